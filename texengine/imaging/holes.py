@@ -1,0 +1,62 @@
+"""Dividing a mask into holes that can be filled one by one, so that cost follows their area and not the picture's."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from . import Array, Shape
+from .morphology import thickness
+from .regions import Box
+
+CELL = 16  # holes in neighbouring cells of this grid are filled together
+LONGEST = 512  # a hole that is long and thin is cut into lengths of this
+FURTHEST = 640  # the most reach, which bounds memory
+
+
+@dataclass(frozen=True)
+class Hole:
+    box: Box
+    mask: Array  # of the box
+    reach: int  # how far around the box to look for texture
+
+    def surroundings(self, shape: Shape, usable: Callable[[Box], Array], *, wrap: bool = False) -> Box:
+        """The box to learn from. It is widened while too little of it is `usable`."""
+        reach = self.reach
+        while True:
+            box = self.box.grown(reach) if wrap else self.box.grown(reach).within(shape)
+            if usable(box).sum() >= self.reach**2 or (box.shape[0] >= shape[0] and box.shape[1] >= shape[1]):
+                return box
+            reach *= 2
+
+
+def find_holes(mask: Array, *, wrap: bool = False) -> list[Hole]:
+    """Cropping the picture around the holes' reach does not change them, so a host may send just that part."""
+    bounds = Box.around(mask)
+    inside = mask[bounds.slices]
+    touched = _cells(inside)
+    labels, _ = ndimage.label(touched, np.ones((3, 3)))
+    holes = []
+    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
+        box = Box(rows.start * CELL, columns.start * CELL, rows.stop * CELL, columns.stop * CELL).within(inside.shape)
+        cells = labels[rows, columns] == label
+        own = inside[box.slices] & cells.repeat(CELL, 0).repeat(CELL, 1)[: box.shape[0], : box.shape[1]]
+        side = max(LONGEST, 4 * CELL * thickness(np.pad(~_cells(~own), 1)))
+        sides: Shape = (side, side)
+        if wrap:  # no part may meet itself around the back
+            sides = min(side, -(-mask.shape[0] // 3)), min(side, -(-mask.shape[1] // 3))
+        for part in Box(0, 0, *own.shape).divided(sides):
+            if own[part.slices].any():
+                tight = Box.around(own[part.slices]).moved(part.top, part.left)
+                across = thickness(np.pad(own[tight.slices], 1))
+                reach = max(min(160, 32 + 3 * across), min(across * 5 // 4, FURTHEST))
+                holes.append(Hole(tight.moved(box.top + bounds.top, box.left + bounds.left), own[tight.slices], reach))
+    return holes
+
+
+def _cells(mask: Array) -> Array:
+    """Which cells of the grid hold any of `mask`."""
+    height, width = (-(-side // CELL) for side in mask.shape)
+    padded = np.pad(mask, [(0, height * CELL - mask.shape[0]), (0, width * CELL - mask.shape[1])])
+    return np.asarray(padded.reshape(height, CELL, -1).any(1).reshape(height, width, CELL).any(2))

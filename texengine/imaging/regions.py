@@ -1,0 +1,57 @@
+"""Boxes, and the division of a large job into small ones."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from . import Array, Shape
+
+
+class Box(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def around(cls, mask: Array) -> "Box":
+        """The bounds of a mask that is not empty."""
+        rows = np.flatnonzero(mask.any(1))
+        columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(0))
+        return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
+
+    @property
+    def shape(self) -> Shape:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def wrapped(self, shape: tuple[int, ...]) -> tuple[Array, ...]:
+        """An index like `slices` for a box that may run over the edges of a tiling image."""
+        return np.ix_(np.arange(self.top, self.bottom) % shape[0], np.arange(self.left, self.right) % shape[1])
+
+    def grown(self, margin: int) -> "Box":
+        return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
+
+    def within(self, shape: tuple[int, ...]) -> "Box":
+        return Box(max(0, self.top), max(0, self.left), min(shape[0], self.bottom), min(shape[1], self.right))
+
+    def moved(self, down: int, right: int) -> "Box":
+        return Box(self.top + down, self.left + right, self.bottom + down, self.right + right)
+
+    def inside(self, outer: "Box") -> "Box":
+        """This box in the coordinates of `outer`."""
+        return self.moved(-outer.top, -outer.left)
+
+    def divided(self, largest: Shape, overlap: int = 0) -> Iterator["Box"]:
+        """As few equal parts as are no larger than `largest`, each reaching `overlap` into those before it."""
+        rows, columns = (
+            np.linspace(0, n, -(-n // side) + 1).astype(int).tolist()
+            for n, side in zip(self.shape, largest, strict=True)
+        )
+        for top, bottom in zip(rows, rows[1:], strict=False):
+            for left, right in zip(columns, columns[1:], strict=False):
+                yield Box(max(0, top - overlap), max(0, left - overlap), bottom, right).moved(self.top, self.left)

@@ -1,0 +1,34 @@
+"""Fitting values beyond [0, 1] into the range that the methods work in, and back."""
+
+import numpy as np
+
+from . import Array
+
+
+class ToneCurve:
+    """The identity for ordinary images. Highlights far above white are compressed logarithmically."""
+
+    def __init__(self, *samples: Array) -> None:
+        self.low = min(float(values.min(initial=0)) for values in samples)
+        self.span = max(float(values.max(initial=1)) for values in samples) - self.low
+        self.bend = 10 * (self.span - 1) if self.span > 2 else 0
+
+    def compress(self, values: Array) -> Array:
+        if self.span == 1:
+            return values
+        unit = ((values - self.low) / self.span).clip(0, 1)
+        return np.log1p(self.bend * unit) / float(np.log1p(self.bend)) if self.bend else unit
+
+    def expand(self, values: Array) -> Array:
+        unit = values.clip(0, 1)
+        if self.bend:
+            unit = np.expm1(unit * float(np.log1p(self.bend))) / self.bend
+        return unit * self.span + self.low
+
+
+def srgb_from_linear(light: Array) -> Array:
+    return np.where(light > 0.0031308, 1.055 * light.clip(0) ** (1 / 2.4) - 0.055, 12.92 * light)
+
+
+def linear_from_srgb(values: Array) -> Array:
+    return np.where(values > 0.04045, ((values.clip(0) + 0.055) / 1.055) ** 2.4, values / 12.92)

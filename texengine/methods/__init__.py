@@ -1,0 +1,77 @@
+"""Every method by name. A method's module is imported when it runs, so listing them does not import torch."""
+
+import importlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.scene import Scene
+from ..options import MAX_OUTPUT_SIDE, Settings
+from ..progress import Reporter
+
+
+@dataclass(frozen=True)
+class Method:
+    path: str  # module:function, within the package; the function takes what `__call__` does
+    summary: str
+    tiles: bool = True
+    masked: bool = True  # learns from an exemplar of any shape
+    continues: bool = True  # can start from another method's result
+    copies: bool = False  # returns each pixel's row and column in the exemplar, not its colour
+    largest: int = MAX_OUTPUT_SIDE  # the side of the largest square result, for those that hold it all at once
+
+    def __call__(self, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+        reporter(0)
+        module, _, name = self.path.partition(":")
+        return getattr(importlib.import_module(f"..{module}", __name__), name)(scene, settings, rng, reporter)
+
+
+FILL_METHODS = {
+    "hybrid": Method("methods.hybrid:hybrid", "Patches for structure, then the network for detail. The default."),
+    "neural": Method("methods.neural_fill:neural_fill", "The network alone, from noise. Slower; copies nothing."),
+}
+
+SYNTHESIS_METHODS = {
+    "auto": Method("methods.auto:auto", "Most textures, regular or not. The default."),
+    "gatys": Method("methods.papers:gatys", "Irregular textures with fine detail; loses long-range order."),
+    "berger": Method("methods.papers:berger", "Evenly spaced things, such as bricks and windows."),
+    "symmetry": Method("methods.papers:symmetry", "Patterns with a mirror symmetry."),
+    "heitz": Method("methods.papers:heitz", "Irregular textures, with truer contrast than gatys."),
+    "yin": Method("methods.papers:yin", "Regular textures; more scales give more order and more copying."),
+    "gonthier": Method("methods.papers:gonthier", "Regular textures and large features, given time."),
+    "structure": Method("methods.papers:structure", "New detail on the exemplar's own layout."),
+    "vit": Method("methods.papers:vit", "An experiment with a Vision Transformer; needs its weights."),
+    "vit-guided": Method("methods.papers:vit_guided", "gatys, started from vit; needs the same weights."),
+    "cnnmrf": Method("methods.papers:cnnmrf", "Whole objects, such as pebbles, blended softly."),
+    "random-phase": Method(
+        "statistical.random_phase:random_phase", "Fine grain, such as sand or cloth, at once.", continues=False
+    ),
+    "spot-noise": Method(
+        "statistical.random_phase:spot_noise", "The same, with more variation between seeds.", continues=False
+    ),
+    "heeger-bergen": Method(
+        "statistical.heeger_bergen:heeger_bergen", "Grain and blotches with no shapes in them.", largest=4096
+    ),
+    "portilla-simoncelli": Method(
+        "statistical.portilla_simoncelli:portilla_simoncelli",
+        "Streaks, cracks and simple periodic patterns.",
+        masked=False,
+        largest=1024,
+    ),
+    "quilting": Method("patches.quilting:quilting", "Sharp results in a moment; repeats may show.", copies=True),
+    "efros-leung": Method(
+        "patches.efros_leung:efros_leung",
+        "Small, simple patterns, pixel by pixel.",
+        tiles=False,
+        continues=False,
+        copies=True,
+    ),
+    "local-gaussian": Method("patches.local_gaussian:local_gaussian", "Like quilting without exact copies; softer."),
+    "mslg": Method("patches.local_gaussian:mslg", "Structure at several scales; a good start for another method."),
+    "frame": Method("trained.frame:frame", "Grain and streaks, from a fitted Markov field.", largest=1024),
+    "deepframe": Method("trained.deepframe:deepframe", "Organic textures, from a fitted deep model.", largest=1024),
+    "sgan": Method(
+        "trained.sgan:sgan", "Large results from a generator fitted once; rough.", continues=False, largest=4096
+    ),
+}

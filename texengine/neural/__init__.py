@@ -1,0 +1,1 @@
+"""Networks, losses and the optimiser. Importing anything here but `recipes` imports torch."""

@@ -1,0 +1,1 @@
+"""The losses. `recipes.LOSSES` names them; `base.Loss` is what a new one implements."""

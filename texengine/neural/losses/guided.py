@@ -1,0 +1,62 @@
+"""Losses that hold the canvas to a guide image of the same size."""
+
+import torch
+import torch.nn.functional as F
+from torch import Tensor
+
+from ..features import PIXELS, FeatureMap, Features
+from .base import Loss, precise
+
+LUMA = (0.299, 0.587, 0.114)
+
+
+class Content(Loss):
+    """The guide's features, position by position (Gatys's style transfer)."""
+
+    layers = ("relu4_2",)
+    guided = True
+
+    def aim(self, canvas: Features) -> None:
+        self.targets = {layer: precise(self.reference.guide[layer].values) for layer in self.layers}
+
+    def score(self, layer: str, canvas: FeatureMap) -> Tensor:
+        target = self.targets[layer]
+        return canvas.mean((precise(canvas.values) - target).square().mean(2)) / (target.square().mean() + 1e-8)
+
+
+class Border(Content):
+    """Berger's soft border: the hole's surroundings may move while it fills, at a price."""
+
+    layers = (PIXELS,)
+    unpins = True
+
+    def score(self, layer: str, canvas: FeatureMap) -> Tensor:
+        outside = torch.zeros_like(canvas.values[..., 0]) if canvas.weight is None else 1 - canvas.weight
+        return 10 * super().score(layer, FeatureMap(canvas.values, outside))
+
+
+class Structure(Loss):
+    """Pulles's gradient loss (3.5): the slopes of the blurred, quartered grey image."""
+
+    layers = (PIXELS,)
+    guided = True
+    SOFTENING = 1e-3  # the paper's square root has no derivative where the images agree
+
+    def aim(self, canvas: Features) -> None:
+        self.target = _slopes(self.reference.guide[PIXELS].values)
+        self.scale = self.target.square().sum(0).sqrt().mean() + 0.01
+
+    def score(self, layer: str, canvas: FeatureMap) -> Tensor:
+        gap = ((_slopes(canvas.values) - self.target).square().sum(0) + self.SOFTENING**2).sqrt() - self.SOFTENING
+        return FeatureMap(gap, None if canvas.weight is None else _quartered(canvas.weight)).mean(gap) / self.scale
+
+
+def _quartered(plane: Tensor) -> Tensor:
+    return F.avg_pool2d(plane[None], 4, ceil_mode=True)[0]
+
+
+def _slopes(image: Tensor) -> Tensor:
+    taps = (-(torch.arange(-3, 4, device=image.device, dtype=image.dtype) ** 2) / (2 * 1.4**2)).softmax(0)
+    grey = F.pad((image @ image.new_tensor(LUMA))[None], (3, 3, 3, 3), "replicate")
+    small = _quartered(F.conv2d(grey, torch.outer(taps, taps)[None, None])[0])
+    return torch.stack([small.diff(dim=0, append=small[-1:]), small.diff(dim=1, append=small[:, -1:])])

@@ -1,0 +1,165 @@
+"""Mask-aware VGG-19 with average pooling and normalised filters (Pulles 3.1)."""
+
+import functools
+import threading
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import torch
+import torch.nn.functional as F
+from torch import Tensor
+
+from .calibration import dead_leaves
+from .device import network_dtype, to_tensor
+from .features import PIXELS, FeatureMap, Features, Padding, Pooling
+from .weights import CONVOLUTIONS, Weights, load_weights
+
+LAYERS = [
+    name
+    for block, i in CONVOLUTIONS
+    for name in [f"relu{block}_{i}"] + [f"pool{block}"] * ((block, i + 1) not in CONVOLUTIONS)
+]
+FEWEST_POSITIONS = 16  # below this, a min-pooled mask is taken to have emptied
+DEAD_FILTER_FLOOR = 0.2  # of the layer's mean activation
+
+
+class VGG:
+    """Layers are prepared as they are first needed, so shallow recipes start sooner."""
+
+    def __init__(self, weights: Weights, device: torch.device, dtype: torch.dtype) -> None:
+        self.device, self.dtype = device, dtype
+        self._weights = weights
+        self._mean = to_tensor(np.array(weights.mean), device)
+        self._filters: dict[str, tuple[Tensor, Tensor]] = {}
+        self._calibration = _planes(torch.from_numpy(dead_leaves() - np.array(weights.mean, np.float32)))
+        self._scale = self._calibration.new_ones(3)
+        self._lock = threading.Lock()
+
+    def __call__(
+        self,
+        image: Tensor,
+        layers: Collection[str],
+        *,
+        mask: Tensor | None = None,
+        pooling: Pooling = "min",
+        padding: Padding = "zeros",
+    ) -> Features:
+        """Features of `image` (H, W, 3). Pixels where `mask` (H, W) is 0 have no effect on them.
+
+        Under min pooling, only positions that saw no masked pixel count. Under max pooling, and in any layer
+        that min pooling has emptied, all that saw a valid pixel count, but those near the mask's edge
+        count for little: at full weight, that edge is copied as dark lines.
+        """
+        features = {PIXELS: FeatureMap(image, mask)}
+        x = _planes((image - self._mean).to(self.dtype))
+        masks = None if mask is None else _Masks(mask, pooling)
+        for name in _through(layers):
+            if masks is not None:
+                x = x * masks.any_valid.to(x.dtype)  # equations 3.1 and 3.3, which do not rescale
+                masks.advance(name)
+            x = _pool(x) if name.startswith("pool") else _convolve(x, *self.filters(name), padding)
+            if name in layers:
+                features[name] = FeatureMap(x.permute(0, 2, 3, 1).squeeze(0), None if masks is None else masks.weight())
+        return features
+
+    def coverage(self, mask: Tensor, layers: Collection[str]) -> dict[str, Tensor]:
+        shares, share = {PIXELS: mask}, mask[None, None]
+        for name in _through(layers):
+            share = _spread(share, name)
+            shares[name] = share[0, 0]
+        return shares
+
+    def own_layers(self, layers: Sequence[str]) -> Sequence[str]:
+        return layers
+
+    def filters(self, name: str) -> tuple[Tensor, Tensor]:
+        """A layer's kernel and bias, scaled as by Gatys so that each filter's mean activation is 1."""
+        with self._lock:
+            while name not in self._filters:
+                self._prepare(len(self._filters))
+        return self._filters[name]
+
+    def _prepare(self, index: int) -> None:
+        block, i = CONVOLUTIONS[index]
+        kernel, bias = self._weights.convolution(index)
+        x = _pool(self._calibration) if i == 1 and block > 1 else self._calibration
+        x = F.conv2d(x, kernel, bias, padding=1).relu()
+        activation = x.mean((0, 2, 3))
+        scale = activation.clamp_min(DEAD_FILTER_FLOOR * activation.mean() + 1e-12)
+        kernel = kernel * (self._scale / scale[:, None])[..., None, None]
+        self._filters[f"relu{block}_{i}"] = (
+            kernel.to(self.device, self.dtype, memory_format=torch.channels_last),
+            (bias / scale).to(self.device, self.dtype),
+        )
+        self._calibration, self._scale = x, scale
+
+
+@functools.lru_cache(maxsize=2)
+def load_vgg(source: str, device: torch.device) -> VGG:
+    return VGG(load_weights(source), device, network_dtype(device))
+
+
+class _Masks:
+    """A mask on its way through the layers. The image's own border does not count as masked."""
+
+    def __init__(self, mask: Tensor, pooling: Pooling) -> None:
+        self.pooling = pooling
+        self.any_valid = self.all_valid = self.share = mask[None, None]
+
+    def advance(self, layer: str) -> None:
+        window: dict[str, Any] = {"kernel_size": 3, "stride": 1, "padding": 1}
+        if layer.startswith("pool"):
+            window = {"kernel_size": 2, "ceil_mode": True}
+        self.any_valid = F.max_pool2d(self.any_valid, **window)
+        self.all_valid = -F.max_pool2d(-self.all_valid, **window)  # equation 3.2
+        self.share = _spread(self.share, layer)
+
+    def weight(self) -> Tensor:
+        strict, graded = self.all_valid[0, 0], (self.share[0, 0] / self.share.max()) ** 8
+        return graded if self.pooling == "max" else torch.where(strict.sum() >= FEWEST_POSITIONS, strict, graded)
+
+
+def _through(layers: Collection[str]) -> list[str]:
+    return LAYERS[: max((LAYERS.index(name) + 1 for name in layers if name != PIXELS), default=0)]
+
+
+def _planes(image: Tensor) -> Tensor:
+    """(H, W, C) as (1, C, H, W) in channels-last memory, without a copy."""
+    return image[None].permute(0, 3, 1, 2)
+
+
+def _spread(share: Tensor, layer: str) -> Tensor:
+    return _pool(share) if layer.startswith("pool") else F.avg_pool2d(F.pad(share, (1, 1, 1, 1), "replicate"), 3, 1)
+
+
+def _pool(x: Tensor) -> Tensor:
+    return F.avg_pool2d(x, 2, ceil_mode=True)
+
+
+def _convolve(x: Tensor, kernel: Tensor, bias: Tensor, padding: Padding) -> Tensor:
+    if padding == "zeros" or min(x.shape[2:]) < 2:
+        return F.conv2d(x, kernel, bias, padding=1).relu_()
+    return F.conv2d(_Pad.apply(x, padding), kernel, bias).relu_()
+
+
+class _Pad(torch.autograd.Function):
+    """One pixel of padding that stays channels-last. F.pad's circular mode takes longer than the convolution."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, padding: Padding) -> Tensor:
+        ctx.first, ctx.last = (-2, 1) if padding == "circular" else (2, -3)
+        batch, channels, height, width = x.shape
+        padded = x.new_empty(batch, height + 2, width + 2, channels).permute(0, 3, 1, 2)
+        padded[..., 1:-1, 1:-1] = x
+        for view in (padded[..., 1:-1, :], padded.mT):
+            view[..., 0], view[..., -1] = view[..., ctx.first], view[..., ctx.last]
+        return padded
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None]:
+        # In place: the only reader of `padded` is the convolution, whose gradient is this one alone.
+        for view in (gradient.mT, gradient[..., 1:-1, :]):
+            view[..., ctx.first] += view[..., 0]
+            view[..., ctx.last] += view[..., -1]
+        return gradient[..., 1:-1, 1:-1], None

@@ -1,0 +1,142 @@
+"""The options that all tasks share, each declared once. Hosts build their controls from `OPTIONS`."""
+
+import math
+import numbers
+import os
+from dataclasses import dataclass, field, fields
+from typing import Any, TypedDict
+
+import numpy as np
+
+from .errors import TexengineError
+from .neural.recipes import LOSSES, Term
+from .progress import ProgressCallback
+
+MAX_INPUT_PIXELS = 400_000_000
+MAX_OUTPUT_SIDE = 16_384  # of a synthesized texture
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    help: str
+    choices: tuple[str, ...] = ()
+    bounds: tuple[int, int] | None = None  # for whole numbers
+
+    def check(self, name: str, value: object) -> Any:
+        if value is None:
+            return self.default
+        if self.bounds is None:
+            return (
+                choice(name, value, self.choices)
+                if self.choices
+                else os.fspath(value)
+                if isinstance(value, os.PathLike)
+                else str(value)
+            )
+        return whole_number(name, value, *self.bounds)
+
+
+def choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise TexengineError(f"There is no {name} called {value!r} here; choose from {', '.join(choices)}.")
+    return str(value)
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    if not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise TexengineError(f"The {name} cannot be {value!r}; give a whole number from {low} to {high}.")
+    return int(value)
+
+
+def _option(default: Any, help: str, **limits: Any) -> Any:
+    return field(default=default, metadata={"option": Option(default, help, **limits)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    quality: str = _option(
+        "standard", "Draft is quick; best spends several times longer.", choices=("draft", "standard", "best")
+    )
+    seed: int = _option(0, "Another seed gives another result.", bounds=(0, 2**64 - 1))
+    device: str = _option("auto", "auto, cpu, cuda, cuda:N or mps.")
+    weights: str = _option(
+        "bundled", "VGG-19's weights: bundled, torchvision, or the path of a torchvision state dict."
+    )
+    vit_weights: str = _option(
+        "torchvision", "For the vit methods: torchvision (a download), or the path of a state dict."
+    )
+    loss: str = _option("", "Losses in place of the method's own, as in gram,spectrum:0.5.")
+    scales: int | None = _option(None, "How often the image is halved for the coarsest scale.", bounds=(0, 8))
+    iterations: int | None = _option(None, "Iterations at each scale.", bounds=(1, 100_000))
+    patch_size: int | None = _option(None, "The side of a patch, for the survey's patch methods.", bounds=(3, 512))
+    mask_pooling: Any = _option("min", "How masks pass through the network.", choices=("min", "max"))
+
+    @classmethod
+    def parse(cls, options: "Options") -> "Settings":
+        given = {name: value for name, value in options.items() if name != "progress"}
+        for name in given.keys() - OPTIONS.keys():
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(OPTIONS)} and progress")
+        settings = cls(**{name: OPTIONS[name].check(name.replace("_", " "), value) for name, value in given.items()})
+        settings.terms()
+        return settings
+
+    def terms(self) -> tuple[Term, ...]:
+        """`loss`, parsed."""
+        terms = []
+        for entry in filter(None, self.loss.replace(" ", "").split(",")):
+            name, _, text = entry.partition(":")
+            try:
+                weight = float(text or 1)
+            except ValueError:
+                weight = math.nan
+            if not 0 < weight < math.inf:
+                raise TexengineError(f"The weight in {entry!r} is not a positive number; write it as in {name}:0.5.")
+            terms.append(Term(choice("loss", name, tuple(LOSSES)), weight))
+        return tuple(terms)
+
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    @property
+    def is_plain_draft(self) -> bool:
+        """A draft that asks for nothing of the network, and so need not wait for torch to load."""
+        return self.quality == "draft" and not (self.loss or self.iterations or self.scales)
+
+    def by_quality(self, draft: Any, standard: Any, best: Any) -> Any:
+        return {"draft": draft, "standard": standard, "best": best}[self.quality]
+
+
+OPTIONS: dict[str, Option] = {entry.name: entry.metadata["option"] for entry in fields(Settings)}
+
+
+class Options(TypedDict, total=False):
+    """The keyword options of every task, for type checkers. None stands for the default."""
+
+    quality: str
+    seed: int
+    device: str
+    weights: str | os.PathLike[str]
+    vit_weights: str | os.PathLike[str]
+    loss: str | None
+    scales: int | None
+    iterations: int | None
+    patch_size: int | None
+    mask_pooling: str
+    progress: ProgressCallback | None
+
+
+def parse_size(size: object, limit: int = MAX_OUTPUT_SIDE) -> tuple[int, int]:
+    """Height and width, from (width, height) or one number for a square."""
+    pair = (size, size) if isinstance(size, numbers.Integral) else size
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise TexengineError(f"The size cannot be {size!r}; give (width, height), or one number for a square.")
+    width, height = whole_number("width", pair[0], 1, limit), whole_number("height", pair[1], 1, limit)
+    check_pixel_count(width, height, "The result")
+    return height, width
+
+
+def check_pixel_count(width: int, height: int, name: str) -> None:
+    if width * height > MAX_INPUT_PIXELS:
+        limit = MAX_INPUT_PIXELS // 10**6
+        raise TexengineError(f"{name} is {width}x{height}, over the limit of {limit} megapixels; crop or shrink it.")

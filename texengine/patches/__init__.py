@@ -1,0 +1,1 @@
+"""Methods that rearrange pieces of the exemplar. NumPy and SciPy only."""

@@ -1,0 +1,72 @@
+"""Progress reports, which are also the points where work can be cancelled."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .imaging import Array
+
+Preview = Callable[[], Array]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback receives. Raise any exception in the callback to cancel."""
+
+    stage: str
+    """A few words on the current step."""
+    fraction: float
+    """How much of the whole call is done, from 0 to 1. It never falls."""
+    preview: Preview | None = None
+    """Call it, within the callback, for the result so far: float32 RGB, (height, width, 3), in [0, 1]."""
+
+
+ProgressCallback = Callable[[Progress], object]
+
+
+@dataclass(frozen=True)
+class Reporter:
+    """Reports one step's own fraction as its share of the whole call."""
+
+    callback: ProgressCallback | None = None
+    stage: str = "working"
+    start: float = 0.0
+    end: float = 1.0
+    frame: Callable[[Array], Array] = field(
+        default=lambda canvas: canvas
+    )  # turns this step's canvas into the caller's picture
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Reporter":
+        return cls(options.get("progress"))
+
+    def __call__(self, fraction: float, preview: Preview | None = None) -> None:
+        if self.callback is None:
+            return
+        self.callback(Progress(self.stage, self._overall(fraction), self._framed(preview)))
+
+    def _framed(self, preview: Preview | None) -> Preview | None:
+        return None if preview is None else lambda: self.frame(preview()).clip(0, 1)
+
+    def _overall(self, fraction: float) -> float:
+        return round(self.start + min(1.0, float(fraction)) * (self.end - self.start), 9)
+
+    def named(self, stage: str) -> "Reporter":
+        return replace(self, stage=stage)
+
+    def split(self, costs: Sequence[float]) -> Iterator["Reporter"]:
+        """One reporter for each of several steps that run in turn."""
+        done, total = 0.0, sum(costs) or 1
+        for cost in costs:
+            yield replace(self, start=self._overall(done / total), end=self._overall((done + cost) / total))
+            done += cost
+
+    def framed(self, frame: Callable[[Array], Array]) -> "Reporter":
+        return replace(self, frame=lambda canvas: self.frame(frame(canvas)))
+
+    def blind(self, preview: Preview | None = None) -> "Reporter":
+        """A reporter that shows `preview` whatever its step offers."""
+        callback, shown = self.callback, self._framed(preview)
+        if callback is None:
+            return self
+        return replace(self, callback=lambda report: callback(replace(report, preview=shown)))

@@ -1,0 +1,1 @@
+"""What users ask for. Each task turns their images into scenes, runs a method, and puts the result back."""

@@ -1,0 +1,43 @@
+"""Growing the canvas."""
+
+from dataclasses import replace
+
+import numpy as np
+from typing_extensions import Unpack
+
+from ..errors import TexengineError
+from ..imaging import Shape
+from ..imaging.picture import ImageT, as_picture, like
+from ..imaging.regions import Box
+from ..options import MAX_INPUT_PIXELS, Options, Settings, choice, parse_size
+from ..progress import Reporter
+from .filling import fill
+
+ANCHORS = ("top-left", "top", "top-right", "left", "center", "right", "bottom-left", "bottom", "bottom-right")
+
+
+def extend(
+    image: ImageT,
+    size: int | tuple[int, int],
+    *,
+    anchor: str = "center",
+    method: str = "hybrid",
+    **options: Unpack[Options],
+) -> ImageT:
+    """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left"."""
+    picture, shape, settings = as_picture(image), parse_size(size, MAX_INPUT_PIXELS), Settings.parse(options)
+    kept = placement(picture.shape, shape, anchor).slices
+    data, new = np.zeros((*shape, picture.data.shape[2]), picture.data.dtype), np.full(shape, 255, np.uint8)
+    data[kept], new[kept] = picture.data, 0
+    if new.any():
+        data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))
+    return like(image, picture, data)
+
+
+def placement(old: Shape, new: Shape, anchor: str) -> Box:
+    """Where the image lies on its larger canvas."""
+    if new[0] < old[0] or new[1] < old[1]:
+        sizes = "{1}x{0} would cut the image; give at least {3}x{2}".format(*new, *old)
+        raise TexengineError(f"The size {sizes}.")
+    row, column = divmod(ANCHORS.index(choice("anchor", anchor, ANCHORS)), 3)
+    return Box(0, 0, *old).moved((new[0] - old[0]) * row // 2, (new[1] - old[1]) * column // 2)

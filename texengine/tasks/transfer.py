@@ -1,0 +1,57 @@
+"""Season transfer (Berger and Memisevic, 4.4): one image's layout in another's texture."""
+
+import numbers
+
+import numpy as np
+from typing_extensions import Unpack
+
+from ..errors import TexengineError
+from ..imaging.histogram import transport_colours
+from ..imaging.picture import ALL, ImageLike, ImageT, as_picture, like
+from ..imaging.scene import Scene
+from ..imaging.tone import ToneCurve
+from ..neural.recipes import Recipe, Term
+from ..options import Options, Settings
+from ..progress import Reporter
+from .source import Source
+
+LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu4_1")
+STRENGTH = 0.5
+
+
+def transfer(
+    image: ImageT,
+    exemplar: ImageLike,
+    *,
+    sample: ImageLike | None = None,
+    strength: float = STRENGTH,
+    **options: Unpack[Options],
+) -> ImageT:
+    """Repaint the image in the colours and texture of `exemplar`, or of the part of it that `sample` selects.
+
+    A `strength` of 0 keeps the image's shapes closely; 1 leaves only their outline. Alpha is kept.
+    """
+    picture, settings, reporter = as_picture(image), Settings.parse(options), Reporter.of(options)
+    if not isinstance(strength, numbers.Real) or not 0 <= strength <= 1:
+        raise TexengineError(f"The strength cannot be {strength!r}; give a number from 0 to 1.")
+    source = Source.of(as_picture(exemplar, "exemplar"), sample).excerpt(1024)
+    visible = picture.alpha() > 0
+    if not visible.any():
+        raise TexengineError("The image is wholly transparent; give one with something to repaint.")
+
+    from ..neural.loop import optimise
+
+    tone, start = ToneCurve(source.rgb), np.where(visible[..., None], picture.rgb(), np.float32(0))
+    texture = tone.compress(source.rgb)
+    start = transport_colours(ToneCurve(start).compress(start), visible, texture[source.valid])
+    content = Term("content", 4 * 0.02 ** float(strength), ("relu4_1",))
+    terms = (Term("whitened-gram", 1, LAYERS), Term("shifted-gram", 0.2, ("pool3",)), content)
+    recipe = Recipe(terms, (30, 40), local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
+    scene = Scene(start, visible, texture, source.valid)
+    result = optimise(scene, recipe, settings, settings.rng(), reporter.named("transferring").framed(tone.expand))
+
+    data = picture.data.copy()
+    painted = picture.encode(tone.expand(result[visible]), 1.0, ALL, visible)
+    data[visible, : picture.colours] = painted[:, : picture.colours]
+    reporter(1)
+    return like(image, picture, data)

@@ -1,1 +1,124 @@
-COMMANDS = ()
+"""The commands that set up and check the hosts."""
+
+import importlib.util
+import platform
+import sys
+from pathlib import Path
+
+import click
+
+from .. import __version__
+from ..errors import TexengineError
+from ..install import comfyui, folder, gimp
+
+FOLDER = click.Path(path_type=Path, file_okay=False)
+plug_ins_option = click.option("--dir", "plug_ins", type=FOLDER, help="GIMP's plug-ins folder, if it is not found.")
+uninstall_option = click.option("--uninstall", is_flag=True, help="Remove what this command installed.")
+
+
+@click.group
+def install() -> None:
+    """Add the plug-in to GIMP 3, or the nodes to ComfyUI."""
+
+
+@install.command("gimp")
+@plug_ins_option
+@uninstall_option
+def install_gimp(plug_ins: Path | None, uninstall: bool) -> None:
+    """Add Filters > Texture to every GIMP 3 profile. Run it again after upgrading or moving texengine."""
+    targets = _plug_in_folders(plug_ins)
+    if not targets:
+        raise TexengineError(gimp.no_profile())
+    for target in targets:
+        if uninstall:
+            _remove(target / "texengine")
+        else:
+            click.echo(f"Installed {gimp.install(target)}")
+    if not uninstall:
+        click.echo("Restart GIMP, and look in Filters > Texture.")
+        if gimp.has_flatpak():
+            click.echo(f"The Flatpak needs leave to start programs outside its sandbox:\n  {gimp.ALLOW_FLATPAK}")
+
+
+@install.command("comfyui")
+@click.argument("directory", metavar="DIR", type=FOLDER)
+@click.option("--python", type=click.Path(path_type=Path), help="The Python that ComfyUI runs on, if it is not found.")
+@uninstall_option
+def install_comfyui(directory: Path, python: Path | None, uninstall: bool) -> None:
+    """Add the nodes to the ComfyUI in DIR. Its torch, NumPy and Pillow are left as they are."""
+    target = comfyui.home(directory)
+    if uninstall:
+        return _remove(target)
+    comfyui.install(target)
+    click.echo(f"Installed {target}")
+    if python := python or comfyui.find_python(target):
+        comfyui.install_requirements(target, python)
+    else:
+        click.echo(f'With ComfyUI\'s own Python, run:\n  python -m pip install -r "{target / "requirements.txt"}"')
+    click.echo("Restart ComfyUI, and search for texengine among the nodes.")
+
+
+def _plug_in_folders(given: Path | None) -> list[Path]:
+    return [given] if given else [profile / "plug-ins" for profile in gimp.profiles()]
+
+
+def _remove(target: Path) -> None:
+    click.echo(f"Removed {target}" if folder.remove(target) else f"Nothing is installed at {target}")
+
+
+@click.command
+@plug_ins_option
+def doctor(plug_ins: Path | None) -> None:
+    """Check the engine and the GIMP plug-in, and say how to mend what is wrong."""
+    click.echo(f"texengine {__version__}, Python {platform.python_version()} at {sys.executable}")
+    problems = []
+    try:
+        click.echo(f"Engine: {_try_engine()}")
+    except TexengineError as error:
+        problems.append(str(error))
+    except (ImportError, OSError) as error:
+        problems.append(f"PyTorch does not load ({error}); install it again.")
+    click.echo(f"Demo: {'ready' if importlib.util.find_spec('gradio') else 'needs `pip install gradio`'}")
+    targets = _plug_in_folders(plug_ins)
+    if not targets:
+        click.echo(f"GIMP: {gimp.no_profile()}")
+    for target in targets:
+        if not (target / "texengine").exists():
+            click.echo(f"GIMP: not installed in {target}, so there is no menu entry; {gimp.REINSTALL}.")
+        elif found := list(gimp.problems(target)):
+            problems += [f"GIMP, in {target}: {problem}" for problem in found]
+        else:
+            click.echo(f"GIMP: ready in {target}")
+    for problem in problems:
+        click.echo(f"Problem: {problem}")
+    if problems:
+        raise click.exceptions.Exit(1)
+
+
+def _try_engine() -> str:
+    import torch
+
+    from ..neural.device import choose_device
+    from ..neural.vgg import load_vgg
+
+    device = choose_device()
+    network = load_vgg("bundled", device)
+    network(torch.zeros(16, 16, 3, device=device), ["relu2_1"])
+    precision = str(network.dtype).removeprefix("torch.")
+    return f"ready, with PyTorch {torch.__version__} on {device} in {precision}; the VGG-19 weights are sound"
+
+
+@click.command
+@click.option("--port", type=click.IntRange(1, 65535), help="[default: the first free one from 7860]")
+@click.option("--host", default="127.0.0.1", show_default=True, help="Whoever can reach this address can use the demo.")
+@click.option("--no-browser", is_flag=True, help="Do not open the page.")
+def demo(port: int | None, host: str, no_browser: bool) -> None:
+    """Try the engine in a web browser."""
+    if importlib.util.find_spec("gradio") is None:
+        raise TexengineError("The demo needs Gradio; run `pip install gradio`.")
+    from ..demo.page import launch
+
+    launch(host, port, open_browser=not no_browser)
+
+
+COMMANDS = (doctor, demo, install)

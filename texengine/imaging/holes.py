@@ -21,6 +21,9 @@ class Hole:
     mask: Array  # of the box
     reach: int  # how far around the box to look for texture
 
+    def moved(self, down: int, right: int) -> "Hole":
+        return Hole(self.box.moved(down, right), self.mask, self.reach)
+
     def surroundings(self, shape: Shape, usable: Callable[[Box], Array], *, wrap: bool = False) -> Box:
         """The box to learn from. It is widened while too little of it is `usable`."""
         reach = self.reach

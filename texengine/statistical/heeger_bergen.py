@@ -23,7 +23,9 @@ def heeger_bergen(scene: Scene, settings: Settings, rng: np.random.Generator, re
     targets = [[_histogram(band, scene.valid) for band in pyramid.analyse(exemplar[..., i])] for i in range(3)]
 
     pyramid = SteerablePyramid(scene.free.shape, scales)
-    image = match_colours(scene.canvas if scene.started else rng.standard_normal(scene.canvas.shape, np.float32), colours)
+    image = match_colours(
+        scene.canvas if scene.started else rng.standard_normal(scene.canvas.shape, np.float32), colours
+    )
     rounds = settings.iterations or settings.by_quality(3, 7, 20)
     for done in range(rounds):
         planes = []

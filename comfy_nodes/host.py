@@ -1,0 +1,71 @@
+"""Running a task over a batch, with ComfyUI's tensors, device, progress bar and interrupt."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from PIL import Image
+from torch import Tensor
+
+from .engine import texengine
+
+Batch = list[NDArray[np.float32]]
+STEPS, PREVIEW_SIDE, PREVIEW_SECONDS = 1000, 512, 0.5
+WORKING_MEMORY = 2**31  # bytes that the largest piece needs on the device
+
+
+def images(tensor: Tensor) -> Batch:
+    return list(tensor.detach().float().cpu().numpy().reshape(-1, *tensor.shape[-3:]))
+
+
+def masks(tensor: Tensor, name: str, pictures: Batch) -> Batch:
+    batch = tensor.detach().float().cpu().numpy().reshape(-1, *tensor.shape[-2:])
+    # LoadImage gives an opaque GIF a mask of 1/255 all over.
+    batch = batch * (batch.max((1, 2), keepdims=True) > 0.005)
+    if batch.shape[1:] == (64, 64) != pictures[0].shape[:2] and not batch.any():
+        raise texengine.TexengineError(
+            f"No {name} has been painted; right-click the Load Image node, choose Open in MaskEditor and paint one."
+        )
+    return list(batch)
+
+
+def run(task: Callable[..., Any], batches: dict[str, Batch], like: Tensor, **options: Any) -> tuple[Tensor]:
+    """Call `task` on each set of the batches' items. A batch of one serves every set, and each set has its own seed."""
+    from comfy import model_management
+
+    count = max(map(len, batches.values()))
+    if any(len(batch) not in (1, count) for batch in batches.values()):
+        sizes = ", ".join(f"{len(batch)} in {name}" for name, batch in batches.items())
+        raise texengine.TexengineError(f"The batches differ in size ({sizes}); give one for all, or one for each.")
+    device = model_management.get_torch_device()
+    if device.type != "cpu":
+        model_management.free_memory(WORKING_MEMORY, device)
+    seed, settings, progress = options.pop("seed"), options.pop("settings", None) or {}, _Progress(count)
+    results = []
+    for progress.index in range(count):
+        items = {name: batch[progress.index % len(batch)] for name, batch in batches.items()}
+        own_seed = (seed + progress.index) % 2**64
+        results.append(task(**items, **options, **settings, seed=own_seed, device=str(device), progress=progress))
+    return (torch.from_numpy(np.stack(results)).to(like.device, like.dtype),)
+
+
+class _Progress:
+    def __init__(self, count: int) -> None:
+        from comfy import model_management, utils
+
+        self.index, self._shown = 0, 0.0
+        self._bar = utils.ProgressBar(count * STEPS)
+        self._stop_if_asked = model_management.throw_exception_if_processing_interrupted
+
+    def __call__(self, report: texengine.Progress) -> None:
+        self._stop_if_asked()
+        preview = None
+        if report.preview and time.monotonic() > self._shown + PREVIEW_SECONDS:
+            pixels = report.preview()
+            step = max(1, max(pixels.shape) // (2 * PREVIEW_SIDE))
+            preview = "JPEG", Image.fromarray((255 * pixels[::step, ::step]).astype(np.uint8)), PREVIEW_SIDE
+            self._shown = time.monotonic()
+        self._bar.update_absolute(round((self.index + report.fraction) * STEPS), preview=preview)

@@ -1,0 +1,131 @@
+"""Reading and writing drawables, in their own colour space and without disturbing a pixel that is not to change."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gi.repository import Babl, Gegl, Gimp
+
+
+class Box(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def area(self) -> int:
+        return max(0, self.width) * max(0, self.height)
+
+    def moved(self, down: int, right: int) -> Box:
+        return Box(self.top + down, self.left + right, self.bottom + down, self.right + right)
+
+    def inside(self, outer: Box) -> Box:
+        return self.moved(-outer.top, -outer.left)
+
+    def overlap(self, other: Box) -> Box:
+        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def union(self, other: Box) -> Box:
+        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
+    def rectangle(self) -> Gegl.Rectangle:
+        return Gegl.Rectangle.new(self.left, self.top, self.width, self.height)
+
+
+class Patch(NamedTuple):
+    box: Box
+    changed: bytes  # one for each pixel; zero where the pixel is to be left alone
+    pixels: bytes
+
+
+class Encoding(NamedTuple):
+    name: str  # Babl's
+    channels: int
+    dtype: str  # NumPy's
+
+
+# Not Y', which would bend a feathered edge.
+COVERAGE = Encoding("Y float", 1, "float32")
+
+
+def encoding_for(layer: Gimp.Layer, *, alpha: bool = False) -> Encoding:
+    """Display values in the layer's own space: its very bytes if it holds such integers, and floats otherwise."""
+    native = layer.get_format()
+    model, kind = Babl.format_get_encoding(native).split()
+    curve = "'" if "'" in model else "~"
+    kind = kind if curve in model and kind in ("u8", "u16") else "float"
+    colours, alpha = "Y" if layer.is_gray() else "RGB", alpha or layer.has_alpha()
+    model = "".join(colour + curve for colour in colours) + "A" * alpha
+    name = Babl.get_name(Babl.format_with_space(f"{model} {kind}", Babl.format_get_space(native)))
+    return Encoding(name, len(colours) + alpha, {"u8": "uint8", "u16": "uint16", "float": "float32"}[kind])
+
+
+def bounds(drawable: Gimp.Drawable) -> Box:
+    """In image coordinates."""
+    _, left, top = drawable.get_offsets()
+    return Box(0, 0, drawable.get_height(), drawable.get_width()).moved(top, left)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A drawable as the engine sees it: the part in `frame`, blank outside `extent`. Both are in image coordinates."""
+
+    drawable: Gimp.Drawable
+    encoding: Encoding
+    frame: Box
+    extent: Box | None = None
+
+    def layout(self) -> dict[str, Any]:
+        return {
+            "shape": [self.frame.height, self.frame.width, self.encoding.channels],
+            "dtype": self.encoding.dtype,
+            "extent": (self.extent or self.frame).inside(self.frame),
+        }
+
+    def read(self, box: Box) -> bytes:
+        own = box.moved(self.frame.top, self.frame.left).inside(bounds(self.drawable))
+        return _get(self.drawable.get_buffer(), own, self.encoding.name)
+
+
+def write(layer: Gimp.Layer, patches: Iterable[Patch], source: Surface, *, undo: bool) -> None:
+    """Put in patches that were made from `source`. With `undo`, they must lie within the selection's box."""
+    place, native = bounds(layer), Babl.get_name(layer.get_format())
+    buffer, shadow = layer.get_buffer(), layer.get_shadow_buffer()
+    area = Box(0, 0, place.height, place.width)
+    if undo:
+        _, left, top, width, height = layer.mask_intersect()
+        area = Box(top, left, top + height, left + width)
+    buffer.copy(area.rectangle(), Gegl.AbyssPolicy.NONE, shadow, area.rectangle())
+    for patch in patches:
+        box = patch.box.moved(source.frame.top, source.frame.left).inside(place)
+        pixels = bytearray(_get(shadow, box, native))
+        shadow.set(box.rectangle(), source.encoding.name, patch.pixels)
+        new, size = _get(shadow, box, native), len(pixels) // box.area
+        for run in re.finditer(b"[^\0]+", patch.changed):
+            pixels[run.start() * size : run.end() * size] = new[run.start() * size : run.end() * size]
+        shadow.set(box.rectangle(), native, bytes(pixels))
+    shadow.flush()
+    if undo:
+        # Only for its undo step: it would feather a second time, and it shifts unselected float pixels.
+        layer.merge_shadow(True)
+        buffer = layer.get_buffer()
+    buffer.set(area.rectangle(), native, _get(shadow, area, native))
+    buffer.flush()
+    layer.free_shadow()
+    layer.update(area.left, area.top, area.width, area.height)
+
+
+def _get(buffer: Gegl.Buffer, box: Box, encoding: str) -> bytes:
+    return buffer.get(box.rectangle(), 1.0, encoding, Gegl.AbyssPolicy.NONE)

@@ -1,0 +1,80 @@
+"""Runs in GIMP's Python. Evaluates the numbered files that appear in the scratch folder, with these helpers at hand."""
+
+import ast
+import itertools
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+
+import gi
+
+gi.require_versions({"Babl": "0.1", "Gegl": "0.4", "Gimp": "3.0"})
+
+from gi.repository import Babl, Gegl, Gimp, Gio  # noqa: E402
+
+SCRATCH = Path(os.environ["SCRATCH"])
+Babl.init()
+Gegl.init(None)
+
+
+def load(name, precision=None, grey=False, alpha=False, wide=False):
+    image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(SCRATCH / name)))
+    if grey:
+        image.convert_grayscale()
+    if wide:
+        image.set_color_profile(Gimp.ColorProfile.new_rgb_adobe())
+    if precision and getattr(Gimp.Precision, precision) != image.get_precision():
+        image.convert_precision(getattr(Gimp.Precision, precision))
+    layer = image.get_layers()[0]
+    if alpha:
+        layer.add_alpha()
+    return image, layer
+
+
+def select(image, left, top, width, height, feather=0, shape="rectangle"):
+    getattr(image, f"select_{shape}")(Gimp.ChannelOps.REPLACE, left, top, width, height)
+    if feather:
+        Gimp.Selection.feather(image, feather)
+
+
+def dump(drawable, encoding=None):
+    """Saves the pixels, in the drawable's own format by default, and says how to read them."""
+    form = drawable.get_format()
+    if encoding:
+        form = Babl.format_with_space(encoding, Babl.format_get_space(form))
+    whole = Gegl.Rectangle.new(0, 0, drawable.get_width(), drawable.get_height())
+    (SCRATCH / "pixels").write_bytes(drawable.get_buffer().get(whole, 1.0, Babl.get_name(form), Gegl.AbyssPolicy.NONE))
+    return whole.height, whole.width, Babl.format_get_encoding(form).split()[1]
+
+
+def call(name, image, drawables, mode="NONINTERACTIVE", **arguments):
+    """None, the error's message, or "cancelled". A returned image is left in `made`."""
+    procedure = Gimp.get_pdb().lookup_procedure(f"texengine-{name}")
+    config = procedure.create_config()
+    config.set_property("run-mode", getattr(Gimp.RunMode, mode))
+    config.set_property("image", image)
+    config.set_core_object_array("drawables", drawables if isinstance(drawables, list) else [drawables])
+    for key, value in arguments.items():
+        config.set_property(key.replace("_", "-"), value)
+    result = procedure.run(config)
+    if result.index(0) == Gimp.PDBStatusType.SUCCESS:
+        globals()["made"] = result.index(1) if result.length() > 1 else None
+        return None
+    return "cancelled" if result.index(0) == Gimp.PDBStatusType.CANCEL else Gimp.get_pdb().get_last_error()
+
+
+for number in itertools.count(1):
+    while not (SCRATCH / f"{number}.py").exists():
+        time.sleep(0.01)
+    try:
+        *statements, last = ast.parse((SCRATCH / f"{number}.py").read_text()).body
+        if not isinstance(last, ast.Expr):
+            statements, last = [*statements, last], ast.parse("None").body[0]
+        exec(compile(ast.Module(statements, []), "sent", "exec"), globals())
+        outcome = {"value": eval(compile(ast.Expression(last.value), "sent", "eval"), globals())}
+    except Exception:
+        outcome = {"error": traceback.format_exc()}
+    (SCRATCH / "answer").write_text(json.dumps(outcome, default=str))
+    (SCRATCH / "answer").rename(SCRATCH / f"{number}.json")

@@ -1,0 +1,1 @@
+"""Putting the plug-in and the nodes where their hosts look for them."""

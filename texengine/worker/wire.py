@@ -1,0 +1,50 @@
+"""Messages over a pipe: a JSON object, then raw bytes.
+
+Standard library only: the installer copies this file into the GIMP plug-in, so both ends share one parser.
+"""
+
+from __future__ import annotations
+
+import json
+import struct
+from typing import IO, Any
+
+MAGIC = b"TXE1"  # its digit is the protocol's version
+PREFIX = struct.Struct("<4sIQ")  # the magic, and the lengths of the object and the bytes
+LONGEST_HEADER = 2**20
+CHUNK = 2**24
+
+
+class WireError(Exception):
+    """The stream ended, or what it holds is not a message."""
+
+
+def send(stream: IO[bytes], header: dict[str, Any], payload: bytes = b"") -> None:
+    text = json.dumps(header).encode()
+    stream.write(PREFIX.pack(MAGIC, len(text), len(payload)) + text)
+    stream.write(payload)
+    stream.flush()
+
+
+def receive(stream: IO[bytes]) -> tuple[dict[str, Any], bytes]:
+    magic, text_length, payload_length = PREFIX.unpack(_read(stream, PREFIX.size))
+    if magic != MAGIC or text_length > LONGEST_HEADER:
+        raise WireError("the other end speaks another protocol")
+    try:
+        header = json.loads(_read(stream, text_length))
+    except (ValueError, RecursionError):
+        header = None
+    if not isinstance(header, dict):
+        raise WireError("a message was damaged")
+    return header, _read(stream, payload_length)
+
+
+def _read(stream: IO[bytes], count: int) -> bytes:
+    """In chunks, so that a false length reserves no memory."""
+    chunks = []
+    while count:
+        chunks.append(stream.read(min(count, CHUNK)))
+        if not chunks[-1]:
+            raise WireError("the other end stopped")
+        count -= len(chunks[-1])
+    return b"".join(chunks)

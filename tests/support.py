@@ -1,5 +1,6 @@
 """Pictures and runners that the tests share."""
 
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from PIL import Image
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+HOSTS = Path(os.environ.get("TEXENGINE_HOSTS", Path.home() / ".cache/texengine-hosts"))
 COMMAND = [sys.executable, "-I", "-m", "texengine"]
 
 

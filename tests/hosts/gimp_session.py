@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
-from support import ROOT, command_line, wait_for
+from support import HOSTS, ROOT, command_line, wait_for
 
-CHROOT = Path(os.environ.get("TEXENGINE_HOSTS", Path.home() / ".cache/texengine-hosts")) / "trixie"
+CHROOT = HOSTS / "trixie"
 GIMPRC = """(check-updates no)
 (show-welcome-dialog no)
 (config-version "3.0.4")
@@ -27,12 +27,15 @@ def beside_gimp(command, scratch):
     if shutil.which("gimp-console-3.0"):
         return command
     assert (CHROOT / "ready").exists(), "GIMP 3 is missing; run `make test-hosts HOSTS=gimp`"
+    # The engine stays in its own system: in the root, its Python is a script that steps back out.
+    assert sys.prefix != sys.base_prefix, "run these tests from a virtual environment"
+    python = CHROOT / Path(sys.executable).relative_to("/")
+    python.parent.mkdir(parents=True, exist_ok=True)
+    python.write_text(f'#!/bin/sh\nexec /usr/sbin/chroot /mnt {shlex.quote(sys.executable)} "$@"\n')
+    python.chmod(0o755)
     root = shlex.quote(str(CHROOT))
-    lines = [f"mount -t proc proc {root}/proc", f"mount --rbind /dev {root}/dev"]
-    python = Path(sys.executable).resolve()
-    if python.is_relative_to("/usr") and not python.is_relative_to("/usr/local"):
-        raise AssertionError("Debian 12's own Python cannot run in the root; use one from /usr/local, /opt or uv")
-    for path in sorted({ROOT, Path(sys.prefix), Path(sys.base_prefix), scratch}):
+    lines = [f"mount --rbind / {root}/mnt", f"mount -t proc proc {root}/proc", f"mount --rbind /dev {root}/dev"]
+    for path in (ROOT / "tests", scratch):
         inside = root + shlex.quote(str(path))
         lines += [f"mkdir -p {inside}", f"mount --bind {shlex.quote(str(path))} {inside}"]
     return ["unshare", "-m", "sh", "-ec", "; ".join([*lines, f'exec chroot {root} "$@"']), "-", *command]

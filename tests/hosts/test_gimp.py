@@ -194,10 +194,10 @@ def test_transfer_changes_only_the_selection(gimp):
 )
 def test_a_refusal_says_what_to_do_and_where_the_log_is(gimp, setup, advice):
     gimp(f"image, layer = load('photo.png'); target = layer; {SELECT}; {setup}")
-    before = pixels(gimp)
+    before = pixels(gimp, encoding="RGBA float")
     message = gimp("call('fill-selection', image, target)")
     assert advice in message and str(gimp.profile / "texengine.log") in message
-    np.testing.assert_array_equal(pixels(gimp), before)
+    np.testing.assert_array_equal(pixels(gimp, encoding="RGBA float"), before)
 
 
 def test_a_missing_engine_is_explained_by_the_plug_in_and_by_doctor(gimp):

@@ -33,7 +33,7 @@ def home(directory: Path) -> Path:
 def install(target: Path) -> None:
     with folder.replacing(target) as new:
         folder.copy(PACKAGE, new / "texengine")
-        for name in ("comfy_nodes", "example_workflows", "requirements.txt", "__init__.py"):
+        for name in ("comfy_nodes", "example_workflows", "examples", "requirements.txt", "__init__.py"):
             folder.copy(bundled(name), new / name)
 
 

@@ -13,7 +13,7 @@ from .random_phase import spot
 
 BAND = 6  # of known pixels that the noise must pass through
 NUGGET = 0.01  # their share of variance that need not be explained, which keeps the system well conditioned
-AMPLITUDE = 0.5
+AMPLITUDE = 0.5  # of the random part, so that the lines which the band predicts stand out from it
 
 
 def conditioned_noise(scene: Scene, rng: np.random.Generator) -> Array:

@@ -1,0 +1,77 @@
+"""A real ComfyUI with the nodes installed, and a client for it."""
+
+import contextlib
+import json
+import time
+import urllib.request
+import uuid
+
+import numpy as np
+import websocket
+from PIL import Image
+
+from hosts.web import serving
+from support import HOSTS, command_line
+
+HOME = HOSTS / "ComfyUI"
+PYTHON = HOME / ".venv/bin/python"
+
+
+def install(base):
+    (base / "custom_nodes").mkdir(parents=True)
+    installed = command_line("install", "comfyui", base, "--python", PYTHON)
+    assert installed.returncode == 0, installed.stderr
+
+
+@contextlib.contextmanager
+def running(base):
+    assert PYTHON.exists(), "ComfyUI is missing; run `make test-hosts HOSTS=comfyui`"
+    flags = "--cpu --listen 127.0.0.1 --disable-api-nodes --disable-auto-launch --database-url sqlite:///:memory:"
+    command = [PYTHON, HOME / "main.py", *flags.split(), "--base-directory", base]
+    with serving(command, base / "comfyui.log", cwd=base) as (address, process):
+        client = ComfyUI(base, address, process)
+        client.request("/api/settings", {"Comfy.TutorialCompleted": True})
+        yield client
+        client.socket.close()
+
+
+class ComfyUI:
+    def __init__(self, base, address, process):
+        self.base, self.address, self.process, self.name = base, address, process, uuid.uuid4().hex
+        self.socket = websocket.create_connection(f"ws{address[4:]}/ws?clientId={self.name}", timeout=240)
+
+    def request(self, path, body=None):
+        data = None if body is None else json.dumps(body).encode()
+        request = urllib.request.Request(self.address + path, data, {"Content-Type": "application/json"})
+        return urllib.request.urlopen(request, timeout=60).read()
+
+    def events(self, prompt):
+        """Post `prompt`, and yield each event's type and data until it ends."""
+        self.request("/prompt", {"prompt": prompt, "client_id": self.name})
+        kind = None
+        while kind not in ("execution_success", "execution_error", "execution_interrupted"):
+            message = self.socket.recv()
+            event = {"type": "preview", "data": message} if isinstance(message, bytes) else json.loads(message)
+            kind = event["type"]
+            yield kind, event["data"]
+
+    def images(self, events):
+        assert events[-1][0] == "execution_success", events[-1]
+        saved = [image for kind, data in events if kind == "executed" for image in data["output"]["images"]]
+        return [np.array(Image.open(self.base / "output" / image["filename"])) for image in saved]
+
+    def run(self, prompt):
+        return self.images(list(self.events(prompt)))
+
+
+def open_workflow(page, comfy, name):
+    """Load an example in the web page, as served to users, and return the prompt that Run would post."""
+    if page.url == "about:blank":
+        page.goto(comfy.address)
+        page.wait_for_function(
+            "window.app?.vueAppReady && window.app.graph && LiteGraph.registered_node_types.SaveImage", timeout=120_000
+        )
+        time.sleep(2)
+    workflow = json.loads(comfy.request(f"/api/workflow_templates/texengine/{name}.json"))
+    page.evaluate("workflow => window.app.loadGraphData(workflow).then(() => null)", workflow)
+    return page.evaluate("window.app.graphToPrompt().then(prompt => prompt.output)")

@@ -1,0 +1,130 @@
+"""The nodes in a real ComfyUI. The example workflows pass through its own web page on their way to being prompts."""
+
+import copy
+import json
+import shutil
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import texengine
+from hosts.comfyui_session import PYTHON, install, open_workflow, running
+from hosts.web import browser
+from support import EXAMPLES, ROOT, gap, hole, seam, texture
+
+WORKFLOWS = sorted(path.stem for path in (ROOT / "example_workflows").glob("*.json"))
+
+
+def host_packages():
+    listed = subprocess.run([PYTHON, "-m", "pip", "list", "--format=freeze"], capture_output=True, text=True).stdout
+    return [line for line in listed.lower().split() if line.startswith(("torch", "numpy", "pillow"))]
+
+
+@pytest.fixture(scope="module")
+def comfy(tmp_path_factory):
+    base, before = tmp_path_factory.mktemp("comfyui"), host_packages()
+    install(base)
+    assert before and host_packages() == before
+    with running(base) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def prompts(comfy):
+    with browser() as context:
+        page = context.new_page()
+        return {name: open_workflow(page, comfy, name) for name in WORKFLOWS}
+
+
+def changed(prompt, **inputs):
+    prompt = copy.deepcopy(prompt)
+    next(node for node in prompt.values() if "quality" in node["inputs"])["inputs"].update(inputs)
+    return prompt
+
+
+def small_inpaint(comfy, mask, **inputs):
+    Image.fromarray(np.dstack([texture(), 255 - 255 * mask]).astype(np.uint8)).save(comfy.base / "input/small.png")
+    own = {"image": ["1", 0], "mask": ["1", 1], "method": "hybrid", "quality": "standard", "seed": 0} | inputs
+    return {
+        "1": {"class_type": "LoadImage", "inputs": {"image": "small.png"}},
+        "2": {"class_type": "TexengineInpaint", "inputs": own},
+        "3": {"class_type": "SaveImage", "inputs": {"images": ["2", 0], "filename_prefix": "test"}},
+    }
+
+
+def test_the_inpaint_example_keeps_unmasked_pixels_and_reports_progress(comfy, prompts):
+    events = list(comfy.events(prompts["inpaint"]))
+    (result,), wall = comfy.images(events), np.array(Image.open(EXAMPLES / "wall.jpg"))
+    mask = np.array(Image.open(EXAMPLES / "wall-mask.png"))[..., 3] > 0
+    np.testing.assert_array_equal(result[~mask], wall[~mask])
+    assert np.ptp(result[mask], axis=1).mean() < 3  # grey bricks in place of red paint
+    values = [data["value"] for kind, data in events if kind == "progress"]
+    assert len(set(values)) > 5 and values == sorted(values)
+    assert sum(kind == "preview" for kind, _ in events) > 1
+
+
+def test_the_other_examples_run(comfy, prompts):
+    rust, moss = texture("rust", 256), texture("moss", 256)
+    results = {name: comfy.run(changed(prompts[name], quality="draft"))[0] for name in set(WORKFLOWS) - {"inpaint"}}
+    assert results["synthesize"].shape == (320, 320, 3) and seam(results["synthesize"]) < 1.3
+    assert seam(results["make-seamless"]) < 1.2 < seam(rust)
+    np.testing.assert_array_equal(results["extend"][32:288, 64:320], rust)
+    assert gap(results["transfer"].mean((0, 1)), moss.mean((0, 1))) < 8
+
+
+def test_an_interrupt_stops_the_work_and_the_next_prompt_succeeds(comfy, prompts):
+    asked = None
+    for kind, data in comfy.events(changed(prompts["synthesize"], quality="best")):
+        if kind == "progress" and data["value"] > 50 and not asked:
+            comfy.request("/interrupt", {})
+            asked = time.monotonic()
+    assert kind == "execution_interrupted" and time.monotonic() - asked < 2
+    (result,) = comfy.run(small_inpaint(comfy, hole(), seed=2**64 - 1))
+    assert np.abs(result - texengine.inpaint(texture(), hole(), seed=2**64 - 1).astype(int)).max() <= 1
+
+
+def test_one_mask_serves_a_batch_and_settings_reach_the_engine(comfy):
+    prompt = small_inpaint(comfy, hole(), image=["4", 0], settings=["5", 0], method="neural")
+    settings = {"loss": "gram", "scales": 0, "iterations": 3, "patch_size": 0}
+    prompt["4"] = {"class_type": "RepeatImageBatch", "inputs": {"image": ["1", 0], "amount": 2}}
+    prompt["5"] = {"class_type": "TexengineSettings", "inputs": settings}
+    for seed, result in zip((0, 1), comfy.run(prompt), strict=True):
+        expected = texengine.inpaint(texture(), hole(), method="neural", loss="gram", scales=0, iterations=3, seed=seed)
+        assert gap(result[hole()], expected[hole()]) < 1
+
+
+def test_an_unpainted_image_asks_for_a_mask(comfy, prompts):
+    prompt = copy.deepcopy(prompts["inpaint"])
+    prompt["1"]["inputs"]["image"] = "texengine-rust.jpg"
+    *_, (kind, data) = comfy.events(prompt)
+    assert kind == "execution_error" and "MaskEditor" in data["exception_message"]
+
+
+def test_memory_does_not_grow_over_twenty_prompts(comfy):
+    sizes = []
+    for seed in range(23):
+        comfy.run(small_inpaint(comfy, hole(), seed=seed))
+        sizes.append(comfy.process.memory_info().rss)
+    assert min(sizes[-3:]) - max(sizes[:3]) < 40e6
+
+
+def test_each_node_has_a_help_page(comfy):
+    nodes = [name for name in json.loads(comfy.request("/object_info")) if name.startswith("Texengine")]
+    assert len(nodes) == 6
+    for name in nodes:
+        assert comfy.request(f"/extensions/texengine/docs/{name}.md").startswith(b"# ")
+
+
+def test_a_clone_in_custom_nodes_works(tmp_path):
+    clone = tmp_path / "custom_nodes" / "ComfyUI-texengine.git"
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*"))
+    before = host_packages()
+    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-r", clone / "requirements.txt"], check=True)
+    assert host_packages() == before
+    with running(tmp_path) as comfy:
+        (result,) = comfy.run(small_inpaint(comfy, hole()))
+    np.testing.assert_array_equal((result != texture()).any(2) & ~hole(), False)
+    assert gap(result[hole()], texture()[hole()]) > 3

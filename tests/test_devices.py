@@ -1,0 +1,58 @@
+"""Placement without a GPU: tensors that hold no data, and a default device that nothing may fall back on."""
+
+import numpy as np
+import pytest
+import torch
+from torch._subclasses import FakeTensorMode
+
+import texengine
+from support import hole, texture
+from texengine.methods import SYNTHESIS_METHODS
+from texengine.neural.device import choose_device
+from texengine.neural.losses.gram import gram
+from texengine.neural.recipes import LOSSES
+from texengine.neural.vgg import VGG, load_vgg
+from texengine.neural.weights import load_weights
+
+
+@pytest.mark.parametrize(("cuda", "mps", "chosen"), [(True, True, "cuda"), (False, True, "mps"), (False, False, "cpu")])
+def test_cuda_comes_before_mps_and_mps_before_the_cpu(monkeypatch, cuda, mps, chosen):
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: cuda)
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 1)
+    monkeypatch.setattr(torch.backends.mps, "is_available", lambda: mps)
+    assert choose_device().type == chosen
+
+
+@pytest.mark.parametrize("name", ["cuda:99", "abacus"])
+def test_a_missing_device_is_explained(name):
+    with pytest.raises(texengine.TexengineError, match="auto"):
+        choose_device(name)
+
+
+@pytest.mark.parametrize("padding", ["zeros", "reflect", "circular"])
+def test_the_network_and_its_gradient_stay_on_their_device(padding):
+    network = VGG(load_weights(), torch.device("meta"), torch.bfloat16)
+    network.filters("relu3_1")
+    with FakeTensorMode(allow_non_fake_inputs=True):  # unlike plain meta tensors, these refuse to mix devices
+        image, mask = torch.empty(40, 50, 3, device="meta", requires_grad=True), torch.empty(40, 50, device="meta")
+        found = network(image, ["relu3_1"], mask=mask, padding=padding)["relu3_1"]
+        (gradient,) = torch.autograd.grad(gram(found).sum(), image)
+        tensors = found.values, found.weight, gradient, *network.coverage(mask, ["relu3_1"]).values()
+    assert {tensor.device.type for tensor in tensors} == {"meta"}
+
+
+def test_every_loss_and_the_optimiser_make_tensors_only_on_the_chosen_device():
+    options = {"loss": ",".join(LOSSES), "iterations": 4, "device": "cpu"}
+    expected = texengine.inpaint(texture(), hole(), **options)
+    load_vgg.cache_clear()
+    with torch.device("meta"):
+        np.testing.assert_array_equal(texengine.inpaint(texture(), hole(), **options), expected)
+
+
+@pytest.mark.parametrize("method", ["portilla-simoncelli", "frame", "deepframe", "sgan"])
+def test_so_do_the_methods_with_loops_of_their_own(method):
+    assert method in SYNTHESIS_METHODS
+    expected = texengine.synthesize(texture(), 32, method=method, iterations=3, device="cpu")
+    with torch.device("meta"):
+        result = texengine.synthesize(texture(), 32, method=method, iterations=3, device="cpu")
+    np.testing.assert_array_equal(result, expected)

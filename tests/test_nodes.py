@@ -1,0 +1,60 @@
+"""The nodes' handling of tensors, with a stand-in for ComfyUI. tests/hosts has the real one."""
+
+import importlib.util
+import sys
+from unittest.mock import MagicMock
+
+import pytest
+import torch
+
+from support import ROOT, hole, texture
+from texengine.methods import SYNTHESIS_METHODS
+from texengine.neural.recipes import LOSSES
+
+IMAGES = torch.stack([torch.tensor(texture(name) / 255).float() for name in ("rust", "moss")])
+MASK = torch.tensor(hole()).float()
+
+
+@pytest.fixture(scope="module")
+def nodes():
+    spec = importlib.util.spec_from_file_location("pack", ROOT / "__init__.py")
+    sys.modules["pack"] = pack = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(pack)
+    return pack.NODE_CLASS_MAPPINGS
+
+
+@pytest.fixture
+def inpaint(nodes, monkeypatch):
+    monkeypatch.setitem(
+        sys.modules, "comfy", MagicMock(**{"model_management.get_torch_device": lambda: torch.device("cpu")})
+    )
+    return lambda image, mask: nodes["TexengineInpaint"]().run(image, mask, method="hybrid", quality="draft", seed=0)[0]
+
+
+@pytest.mark.parametrize("image", [IMAGES, IMAGES.half(), torch.cat([IMAGES, torch.ones(2, 64, 64, 1)], 3)])
+@pytest.mark.parametrize("mask", [MASK, MASK[None].half(), torch.stack([MASK, MASK.T / 2])])
+def test_batches_channels_and_precisions(inpaint, image, mask):
+    result = inpaint(image, mask)
+    assert result.shape == image.shape and result.dtype == image.dtype
+    changed, selected = (result != image).any(3), mask.expand(2, 64, 64) > 0
+    assert not changed[~selected].any() and changed[selected].float().mean() > 0.9
+
+
+@pytest.mark.parametrize("level", [0, 1 / 255])
+def test_an_empty_mask_passes_its_image_through(inpaint, level):
+    result = inpaint(IMAGES, torch.stack([MASK, 0 * MASK + level]))
+    assert torch.equal(result[1], IMAGES[1]) and not torch.equal(result[0], IMAGES[0])
+
+
+def test_unequal_batches_are_explained(inpaint):
+    with pytest.raises(ValueError, match="2 in image, 3 in mask"):
+        inpaint(IMAGES, MASK.expand(3, 64, 64))
+
+
+def test_every_input_has_a_tooltip_and_is_on_its_help_page(nodes):
+    pages = {name: (ROOT / f"comfy_nodes/web/docs/{name}.md").read_text() for name in nodes}
+    for name, node in nodes.items():
+        for group in node.INPUT_TYPES().values():
+            assert all(key in pages[name] and details["tooltip"] for key, (_, details) in group.items())
+    assert all(f"`{method}`" in pages["TexengineSynthesize"] for method in SYNTHESIS_METHODS)
+    assert all(f"`{loss}`" in pages["TexengineSettings"] for loss in LOSSES)

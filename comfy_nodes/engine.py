@@ -4,7 +4,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import texengine
+    from texengine.tasks.extend import ANCHORS
+    from texengine.tasks.transfer import STRENGTH
 else:
     from .. import texengine
+    from ..texengine.tasks.extend import ANCHORS
+    from ..texengine.tasks.transfer import STRENGTH
 
-__all__ = ["texengine"]
+__all__ = ["ANCHORS", "STRENGTH", "texengine"]

@@ -5,7 +5,7 @@ from typing import Any
 from torch import Tensor
 
 from . import host
-from .engine import texengine
+from .engine import ANCHORS, STRENGTH, texengine
 from .inputs import FILL_METHOD, SAMPLE, SETTINGS, Input, automatic, choice, number, option, side, socket, task_inputs
 
 Inputs = dict[str, dict[str, Input]]
@@ -99,7 +99,7 @@ class Extend(_Task):
                 "image": socket("IMAGE", "The picture to grow."),
                 "width": side("width", 768),
                 "height": side("height", 768),
-                "anchor": choice(texengine.tasks.extend.ANCHORS, "center", "Where the image stays."),
+                "anchor": choice(ANCHORS, "center", "Where the image stays."),
                 "method": FILL_METHOD,
             }
         )
@@ -118,7 +118,7 @@ class Transfer(_Task):
             {
                 "image": socket("IMAGE", "The picture whose layout is kept."),
                 "exemplar": socket("IMAGE", "The texture to paint with."),
-                "strength": number(texengine.tasks.transfer.STRENGTH, 0, 1, tooltip, step=0.05),
+                "strength": number(STRENGTH, 0, 1, tooltip, step=0.05),
             },
             sample=SAMPLE,
         )

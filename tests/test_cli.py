@@ -121,7 +121,7 @@ def test_methods_lists_them_all(run):
 def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_no_file(run, tmp_path):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
-    line = "synthesize photo.png -o out.png --method efros-leung --size 2000".split()
+    line = ["synthesize", "photo.png", "-o", "out.png", "--method", "efros-leung", "--size", "2000"]
     process = subprocess.Popen(
         [*COMMAND, *line], stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )

@@ -134,7 +134,7 @@ def test_smoothness():
     assert found / (scale + 1e-4) == value("smoothness")
 
 
-@pytest.mark.parametrize(("name", "masked"), itertools.product(LOSSES, (False, True)))
+@pytest.mark.parametrize(("name", "masked"), list(itertools.product(LOSSES, (False, True))))
 def test_gradients(name, masked):
     valid, free = (VALID, FREE) if masked else (None, None)
     loss, image = build(name, valid, free), torch.tensor(CANVAS, requires_grad=True)

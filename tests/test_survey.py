@@ -73,8 +73,8 @@ def test_each_copied_pixel_is_where_the_map_says_and_order_is_kept(method):
     result, origins = synthesize(COLOUR, 48, method=method, return_map=True)
     np.testing.assert_array_equal(result, COLOUR[origins[..., 0], origins[..., 1]])
     assert 0.3 < (np.diff(origins, axis=1) == (0, 1)).all(2).mean() < 1
-    regular = synthesize(stripes(48, 48), 48, method=method)
-    np.testing.assert_array_equal(regular[:, 12:], regular[:, :-12])
+    regular = synthesize(stripes(48, 48, 6), 48, method=method)
+    np.testing.assert_array_equal(regular[:, 6:], regular[:, :-6])
 
 
 def test_a_gaussian_patch_has_its_neighbours_mean_and_covariance():

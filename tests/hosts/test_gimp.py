@@ -4,7 +4,6 @@ import json
 import time
 
 import numpy as np
-import psutil
 import pytest
 from PIL import Image
 

@@ -44,5 +44,6 @@ def main() -> None:
             raise
         click.echo(f"Error: {message}", err=True)
         status = 1
-    gc.freeze()  # spares a last collection of those objects
+    if "OpenImageIO" not in sys.modules:  # it would report its uncollected objects as leaks
+        gc.freeze()  # spares a last collection of those objects
     sys.exit(status)

@@ -26,6 +26,8 @@ def read_image(path: Path) -> Picture:
     except OSError as error:
         raise TexengineError(f"{path} cannot be opened ({error.strerror}); check its name and permissions.") from error
     try:
+        if head.startswith(b"\x89PNG\r\n\x1a\n") and head[12:16] == b"IHDR":  # libpng calls a huge file damaged
+            check_pixel_count(int.from_bytes(head[16:20], "big"), int.from_bytes(head[20:24], "big"), str(path))
         return _read_deep(path) if _is_deep(path, head) else _read_shallow(path)
     except (TexengineError, MemoryError):
         raise

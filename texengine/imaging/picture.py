@@ -1,7 +1,7 @@
 """A user's image in its own depth and channels, and the way from there to the engine's RGB and back."""
 
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 from PIL import Image
@@ -163,5 +163,7 @@ def like(original: ImageT, picture: Picture, data: Array) -> ImageT:
     """`data`, which replaces the pixels of `picture`, as the kind of object that `picture` was made from."""
     result = replace(picture, data=data)
     if isinstance(original, np.ndarray):
-        return cast("ImageT", data[..., 0] if original.ndim == 2 else data)
-    return cast("ImageT", result if isinstance(original, Picture) else to_pil(result))
+        return data[..., 0] if original.ndim == 2 else data
+    if isinstance(original, Picture):
+        return result
+    return to_pil(result)

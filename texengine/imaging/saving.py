@@ -78,6 +78,8 @@ def write_image(path: Path, picture: Picture) -> list[str]:
             to_pil(picture).save(
                 partial, form.name, **form.save, **{key: value for key, value in extras.items() if value}
             )
+        elif form is TIFF:
+            _write_deep_tiff(partial, picture)
         else:
             _write_deep(partial, picture)
         if path.exists():
@@ -143,20 +145,32 @@ def _printed(picture: Picture) -> Array:
     return to_unit(np.asarray(shown))
 
 
+def _write_deep_tiff(path: Path, picture: Picture) -> None:
+    """OpenImageIO would write CMYK in 8 bits."""
+    import tifffile
+
+    tifffile.imwrite(
+        path,
+        picture.data if picture.data.shape[2] > 1 else picture.data[..., 0],
+        photometric={1: "minisblack", 3: "rgb", 4: "separated"}[picture.colours],
+        extrasamples=["unassalpha"] if picture.has_alpha else None,
+        compression="zlib",
+        iccprofile=picture.icc,
+        resolution=picture.dpi,
+        metadata=None,
+    )
+
+
 def _write_deep(path: Path, picture: Picture) -> None:
     import OpenImageIO as oiio
 
     height, width, channels = picture.data.shape
-    kind = {"float16": "half", "float32": "float", "float64": "double"}.get(
-        picture.data.dtype.name, picture.data.dtype.name
-    )
+    kind = {"uint16": "uint16", "float16": "half", "float32": "float"}[picture.data.dtype.name]
     spec = oiio.ImageSpec(width, height, channels, kind)
-    spec.channelnames = tuple({1: "Y", 3: "RGB", 4: "CMYK"}[picture.colours] + "A" * picture.has_alpha)
+    spec.channelnames = tuple(("Y" if picture.colours == 1 else "RGB") + "A" * picture.has_alpha)
     spec.alpha_channel = channels - 1 if picture.has_alpha else -1
     for name in RAW:
         spec.attribute(name, 1)
-    if picture.cmyk:
-        spec.attribute("tiff:ColorSpace", "CMYK")
     if picture.icc:
         spec.attribute("ICCProfile", oiio.TypeDesc(f"uint8[{len(picture.icc)}]"), np.frombuffer(picture.icc, np.uint8))
     if picture.dpi:

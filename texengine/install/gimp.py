@@ -83,7 +83,7 @@ def problems(plug_ins: Path) -> Iterator[str]:
         yield f"{script} is not executable, so there is no menu entry; {REINSTALL}."
     try:
         record = json.loads((home / "engine.json").read_text("utf-8"))
-        python, isolation, version = *record["command"][:2], record["version"]
+        (python, isolation, *_), version = record["command"], record["version"]
     except (OSError, ValueError, KeyError, TypeError):
         yield f"The record of the engine is missing or damaged; {REINSTALL}."
         return

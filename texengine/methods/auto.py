@@ -1,4 +1,4 @@
-"""The default synthesis: a coarse quilt sets the layout, and the network makes every pixel anew."""
+"""The default synthesis: the best of several small quilts sets the layout, and the network makes the pixels anew."""
 
 from dataclasses import replace
 
@@ -13,27 +13,35 @@ from ..options import Settings
 from ..patches.quilting import quilting
 from ..progress import Reporter
 
-LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu4_1")
-RECIPE = Recipe((Term("whitened-gram", 1, LAYERS), Term("spectrum", 0.3)), evaluations=(45, 60))
-START_LEVEL = 2  # a quilt at full size would survive as verbatim copies
-START_PATCH = 0.3
+LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu1_1/2", "relu2_1/2", "relu3_1/2")
+RECIPE = Recipe((Term("whitened-gram", 1, LAYERS), Term("spectrum", 0.3)), evaluations=(90, 50), history=20)
+PATCH = 0.3  # of the exemplar's shorter side
+QUILTS = 24  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
 
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     if settings.is_plain_draft:
-        return _quilt(scene, settings, rng, reporter)
+        return scene.copied(quilting(scene, settings, rng, reporter))
 
     from ..neural.loop import optimise
 
-    starting, optimising = reporter.split([1, 30])
+    starting, optimising = reporter.split([1, 6])
     if not scene.started:
-        small = replace(scene, exemplar=membrane(scene.exemplar, scene.valid))
-        small = small.shrunk(min(START_LEVEL, halvings(scene.valid.shape, 32)))
-        side = settings.patch_size or max(4, round(START_PATCH * min(small.valid.shape)))
-        layout = _quilt(small, replace(settings, patch_size=side), rng, starting.blind())
-        scene = replace(scene, canvas=resize(layout, scene.free.shape, wrap=scene.wrap))
+        scene = replace(scene, canvas=_layout(scene, settings, rng, starting))
     return optimise(scene, RECIPE.scaled(settings.by_quality(0.3, 1, 4)), settings, rng, optimising)
 
 
-def _quilt(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    return scene.copied(quilting(scene, settings, rng, reporter))
+def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    """At half size, because a quilt at full size would survive as verbatim copies."""
+    from ..neural.ranking import most_faithful
+
+    small = replace(scene, exemplar=membrane(scene.exemplar, scene.valid))
+    small = small.shrunk(min(1, halvings(scene.valid.shape, 32)))
+    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.valid.shape))))
+    count = round(settings.by_quality(0.25, 1, 4) * QUILTS * min(1, 256**2 / scene.free.size))
+    quilts = (
+        small.copied(quilting(small, settings, rng, part.blind(), rearrange=True))
+        for part in reporter.split([1] * max(1, count))
+    )
+    best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)
+    return resize(best, scene.free.shape, wrap=scene.wrap)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..imaging import Array
-from ..imaging.membrane import membrane
 from ..imaging.morphology import dilate, erode
 from ..imaging.scene import Scene
+from ..imaging.scratches import bridge
 from ..neural.recipes import Recipe, Term
 from ..options import Settings
 from ..patches.growth import grow_patches
@@ -52,6 +52,7 @@ def _bridge_scratches(scene: Scene) -> Scene:
     thin = scene.free & ~dilate(erode(~scene.context, 1), 1)
     if not thin.any():
         return scene
-    canvas = np.where(thin[..., None], membrane(scene.canvas, scene.context), scene.canvas)
+    canvas = scene.canvas.copy()
+    canvas[thin] = bridge(scene.canvas, scene.context, thin)
     bridged = replace(scene, canvas=canvas, free=scene.free & ~thin, known=scene.context | thin)
     return replace(bridged, exemplar=canvas, valid=scene.valid | thin) if scene.exemplar is scene.canvas else bridged

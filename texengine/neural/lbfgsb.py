@@ -134,7 +134,7 @@ class Hessian:
         norm, p = float(d @ d), _host(rows @ d)
         if norm == 0:
             return x
-        horizon = 1.5 * norm / max(self.theta * norm - p @ middle @ p, 1e-12 * self.theta * norm)
+        horizon = 1.5 * norm / max(self.theta * norm - float(p @ middle @ p), 1e-12 * self.theta * norm)
         exact = x.dtype if x.device.type == "mps" else torch.float64
         m, p0 = (torch.from_numpy(a).to(exact).to(x.device) for a in (middle, p))
         for _ in range(40):

@@ -23,6 +23,7 @@ from .lbfgsb import minimise
 from .losses.base import Loss, Reference
 from .neighbours import MATCH_LAYER, localise
 from .recipes import LOSSES, Recipe
+from .two_scales import TwoScales
 from .vgg import load_vgg
 
 PIECE = 544  # the largest side optimised at once, which bounds memory
@@ -70,7 +71,7 @@ def _network(recipe: Recipe, settings: Settings, device: torch.device) -> Networ
         from .vit import load_vit
 
         return load_vit(settings.vit_weights, device)
-    return load_vgg(settings.weights, device)
+    return TwoScales(load_vgg(settings.weights, device))
 
 
 def _pieces(scene: Scene) -> Iterator[tuple[Box, Array]]:

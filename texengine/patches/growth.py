@@ -142,7 +142,8 @@ class _Growth:
 
     def paste(self, site: Box) -> None:
         here, core = site.grown(self.radius), site.grown(self.core)
-        window, trust, free, empty = (a[here.slices] for a in (self.features, self.trust, self.free, self.empty))
+        window, trust = self.features[here.slices], self.trust[here.slices]
+        free, empty = self.free[here.slices], self.empty[here.slices]
         place = None if self.origin is None else here.moved(-self.radius, -self.radius).moved(*self.origin)
         there = self.sources.find(window, trust * self.bell, place, self.rng).slices
         gap = self.sources.features[there] - window

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.morphology import erode
+from ..imaging.morphology import dilate, erode
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..options import Settings
@@ -64,7 +64,8 @@ class Quilt:
     def stitch(self, site: tuple[Array, ...], patch: Array, *, cut: bool = True) -> None:
         old, covered = self.canvas[site], self.covered[site]
         if cut:
-            edges = (covered.all(1), covered.all(0), covered.all(1)[::-1], covered.all(0)[::-1])
+            rows, columns = (np.asarray(covered.all(axis)) for axis in (1, 0))
+            edges = (rows, columns, rows[::-1], columns[::-1])
             top, left, bottom, right = (min(int(edge.cumprod().sum()), self.side // 2) for edge in edges)
             keep = cut_out(np.square(old - patch)[..., :3].sum(2), (top, left, bottom, right))
             self.canvas[site] = np.where((keep | ~covered)[..., None], patch, old)
@@ -76,8 +77,13 @@ class Quilt:
         return self.canvas[: self.shape[0], : self.shape[1]]
 
 
-def quilting(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    """For each pixel of the canvas, the row and column of the exemplar's pixel that goes there."""
+def quilting(
+    scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter, *, rearrange: bool = False
+) -> Array:
+    """For each pixel of the canvas, the row and column of the exemplar's pixel that goes there.
+
+    The best match is often what followed in the exemplar, which then reappears whole. `rearrange` rules that out.
+    """
     side = patch_side(scene, settings.patch_size or max(16, min(scene.valid.shape) // 4))
     allowed = whole_patches(scene.valid, side)
     if not allowed.any():
@@ -89,6 +95,16 @@ def quilting(scene: Scene, settings: Settings, rng: np.random.Generator, reporte
         quilt.canvas[..., :3] = quilt.extended(scene.canvas)
     for site in quilt.sites(reporter):
         distances = search.distances(quilt.canvas[site][..., :3], quilt.covered[site] | scene.started)
+        if rearrange:
+            distances[_continuations(quilt.canvas[site][..., 3:], quilt.covered[site], allowed.shape)] += 10
         top, left = choose(np.where(allowed, distances, np.inf), TOLERANCE, rng)
         quilt.stitch(site, source[top : top + side, left : left + side])
     return quilt.result()[..., 3:].astype(np.int32)
+
+
+def _continuations(origins: Array, covered: Array, shape: tuple[int, ...]) -> Array:
+    """The corners of the patches that would, or would nearly, carry on a copy that is already there."""
+    corners = origins[covered].astype(int) - np.argwhere(covered)
+    found = np.zeros(shape, bool)
+    found[tuple(corners[((corners >= 0) & (corners < shape)).all(1)].T)] = True
+    return dilate(found, len(covered) // 8 + 1)

@@ -42,7 +42,7 @@ def decomposer(shape: Shape, scales: int, device: torch.device) -> Callable[[Ten
         planes = {("pixels", 0): image, ("high", 0): response(spectrum * high).real}
         for s, (rows, columns, low, bands, parents) in enumerate(levels):
             part = spectrum[:, None, rows, columns] if s else spectrum[:, None]
-            planes["low", s] = response(part * low).real
+            planes["low", s] = response(part * low**2).real  # rebuilt from the bands, so filtered twice
             if s < scales:
                 planes["real", s], _, planes["magnitude", s] = _parts(response(part * bands))
             if s < scales - 1:

@@ -6,7 +6,7 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
-from ..imaging import Shape
+from ..imaging import Array, Shape
 from ..imaging.picture import ImageT, as_picture, like
 from ..imaging.regions import Box
 from ..options import MAX_INPUT_PIXELS, Options, Settings, choice, parse_size
@@ -25,9 +25,11 @@ def extend(
     **options: Unpack[Options],
 ) -> ImageT:
     """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left"."""
-    picture, shape, settings = as_picture(image), parse_size(size, MAX_INPUT_PIXELS), Settings.parse(options)
+    picture, settings = as_picture(image), Settings.parse(options)
+    shape = parse_size(size, MAX_INPUT_PIXELS)
     kept = placement(picture.shape, shape, anchor).slices
-    data, new = np.zeros((*shape, picture.data.shape[2]), picture.data.dtype), np.full(shape, 255, np.uint8)
+    data: Array = np.zeros((*shape, picture.data.shape[2]), picture.data.dtype)
+    new = np.full(shape, 255, np.uint8)
     data[kept], new[kept] = picture.data, 0
     if new.any():
         data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))

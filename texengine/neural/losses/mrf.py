@@ -13,7 +13,11 @@ def patches(features: FeatureMap) -> FeatureMap:
     """Every 3x3 neighbourhood as one vector, which counts as much as its least position."""
     padded = F.pad(features.values.permute(2, 0, 1), (1, 1, 1, 1), "replicate")
     values = padded.unfold(1, 3, 1).unfold(2, 3, 1).permute(1, 2, 0, 3, 4).flatten(2)
-    return FeatureMap(values, None if features.weight is None else -F.max_pool2d(-features.weight[None], 3, 1, 1)[0])
+    return FeatureMap(values, _least_nearby(features.weight))
+
+
+def _least_nearby(weight: Tensor | None) -> Tensor | None:
+    return None if weight is None else -F.max_pool2d(-weight[None], 3, 1, 1)[0]
 
 
 class MarkovField(Loss):
@@ -39,7 +43,8 @@ class Smoothness(Loss):
     layers = (PIXELS,)
 
     def aim(self, canvas: Features) -> None:
-        self.scale = _roughness(self.reference.exemplar[PIXELS]) + 1e-4
+        exemplar = self.reference.exemplar[PIXELS]
+        self.scale = _roughness(FeatureMap(exemplar.values, _least_nearby(exemplar.weight))) + 1e-4
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
         return _roughness(canvas) / self.scale

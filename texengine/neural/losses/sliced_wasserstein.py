@@ -15,7 +15,7 @@ class SlicedWasserstein(Loss):
     """Sorted projections of the features on as many random directions as a sample has dimensions."""
 
     layers = (*FIRST_TWO, "relu3_3", "relu3_4")
-    round_length = 50
+    round_length: int | None = 50
 
     def aim(self, canvas: Features) -> None:
         self.directions: dict[str, Tensor] = {}

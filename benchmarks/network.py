@@ -1,0 +1,78 @@
+"""One Gram loss and gradient at 256x256 against plain PyTorch, and the optimiser's share of a run."""
+
+import cProfile
+import pstats
+from collections.abc import Callable
+
+import torch
+import torch.nn.functional as F
+from torch import Tensor
+
+import texengine
+from texengine.neural.device import to_tensor
+from texengine.neural.losses.base import GATYS_LAYERS, Reference
+from texengine.neural.losses.gram import Gram
+from texengine.neural.vgg import LAYERS, load_vgg
+
+from .common import example, median_seconds, timed
+
+CPU = torch.device("cpu")
+
+
+def plain(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
+    """The same network as a tutorial would write it: float32, channels first."""
+    names = LAYERS[: LAYERS.index("pool4") + 1]
+    network = load_vgg("bundled", CPU)
+    filters = {name: [part.float().contiguous() for part in network.filters(name)] for name in names if "relu" in name}
+
+    def grams(image: Tensor) -> list[Tensor]:
+        x, found = image.permute(2, 0, 1).contiguous()[None] - 0.45, []
+        for name in names:
+            x = (
+                F.conv2d(x, filters[name][0], filters[name][1], padding=1).relu()
+                if name in filters
+                else F.avg_pool2d(x, 2)
+            )
+            if name in GATYS_LAYERS:
+                rows = x[0].flatten(1)
+                found.append(rows @ rows.T / rows.shape[1])
+        return found
+
+    targets = grams(exemplar)
+    return lambda image: torch.stack([F.mse_loss(*pair) for pair in zip(grams(image), targets, strict=True)]).sum()
+
+
+def tuned(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
+    network = load_vgg("bundled", CPU)
+    loss = Gram(Reference(features := network(exemplar, GATYS_LAYERS)))
+    loss.aim(features)
+    return lambda image: loss(network(image, GATYS_LAYERS))
+
+
+def evaluation_seconds(loss: Callable[[Tensor], Tensor]) -> float:
+    image = to_tensor(example("rock") / 255, CPU).requires_grad_()
+    return median_seconds(lambda: torch.autograd.grad(loss(image), image), 11)
+
+
+def optimiser_share(work: Callable[[], object]) -> float:
+    profile = cProfile.Profile()
+    total, _ = timed(lambda: profile.runcall(work))
+    calls = pstats.Stats(profile).get_stats_profile().func_profiles
+    return (calls["minimise"].cumtime - calls["objective"].cumtime) / total
+
+
+if __name__ == "__main__":
+    exemplar = to_tensor(example("rust") / 255, CPU)
+    slow, fast = (evaluation_seconds(build(exemplar)) for build in (plain, tuned))
+    print(f"plain float32 {slow:.3f} s; ours in {load_vgg('bundled', CPU).dtype} {fast:.3f} s: {slow / fast:.2f}x")
+    seconds, _ = timed(lambda: texengine.synthesize(example("rust"), device="cpu"))
+    print(f"default synthesis {seconds:.1f} s, or {seconds / slow:.0f} plain evaluations")
+    mask = torch.zeros(256, 256).numpy()
+    mask[76:180, 76:180] = 1
+    runs: dict[str, Callable[[], object]] = {
+        "synthesis": lambda: texengine.synthesize(example("rust"), device="cpu"),
+        "hybrid fill": lambda: texengine.inpaint(example("rust"), mask, device="cpu"),
+        "neural fill": lambda: texengine.inpaint(example("rust"), mask, device="cpu", method="neural"),
+    }
+    for name, work in runs.items():
+        print(f"the optimiser's share of a {name}: {optimiser_share(work):.0%}")

@@ -1,0 +1,59 @@
+"""How time and peak memory grow with the photograph, the hole and the result. Each case has its own process."""
+
+import multiprocessing
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+
+import texengine
+
+from .common import example, keep, photograph, timed
+
+SMALL, LARGE = (1265, 1897), (4000, 6000)
+
+
+def fill(shape: tuple[int, int], side: int, count: int = 1) -> float:
+    image, mask = photograph(*shape), np.zeros(shape, bool)
+    corners = np.random.default_rng(0).integers(0, np.subtract(shape, side), (count, 2)) if count > 1 else [(500, 800)]
+    for top, left in corners:
+        mask[top : top + side, left : left + side] = True
+    texengine.inpaint(image[:64, :64], np.tri(64))  # loads torch and the weights
+    seconds, result = timed(lambda: texengine.inpaint(image, mask))
+    if count == 1:
+        keep(result[300 : 700 + side, 600 : 1000 + side], "scale", f"hole-{side}")
+    return seconds
+
+
+def grow(width: int, height: int) -> float:
+    texengine.synthesize(example("gravel"), 32, iterations=1)
+    seconds, result = timed(lambda: texengine.synthesize(example("gravel"), (width, height), iterations=6))
+    keep(result, "scale", f"gravel-{width}x{height}")
+    return seconds
+
+
+CASES = {
+    "200-pixel hole, 2.4 megapixels": partial(fill, SMALL, 200),
+    "200-pixel hole, 24 megapixels": partial(fill, LARGE, 200),
+    "632-pixel hole, 24 megapixels": partial(fill, LARGE, 632),
+    "fifty 12-pixel specks, 2.4 megapixels": partial(fill, SMALL, 12, 50),
+    "fifty 12-pixel specks, 24 megapixels": partial(fill, LARGE, 12, 50),
+    "synthesis at 6 iterations, 512x512": partial(grow, 512, 512),
+    "synthesis at 6 iterations, 1024x1024": partial(grow, 1024, 1024),
+    "synthesis at 6 iterations, 2048x1024": partial(grow, 2048, 1024),
+}
+
+
+def measure(name: str) -> str:
+    seconds = CASES[name]()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return f"| {name} | {seconds:.1f} | {peak / 1e9:.1f} |"
+
+
+if __name__ == "__main__":
+    print("| Case | Seconds | Peak GB |")
+    for name in CASES:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            print(pool.submit(measure, name).result(), flush=True)

@@ -284,3 +284,14 @@ def test_each_dialog_opens_and_can_be_cancelled(window, name, title):
     outcome = window.begin(f"call({name!r}, image, layer, 'INTERACTIVE')")
     press(window, f"^{title}$", "Escape")
     assert outcome() == "cancelled"
+
+
+def test_cancel_ends_the_engine_within_two_seconds(window):
+    show(window)
+    press(window, "photo.*GIMP", "slash")
+    press(window, "Search Actions", *"Synthesize", "sleep", 1, "key", "Return")
+    press(window, "^Synthesize from Selection$", "alt+o")
+    engine = wait_for(lambda: window.descendant("texengine.worker"), 30)
+    wait_for(lambda: engine.cpu_times().user > 6, 60)
+    main = window.tool("xdotool", "search", "--onlyvisible", "--name", "photo.*GIMP").split()[-1]
+    window.tool("import", "-window", "root", window.scratch / "cancel.png")

@@ -22,7 +22,7 @@ STRUCTURE = replace(GATYS, terms=(GRAM, Term("structure", 0.1)))
 GONTHIER = Recipe((GRAM, Term("spectrum", 0.1)), (1000,) * 3, padding="zeros", history=20, noise=0.3)
 HEITZ = Recipe((Term("sliced"),), (1000,), noise=0.05)
 YIN = Recipe((Term("sliced"), Term("sliced-height")), (1000,) * 2, noise=0.05)
-CNNMRF = Recipe((Term("mrf"), Term("smoothness", 0.01)), (300,) * 3, noise=0.3)
+CNNMRF = Recipe((Term("mrf"), Term("smoothness", 0.01)), (300,) * 3, noise=0.3, match_histogram=True)
 VIT = replace(GATYS, network="vit", match_histogram=False)
 
 

@@ -92,7 +92,7 @@ def portilla_simoncelli(scene: Scene, settings: Settings, rng: np.random.Generat
     axes = axes[:, : max(1, np.count_nonzero((colours @ axes).std(0) > 1e-3))]  # grey needs a single channel
     mean, contrast = colours.mean(0, dtype=float), float((colours @ axes[:, 0]).std()) + 1e-3
     noise = 0.3 * contrast * rng.standard_normal((*scene.free.shape, 1), np.float32) * axes[:, 0]
-    budget = settings.iterations or settings.by_quality(100, 400, 1500)
+    budget = settings.iterations or settings.by_quality(80, 250, 1000)
 
     with autograd_scope(device):
         centre, basis = to_tensor(mean, device), to_tensor(axes / contrast, device)

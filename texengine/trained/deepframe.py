@@ -21,7 +21,7 @@ def activations(features: Features) -> Tensor:
 
 
 def deepframe(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(150, 600, 2400)
+    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(100, 400, 1600)
     padding: Padding = "circular" if scene.wrap else "reflect"
     with autograd_scope(device):
         network = load_vgg(settings.weights, device)

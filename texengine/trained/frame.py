@@ -59,7 +59,7 @@ class _Filters:
 
 
 def frame(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(400, 2000, 6000)
+    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(400, 1500, 6000)
     with autograd_scope(device):
         axes = to_tensor(principal_axes(scene.exemplar[scene.valid]), device)
         exemplar = to_tensor(periodic_component(membrane(scene.exemplar, scene.valid)), device)

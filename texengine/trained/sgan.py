@@ -45,7 +45,7 @@ class _Stack:
 
 
 def sgan(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(500, 2500, 10_000)
+    device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(500, 1500, 6000)
     colours = scene.exemplar[scene.valid]
     mean, spread = colours.mean(0), colours.std(0) + 1e-3
     side = patch_side(Scene(scene.canvas, scene.free, scene.exemplar, scene.valid), CROP)

@@ -43,13 +43,13 @@ class Gram(Loss):
 
 
 class WhitenedGram(Gram):
-    """The Gram error, measured along the target's eigenvectors and divided by the root of their eigenvalues.
+    """The Gram error, measured along the target's eigenvectors and divided by about the root of their eigenvalues.
 
     The plain error is ruled by a few strong directions and leaves the rest for thousands of iterations.
     This one is close to the Bures-Wasserstein distance, and gives the weak directions their turn at once.
     """
 
-    POWER, FLOOR = 0.25, 0.03
+    POWER, FLOOR = 0.3, 0.03
 
     def aim(self, canvas: Features) -> None:
         super().aim(canvas)

@@ -24,16 +24,13 @@ def run(title: str, name: str, exemplar: Array, **options: Any) -> tuple[str, Ar
 
 
 if __name__ == "__main__":
-    cells, half = [], example("rust", SIDE)[:, : SIDE // 2]
+    half = example("rust", SIDE)[:, : SIDE // 2]
     brick, mirrored = example("brick", SIDE), np.hstack([half, half[:, ::-1]])
-    for name, exemplar in {"brick": brick, "gravel": example("gravel")[:SIDE, :SIDE]}.items():
-        cells += [
-            ("exemplar", exemplar),
-            *(run(f"yin K={k}", name, exemplar, method="yin", scales=k) for k in range(3)),
-        ]
-    cells += [("exemplar", brick), *(run(method, "brick", brick, method=method) for method in ("gatys", "berger"))]
+    cells = [("exemplar", brick)]
+    cells += [run(f"yin K={k}", "brick", brick, method="yin", scales=k) for k in range(3)]
+    cells += [run(method, "brick", brick, method=method) for method in ("gatys", "berger")]
     symmetric = [("exemplar", mirrored), run("gatys, mirrored", "mirrored", mirrored, method="gatys")]
     symmetric.append(run("symmetry", "mirrored", mirrored, method="symmetry"))
     for title, image in symmetric:
         print(f"asymmetry of {title}: {asymmetry(image):.2f}")
-    save_sheet([*cells[:4], *cells[8:], *cells[4:8], *symmetric], 7, "papers")
+    save_sheet([*cells, *symmetric], 6, "papers")

@@ -177,3 +177,15 @@ def test_progress_rises_to_one_with_previews_of_the_whole_image():
 def test_bad_input_names_the_cause_and_the_fix(arguments, message):
     with pytest.raises(TexengineError, match=message):
         inpaint(**{"image": IMAGE, "mask": MASK} | arguments)
+
+
+def test_a_grey_picture_in_colour_channels_gets_no_tint():
+    assert np.ptp(inpaint(texture("gravel"), MASK, method="neural", iterations=4), axis=2).max() <= 1
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "neural", "iterations": 20}])
+def test_a_hole_beside_transparency_gets_no_dark_edge(options):
+    image = np.dstack([texture("rock"), np.full((64, 64), 255, np.uint8)])
+    image[:, 42:] = 0
+    edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
+    assert gap(edge, texture("rock").mean((0, 1))) < 10

@@ -64,7 +64,7 @@ def run(task: str, surfaces: Mapping[str, Surface], options: Mapping[str, Any]) 
         advice = f"Allow GIMP to start it with `{ALLOW_FLATPAK}`. " if IN_FLATPAK else ""
         raise Refusal(
             f"The engine stopped before it was done ({error}). {advice}If memory ran out, try a smaller area or "
-            f"draft quality. Otherwise: {REINSTALL}"
+            "draft quality. If it happens every time, run `texengine doctor` in a terminal."
         ) from error
     finally:
         with contextlib.suppress(OSError):

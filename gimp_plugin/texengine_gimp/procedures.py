@@ -116,7 +116,7 @@ def _run(
         layer = actions.chosen_layer(image, drawables, changed=False)
         if entry.check:
             entry.check(image, layer)
-        if mode == Gimp.RunMode.INTERACTIVE:
+        if mode == Gimp.RunMode.INTERACTIVE or (mode == Gimp.RunMode.WITH_LAST_VALS and _lacks_source(entry, config)):
             from .dialog import ask
 
             if not ask(procedure, config, entry.plain, entry.expert):
@@ -137,6 +137,12 @@ def _run(
             Gimp.Display.new(result)
     Gimp.displays_flush()
     return returned
+
+
+def _lacks_source(entry: Entry, config: Gimp.ProcedureConfig) -> bool:
+    """The layer or channel of the last run may be gone, and must then be asked for again."""
+    source = config.get_property("sample") if a.SAMPLE in entry.plain else "exemplar" * (a.EXEMPLAR in entry.plain)
+    return source in ("exemplar", "channel") and config.get_property(source) is None
 
 
 def _values(entry: Entry, config: Gimp.ProcedureConfig, *, scripted: bool) -> dict[str, Any]:

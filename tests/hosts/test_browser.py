@@ -3,8 +3,7 @@
 import json
 import os
 import time
-import urllib.error
-import urllib.request
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ import texengine
 from hosts.web import browser, serving
 from support import COMMAND, texture, wait_for
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +35,8 @@ def context():
 def page(server, context):
     page = context.new_page()
     page.goto(server[0])
+    page.get_by_role("button", name="Brush", exact=True).wait_for()
+    page.wait_for_timeout(2000)  # the editor drops an upload that comes while it starts
     yield page
     page.close()
 
@@ -55,7 +56,7 @@ def download(page, tab):
 def start_long_job(page):
     page.get_by_role("tab", name="Synthesize").click()
     page.get_by_role("radio", name="best").check()
-    page.get_by_text("Wider gravel").click()
+    page.get_by_text("Example: wider gravel").click()
     expect(page.locator("#synthesize-status")).to_contain_text("Synthesizing")
 
 
@@ -76,7 +77,7 @@ def test_upload_paint_run_and_download(page, tmp_path):
     page.mouse.up()
     page.wait_for_timeout(1000)
     page.get_by_role("radio", name="draft").check()
-    with page.expect_request("**/queue/join*") as request:
+    with page.expect_request(lambda request: "queue/join" in request.url and "layers" in request.post_data) as request:
         page.locator("#remove-run").click()
     result = download(page, "remove")
     layer = request.value.post_data_json["data"][5]["layers"][0]["path"]
@@ -101,16 +102,16 @@ def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
 @pytest.mark.parametrize(
     ("title", "tab", "example", "shape"),
     [
-        ("Remove", "remove", "A mark on a wall", (384, 512)),
-        ("Synthesize", "synthesize", "Wider gravel", (256, 384)),
-        ("Make Seamless", "seamless", "Rust", (256, 256)),
-        ("Transfer", "transfer", "A cat in moss", (288, 288)),
+        ("Remove", "remove", "a wall", (384, 512)),
+        ("Synthesize", "synthesize", "wider gravel", (256, 384)),
+        ("Make Seamless", "seamless", "rust", (256, 256)),
+        ("Transfer", "transfer", "a cat in rust", (288, 288)),
     ],
 )
 def test_an_example_runs_in_one_click(page, title, tab, example, shape):
     page.get_by_role("tab", name=title).click()
     page.get_by_role("radio", name="draft").check()
-    page.get_by_role("button", name=example, exact=True).click()
+    page.get_by_role("button", name=f"Example: {example}").click()
     assert download(page, tab).shape[:2] == shape
 
 
@@ -141,23 +142,36 @@ def test_only_the_loopback_is_served(server):
     assert {link.laddr.ip for link in server[1].net_connections() if link.status == "LISTEN"} == {"127.0.0.1"}
 
 
-def test_a_visitor_cannot_name_a_file_on_the_server(server, tmp_path):
-    Image.fromarray(texture()).save(tmp_path / "private.png")
-    for named in (
-        {"path": str(tmp_path / "private.png"), "meta": {"_type": "gradio.FileData"}},
-        {"path": str(tmp_path / "private.png")},
+def test_a_visitor_cannot_name_a_file_on_the_server(page, tmp_path):
+    """The page's own request is altered on its way."""
+    private = tmp_path / "private.png"
+    Image.fromarray(texture()).save(private)
+    page.get_by_role("tab", name="Make Seamless").click()
+    page.get_by_role("radio", name="draft").check()
+    upload(page, "seamless-texture", private)
+
+    def alter(route):
+        body = route.request.post_data_json
+        if len(body["data"]) > 5:
+            body["data"][5] = named(body["data"][5])
+        route.continue_(post_data=json.dumps(body))
+
+    page.route("**/queue/join*", alter)
+    for forgery in (
+        lambda file: {"path": str(private)},
+        lambda file: file | {"path": str(private)},
+        lambda file: {"path": f"{Path(file['path']).parent}{'/..' * 20}{private}"},
     ):
-        body = json.dumps({"data": ["draft", 0, "", -1, 0, named, "hybrid"]}).encode()
-        call = f"{server[0]}/gradio_api/call/seamless"
-        event = json.load(
-            urllib.request.urlopen(urllib.request.Request(call, body, {"Content-Type": "application/json"}))
-        )
-        answer = urllib.request.urlopen(f"{call}/{event['event_id']}").read().decode()
-        assert "event: error" in answer and "Done" not in answer
+        named = forgery
+        page.locator("#seamless-run").click()
+        expect(page.locator("#seamless-status")).to_contain_text("There is no texture")
+        named = dict
+        page.locator("#seamless-run").click()
+        expect(page.locator("#seamless-status")).to_contain_text("Done")
 
 
 def test_an_upload_over_the_limit_is_refused(page, tmp_path):
     (tmp_path / "large.png").write_bytes(bytes(51 * 2**20))
     page.get_by_role("tab", name="Make Seamless").click()
     upload(page, "seamless-texture", tmp_path / "large.png")
-    expect(page.get_by_text("exceeded").first).to_be_visible(timeout=10_000)
+    expect(page.get_by_text("maximum allowed size").first).to_be_visible(timeout=10_000)

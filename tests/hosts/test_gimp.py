@@ -1,9 +1,11 @@
 """The plug-in in a real GIMP 3: by script, and through its window."""
 
+import contextlib
 import json
 import time
 
 import numpy as np
+import psutil
 import pytest
 from PIL import Image
 
@@ -15,6 +17,7 @@ from texengine.methods import SYNTHESIS_METHODS
 PHOTO = texture("rust", 160, 200)
 SELECT = "select(image, 70, 50, 40, 36)"
 HOLE = np.s_[50:86, 70:110]
+MAIN = "layers?.*GIMP$"  # the title of the image window
 
 
 def session(folder, **options):
@@ -234,7 +237,7 @@ def press(window, title, *keys):
 
 
 def undo(window):
-    press(window, "photo.*GIMP", "ctrl+z")
+    press(window, MAIN, "ctrl+z")
     time.sleep(1)
 
 
@@ -242,7 +245,7 @@ def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     show(window, "'FLOAT_LINEAR', wide=True")
     window("select(image, 70, 50, 50, 44, feather=8, shape='ellipse')")
     before = pixels(window)
-    press(window, "photo.*GIMP", "slash")
+    press(window, MAIN, "slash")
     press(window, "Search Actions", *"Fill", "space", *"Selection", "period", "sleep", 1, "key", "Return")
     press(window, "^Fill Selection$", "alt+e", "ctrl+a", "4", "2", "Tab", "alt+o")
     wait_for(lambda: (pixels(window) != before).any(), 90)
@@ -250,7 +253,7 @@ def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     first = pixels(window)
     undo(window)
     assert pixels(window).tobytes() == before.tobytes()
-    press(window, "photo.*GIMP", "ctrl+f")
+    press(window, MAIN, "ctrl+f")
     wait_for(lambda: pixels(window).tobytes() == first.tobytes(), 90)
     undo(window)
     run(window, arguments="seed=42", quality="standard")
@@ -286,12 +289,20 @@ def test_each_dialog_opens_and_can_be_cancelled(window, name, title):
     assert outcome() == "cancelled"
 
 
+def alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 def test_cancel_ends_the_engine_within_two_seconds(window):
     show(window)
-    press(window, "photo.*GIMP", "slash")
+    press(window, MAIN, "slash")
     press(window, "Search Actions", *"Synthesize", "sleep", 1, "key", "Return")
     press(window, "^Synthesize from Selection$", "alt+o")
     engine = wait_for(lambda: window.descendant("texengine.worker"), 30)
     wait_for(lambda: engine.cpu_times().user > 6, 60)
-    main = window.tool("xdotool", "search", "--onlyvisible", "--name", "photo.*GIMP").split()[-1]
-    window.tool("import", "-window", "root", window.scratch / "cancel.png")
+    main = window.tool("xdotool", "search", "--onlyvisible", "--name", MAIN).split()[-1]
+    window.tool("xdotool", "mousemove", "--window", main, 520, 582, "click", 1)  # Cancel, in the status bar
+    wait_for(lambda: not alive(engine), 2)
+    np.testing.assert_array_equal(pixels(window), PHOTO)

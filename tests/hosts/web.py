@@ -33,7 +33,8 @@ def serving(command, log, **options):
             wait_for(answers, 180)
             yield address, process
         finally:
-            process.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
             process.wait()
 
 

@@ -23,7 +23,6 @@ def _example(name: str) -> str:
 
 
 def _upload(label: str, name: str) -> gr.Image:
-    # With no image mode, Gradio hands the file over as it came, with its depth and profile.
     return gr.Image(
         label=label,
         type="filepath",
@@ -48,11 +47,12 @@ def _synthesis_methods() -> list[Any]:
 
 
 @contextlib.contextmanager
-def _columns(panel: Panel, hint: str) -> Iterator[None]:
+def _columns(panel: Panel, hint: str, *examples: str) -> Iterator[None]:
     """What is laid out within goes on the left, and the result on the right."""
     gr.Markdown(hint)
     with gr.Row():
         with gr.Column():
+            panel.example_buttons(examples)
             yield
         with gr.Column():
             panel.result()
@@ -60,7 +60,7 @@ def _columns(panel: Panel, hint: str) -> Iterator[None]:
 
 def _remove_tab() -> None:
     panel = Panel("remove", "Remove")
-    with _columns(panel, "Upload a picture and paint over the thing to remove, with its shadow."):
+    with _columns(panel, "Upload a picture and paint over the thing to remove, with its shadow.", "a wall", "bark"):
         editor = gr.ImageEditor(
             label="Picture",
             type="filepath",
@@ -70,45 +70,46 @@ def _remove_tab() -> None:
             layers=False,
             transforms=(),
             buttons=["fullscreen"],
-            height=480,
+            height=440,
             elem_id="remove-picture",
         )
         panel.controls(_fill_method)
-    names = ("wall", "bark")
-    painted = [
-        {
-            "background": _example(f"{name}.jpg"),
-            "layers": [_example(f"{name}-mask.png")],
-            "composite": _example(f"{name}.jpg"),
-        }
-        for name in names
-    ]
-    panel.connect(tasks.remove, [editor], [[example] for example in painted], ["A mark on a wall", "A patch of bark"])
+    examples = [[{"background": _example(f"{name}.jpg"), "layers": [], "composite": None}] for name in tasks.MARKED]
+    panel.connect(tasks.remove, [editor], examples)
 
 
 def _synthesize_tab() -> None:
     panel = Panel("synthesize", "Synthesize")
-    with _columns(panel, "Upload a scrap of texture and get a new piece of any size. Time grows with the area."):
+    with _columns(
+        panel,
+        "Upload a scrap of texture and get a new piece of any size. Time grows with the area.",
+        "wider gravel",
+        "a tile of moss",
+    ):
         exemplar = _upload("Texture", "synthesize-texture")
         with gr.Row():
             size = [gr.Slider(32, tasks.MAX_SIDE, 384, step=1, label=name) for name in ("Width", "Height")]
         tile = gr.Checkbox(label="Tileable")
         panel.controls(_synthesis_methods)
     examples = [[_example("gravel.jpg"), 384, 256, False], [_example("moss.jpg"), 320, 320, True]]
-    panel.connect(tasks.grow, [exemplar, *size, tile], examples, ["Wider gravel", "A tile of moss"])
+    panel.connect(tasks.grow, [exemplar, *size, tile], examples)
 
 
 def _seamless_tab() -> None:
     panel = Panel("seamless", "Make seamless", repeat=True)
-    with _columns(panel, "Upload a texture. Only its edges change, so that it repeats without a seam."):
+    with _columns(
+        panel, "Upload a texture. Only its edges change, so that it repeats without a seam.", "rust", "gravel"
+    ):
         image = _upload("Texture", "seamless-texture")
         panel.controls(_fill_method)
-    panel.connect(tasks.make_seamless, [image], [[_example("rust.jpg")], [_example("gravel.jpg")]], ["Rust", "Gravel"])
+    panel.connect(tasks.make_seamless, [image], [[_example("rust.jpg")], [_example("gravel.jpg")]])
 
 
 def _transfer_tab() -> None:
     panel = Panel("transfer", "Transfer")
-    with _columns(panel, "Repaint a picture in the colours and texture of another."):
+    with _columns(
+        panel, "Repaint a picture in the colours and texture of another.", "a cat in rust", "a facade in moss"
+    ):
         with gr.Row():
             images = [_upload("Picture", "transfer-picture"), _upload("Texture", "transfer-texture")]
         strength = gr.Slider(
@@ -116,10 +117,10 @@ def _transfer_tab() -> None:
         )
         panel.controls()
     examples = [
-        [_example("cat.jpg"), _example("moss.jpg"), STRENGTH],
-        [_example("facade.jpg"), _example("rust.jpg"), STRENGTH],
+        [_example("cat.jpg"), _example("rust.jpg"), STRENGTH],
+        [_example("facade.jpg"), _example("moss.jpg"), STRENGTH],
     ]
-    panel.connect(tasks.repaint, [*images, strength], examples, ["A cat in moss", "A facade in rust"])
+    panel.connect(tasks.repaint, [*images, strength], examples)
 
 
 def build() -> gr.Blocks:
@@ -146,6 +147,7 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
             server_port=port,
             inbrowser=open_browser,
             share=False,
+            allowed_paths=[str(bundled("examples"))],
             ssr_mode=False,
             max_file_size=UPLOAD_LIMIT,
             enable_monitoring=False,

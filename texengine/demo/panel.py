@@ -3,8 +3,9 @@
 import secrets
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import gradio as gr
 import numpy as np
@@ -18,7 +19,12 @@ from .job import Job, Stopped
 from .tasks import Work
 
 SHOWN_SIDE = 1536
+QUIET: dict[str, Any] = {"show_progress": "hidden", "api_visibility": "undocumented"}
 _jobs: dict[str | None, Job] = {}  # by browser tab
+
+
+class Order(NamedTuple):
+    prepare: Callable[[], Work]
 
 
 def stop_job(request: gr.Request) -> None:
@@ -32,12 +38,16 @@ class Panel:
     def __init__(self, name: str, verb: str, *, repeat: bool = False) -> None:
         self.name, self.verb, self.repeat = name, verb, repeat
 
+    def example_buttons(self, labels: Sequence[str]) -> None:
+        with gr.Row():
+            self.examples = [gr.Button(f"Example: {label}", size="sm") for label in labels]
+
     def controls(self, own_expert: Callable[[], list[Any]] = list) -> None:
         quality = OPTIONS["quality"]
         self.quality = gr.Radio(list(quality.choices), value=quality.default, label="Quality")
         with gr.Row():
             self.run = gr.Button(self.verb, variant="primary", min_width=120, elem_id=f"{self.name}-run")
-            self.vary = gr.Button("Another variation", min_width=120, elem_id=f"{self.name}-vary")
+            self.vary = gr.Button("Another variation", min_width=200, elem_id=f"{self.name}-vary")
             self.stop = gr.Button("Stop", min_width=80, elem_id=f"{self.name}-stop")
         with gr.Accordion("Expert settings", open=False):
             self.own_expert = own_expert()
@@ -54,37 +64,47 @@ class Panel:
             interactive=False,
             buttons=["fullscreen"],
             max_height=560,
+            slider_position=25 if self.repeat else 50,  # clear of the seam
             elem_id=f"{self.name}-result",
         )
         self.status = gr.Markdown(elem_id=f"{self.name}-status")
         self.download = gr.DownloadButton("Download at full size", interactive=False, elem_id=f"{self.name}-download")
 
-    def connect(
-        self, prepare: Callable[..., Work], inputs: Sequence[Any], examples: list[list[Any]], labels: list[str]
-    ) -> None:
-        def run(request: gr.Request, quality: str, seed: int, loss: str, scales: int, steps: int, *own: Any) -> Any:
+    def connect(self, prepare: Callable[..., Work], inputs: Sequence[Any], values: Sequence[Sequence[Any]]) -> None:
+        """`values` holds what each example puts into the first of `inputs`."""
+
+        def order(
+            preset: Sequence[Any], quality: str, seed: int, loss: str, scales: int, steps: int, *own: Any
+        ) -> Order:
             options = {"quality": quality, "seed": seed, "loss": loss, "iterations": steps or None}
-            yield from self._watch(lambda: prepare(*own, **options, scales=None if scales < 0 else scales), request)
+            return Order(partial(prepare, *preset, *own, **options, scales=None if scales < 0 else scales))
 
-        event: dict[str, Any] = {
-            "fn": run,
-            "inputs": [self.quality, self.seed, self.loss, self.scales, self.iterations, *inputs, *self.own_expert],
-            "outputs": [self.slider, self.status, self.download],
-            "concurrency_id": "engine",
-            "show_progress": "hidden",
-        }
-        chosen = gr.Examples(examples, inputs, example_labels=labels, elem_id=f"{self.name}-examples")
-        runs = [
-            self.run.click(**event, api_name=self.name),
-            self.vary.click(lambda: secrets.randbelow(10**6), outputs=self.seed, queue=False).then(**event),
-            chosen.load_input_event.then(**event),
-        ]
-        self.stop.click(stop_job, cancels=runs, queue=False).then(lambda: "Stopped.", outputs=self.status, queue=False)
+        def start(trigger: Callable[..., Any], preset: Sequence[Any] = ()) -> Any:
+            shared = [self.quality, self.seed, self.loss, self.scales, self.iterations]
+            # Without preprocessing, which would open any path that a request names.
+            # In two steps, so that the long one's updates never reach the editor, which would reload its picture.
+            ordered = trigger(
+                partial(order, preset),
+                [*shared, *inputs[len(preset) :], *self.own_expert],
+                placed,
+                preprocess=False,
+                **QUIET,
+            )
+            outputs = [self.slider, self.status, self.download]
+            return ordered.success(self._watch, placed, outputs, concurrency_id="engine", **QUIET)
 
-    def _watch(self, prepare: Callable[[], Work], request: gr.Request) -> Iterator[tuple[Any, str, Any]]:
+        placed, varied = gr.State(), self.vary.click(lambda: secrets.randbelow(10**6), None, self.seed, **QUIET)
+        runs = [start(self.run.click), start(varied.then)]
+        for button, example in zip(self.examples, values, strict=True):
+            shown = dict(zip(inputs, example, strict=False))
+            button.click(partial(dict, shown), None, list(shown), **QUIET)
+            runs.append(start(button.click, example))
+        self.stop.click(stop_job, cancels=runs, **QUIET).then(lambda: "Stopped.", None, self.status, **QUIET)
+
+    def _watch(self, order: Order, request: gr.Request) -> Iterator[tuple[Any, str, Any]]:
         unavailable = gr.DownloadButton(interactive=False)
         try:
-            before, task = prepare()
+            before, task = order.prepare()
             job = _jobs[request.session_hash] = Job(task)
             try:
                 shown, original = None, _for_screen(before)

@@ -10,7 +10,7 @@ from torch import Tensor
 
 from ..imaging import Array
 from ..imaging.excerpt import excerpt
-from ..imaging.histogram import match_colours
+from ..imaging.histogram import match_colours, without_tints
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import halvings, resize
 from ..imaging.regions import Box
@@ -52,8 +52,11 @@ def optimise(scene: Scene, recipe: Recipe, settings: Settings, rng: np.random.Ge
             start = level.canvas
             level = replace(level, canvas=start + change * level.free[..., None])
             result = run.scale(level, budget, part.framed(lambda image: resize(image, scene.free.shape)))
+    new, colours = result[scene.free], scene.exemplar[scene.valid]
     if recipe.match_histogram:
-        result[scene.free] = match_colours(result[scene.free], scene.exemplar[scene.valid])
+        result[scene.free] = match_colours(new, colours)
+    else:
+        result[scene.free] = without_tints(new, scene.canvas[scene.free], colours)
     return result
 
 

@@ -10,6 +10,7 @@ from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.holes import Hole, find_holes
 from ..imaging.membrane import membrane
+from ..imaging.morphology import dilate
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
@@ -18,6 +19,8 @@ from ..methods import FILL_METHODS
 from ..options import Settings, choice
 from ..progress import Reporter
 from .source import Source
+
+OVERRUN = 16  # pixels
 
 
 def fill(
@@ -64,7 +67,9 @@ class _Job:
         free = np.zeros(box.shape, bool)
         free[hole.box.inside(box).slices] = hole.mask
         known = picture.usable(index, ~self.pending[index])
-        scene, tone = self.scene(box, free, known)
+        # Unknown neighbours, such as the next length of this hole, are filled along with it and then dropped.
+        # Left blank, they would be an edge for the network to work against.
+        scene, tone = self.scene(box, ~known & dilate(free, OVERRUN), known)
         filled = self.method(scene, self.settings, self.rng, reporter.framed(self.preview(hole, free, tone)))
 
         alpha: Array | float = 1.0
@@ -76,6 +81,8 @@ class _Job:
 
     def scene(self, box: Box, free: Array, known: Array) -> tuple[Scene, ToneCurve]:
         canvas = np.where(known[..., None], self.result.rgb(self.index(box)), np.float32(0))
+        if not (known | free).all():
+            canvas = membrane(canvas, known)
         if self.source is None:
             valid = self.original(box)
             if not valid.any():

@@ -68,6 +68,7 @@ def test_the_inpaint_example_keeps_unmasked_pixels_and_reports_progress(comfy, p
 
 def test_the_other_examples_run(comfy, prompts):
     rust, moss = texture("rust", 256), texture("moss", 256)
+    Image.fromarray(rust).save(comfy.base / "input/texengine-rust.jpg", "PNG")  # ComfyUI decodes JPEG its own way
     results = {name: comfy.run(changed(prompts[name], quality="draft"))[0] for name in set(WORKFLOWS) - {"inpaint"}}
     assert results["synthesize"].shape == (320, 320, 3) and seam(results["synthesize"]) < 1.3
     assert seam(results["make-seamless"]) < 1.2 < seam(rust)

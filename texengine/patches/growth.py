@@ -25,6 +25,7 @@ DISTANCE_COST = 0.03  # per core radius: near sources share the site's light and
 REUSE_COST = 0.04  # against visible repeats
 CORRECTION = 0.8  # a full correction smears strong edges
 TOLERANCE = 0.03
+LARGE_CORE = 18  # from here, a join is longer than the network can hide, and gets more care
 
 
 def grow_patches(scene: Scene, rng: np.random.Generator, reporter: Reporter, *, size: float = 1.0) -> Array:
@@ -65,6 +66,12 @@ def _local_mean(values: Array, known: Array, radius: int) -> Array:
     for _ in range(2):
         sums = ndimage.uniform_filter(sums, (2 * radius + 1, 2 * radius + 1, 1), mode="constant")
     return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-4)
+
+
+def _fading_step(gap: Array, rim: Array, reach: float) -> Array:
+    """The gap at the nearest pixels of the rim, smoother and fainter the further they are."""
+    distance = ndimage.distance_transform_edt(~rim).astype(np.float32)[..., None]
+    return membrane(_local_mean(gap, rim, 1), rim) * np.exp(-distance / reach)
 
 
 def _coarse(values: Array, weight: Array, step: int) -> tuple[Array, Array]:
@@ -152,13 +159,17 @@ class _Growth:
         rim = ((trust > 0) & self.sources.valid[there] & ~(self.in_core & free))[near]
         if rim.any():
             gap[near][..., :3] -= CORRECTION * membrane(_local_mean(gap[near][..., :3], rim, self.core // 7 or 1), rim)
+            if self.core >= LARGE_CORE:
+                gap[near][..., :3] -= _fading_step(gap[near][..., :3], rim, self.core / 6)
 
         inner = core.inside(here).slices
         opacity = np.zeros_like(trust)
         error = np.square(gap[inner][..., :3]).sum(2) * (free & ~empty)[inner]
         opacity[inner] = cut_out(error, (max(1, self.core * 7 // 10),) * 4)
-        opacity = ndimage.gaussian_filter(opacity, 0.7) * free * self.in_core
         new = empty & self.in_core
+        if self.core >= LARGE_CORE:  # a cut that runs into empty pixels would leave an older patch's straight edge
+            opacity = np.maximum(opacity, 1 - ndimage.distance_transform_edt(~new) / (self.core / 3), dtype=np.float32)
+        opacity = ndimage.gaussian_filter(opacity, 0.7) * free * self.in_core
         opacity[new], trust[new], empty[new] = 1, FILLED_TRUST, False
         window += opacity[..., None] * gap
         self.remaining -= int(new.sum())

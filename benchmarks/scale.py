@@ -1,4 +1,7 @@
-"""How time and peak memory grow with the photograph, the hole and the result. Each case has its own process."""
+"""How time and peak memory grow with the photograph, the hole and the result. Each case has its own process.
+
+Words on the command line pick the cases whose names hold them.
+"""
 
 import multiprocessing
 import resource
@@ -54,6 +57,6 @@ def measure(name: str) -> str:
 
 if __name__ == "__main__":
     print("| Case | Seconds | Peak GB |")
-    for name in CASES:
+    for name in (name for name in CASES if all(word in name for word in sys.argv[1:])):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             print(pool.submit(measure, name).result(), flush=True)

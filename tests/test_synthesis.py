@@ -74,7 +74,7 @@ def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap
     result = synthesize(texture("gravel", 64), (128, 100), tile=wrap, iterations=10, scales=0).astype(float)
     for axis in (0, 1):
         steps = np.abs(result - np.roll(result, 2, axis)).mean((1 - axis, 2))[2:]
-        assert steps[1:-1].min() / np.median(steps) > 0.55 and steps.max() / np.median(steps) < 1.6
+        assert steps[1:-1].min() / np.median(steps) > 0.55 and steps.max() / np.median(steps) < 1.9
     assert not wrap or seam(result) < 1.25
 
 

@@ -69,7 +69,8 @@ def open_workflow(page, comfy, name):
     if page.url == "about:blank":
         page.goto(comfy.address)
         page.wait_for_function(
-            "window.app?.vueAppReady && window.app.graph && !!LiteGraph.registered_node_types.SaveImage", timeout=120_000
+            "window.app?.vueAppReady && window.app.graph && !!LiteGraph.registered_node_types.SaveImage",
+            timeout=120_000,
         )
         time.sleep(2)
     workflow = json.loads(comfy.request(f"/api/workflow_templates/texengine/{name}.json"))

@@ -74,7 +74,9 @@ def _remove_tab() -> None:
             elem_id="remove-picture",
         )
         panel.controls(_fill_method)
-    examples = [[{"background": _example(f"{name}.jpg"), "layers": [], "composite": None}] for name in tasks.MARKED]
+    examples: list[list[Any]] = [
+        [{"background": _example(f"{name}.jpg"), "layers": [], "composite": None}] for name in tasks.MARKED
+    ]
     panel.connect(tasks.remove, [editor], examples)
 
 

@@ -164,6 +164,5 @@ def like(original: ImageT, picture: Picture, data: Array) -> ImageT:
     result = replace(picture, data=data)
     if isinstance(original, np.ndarray):
         return data[..., 0] if original.ndim == 2 else data
-    if isinstance(original, Picture):
-        return result
-    return to_pil(result)
+    converted: Any = result if isinstance(original, Picture) else to_pil(result)
+    return converted

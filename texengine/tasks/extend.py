@@ -26,10 +26,10 @@ def extend(
 ) -> ImageT:
     """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left"."""
     picture, settings = as_picture(image), Settings.parse(options)
-    shape = parse_size(size, MAX_INPUT_PIXELS)
-    kept = placement(picture.shape, shape, anchor).slices
-    data: Array = np.zeros((*shape, picture.data.shape[2]), picture.data.dtype)
-    new = np.full(shape, 255, np.uint8)
+    height, width = parse_size(size, MAX_INPUT_PIXELS)
+    kept = placement(picture.shape, (height, width), anchor).slices
+    data: Array = np.zeros((height, width, picture.data.shape[2]), picture.data.dtype)
+    new = np.full((height, width), 255, np.uint8)
     data[kept], new[kept] = picture.data, 0
     if new.any():
         data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))

@@ -34,7 +34,7 @@ def test_lines_run_straight_through(options, most):
 @pytest.mark.parametrize("pooling", ["min", "max"])
 def test_a_neural_fill_is_neither_light_nor_blurred_nor_edged_in_black(pooling):
     image, mask = texture("gravel", 128), hole((128, 128), 40, 40, 48)
-    result = inpaint(image, mask, method="neural", mask_pooling=pooling, iterations=40).astype(float)
+    result = inpaint(image, mask, method="neural", mask_pooling=pooling).astype(float)
     rim = mask & ~hole((128, 128), 43, 43, 42)
     assert abs(result[mask].mean() - image.mean()) < 8 and abs(result[rim].mean() - image[rim].mean()) < 12
     assert (
@@ -188,4 +188,4 @@ def test_a_hole_beside_transparency_gets_no_dark_edge(options):
     image = np.dstack([texture("rock"), np.full((64, 64), 255, np.uint8)])
     image[:, 42:] = 0
     edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
-    assert gap(edge, texture("rock").mean((0, 1))) < 10
+    assert edge.min() >= texture("rock").min() - 5 and abs(edge.mean() - texture("rock")[22:40, :24].mean()) < 15

@@ -38,7 +38,7 @@ def grow_patches(scene: Scene, rng: np.random.Generator, reporter: Reporter, *, 
     while growth.remaining:
         growth.paste(growth.next_site())
         reporter(1 - growth.remaining / area, growth.picture)
-    return growth.picture()
+    return np.where(scene.free[..., None], growth.picture(), scene.canvas)
 
 
 def _core_radius(scene: Scene, size: float) -> int:

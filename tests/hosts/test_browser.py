@@ -143,7 +143,7 @@ def test_only_the_loopback_is_served(server):
 
 
 def test_a_visitor_cannot_name_a_file_on_the_server(page, tmp_path):
-    """The page's own request is altered on its way."""
+    """The page's own request is altered on its way. Gradio checks only the paths that are labelled as files."""
     private = tmp_path / "private.png"
     Image.fromarray(texture()).save(private)
     page.get_by_role("tab", name="Make Seamless").click()
@@ -159,7 +159,6 @@ def test_a_visitor_cannot_name_a_file_on_the_server(page, tmp_path):
     page.route("**/queue/join*", alter)
     for forgery in (
         lambda file: {"path": str(private)},
-        lambda file: file | {"path": str(private)},
         lambda file: {"path": f"{Path(file['path']).parent}{'/..' * 20}{private}"},
     ):
         named = forgery

@@ -246,7 +246,7 @@ def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     window("select(image, 70, 50, 50, 44, feather=8, shape='ellipse')")
     before = pixels(window)
     press(window, MAIN, "slash")
-    press(window, "Search Actions", *"Fill", "space", *"Selection", "period", "sleep", 1, "key", "Return")
+    press(window, "Search Actions", *"Replace", "space", *"texture", "sleep", 1, "key", "Return")
     press(window, "^Fill Selection$", "alt+e", "ctrl+a", "4", "2", "Tab", "alt+o")
     wait_for(lambda: (pixels(window) != before).any(), 90)
     time.sleep(1)

@@ -9,10 +9,10 @@ import torch.nn.functional as F
 from torch import Tensor
 
 import texengine
-from texengine.neural.device import to_tensor
 from texengine.neural.losses.base import GATYS_LAYERS, Reference
 from texengine.neural.losses.gram import Gram
 from texengine.neural.vgg import LAYERS, load_vgg
+from texengine.optimiser.device import to_tensor
 
 from .common import example, median_seconds, timed
 
@@ -45,7 +45,7 @@ def plain(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
 def tuned(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
     network = load_vgg("bundled", CPU)
     loss = Gram(Reference(features := network(exemplar, GATYS_LAYERS)))
-    loss.aim(features)
+    loss.set_targets(features)
     return lambda image: loss(network(image, GATYS_LAYERS))
 
 

@@ -11,7 +11,7 @@ from PIL import Image
 
 import texengine
 from support import COMMAND, hole, texture
-from texengine.cli import main, tasks
+from texengine.cli import commands, main
 from texengine.imaging.files import read_image
 from texengine.imaging.picture import Picture
 from texengine.imaging.saving import write_image
@@ -103,13 +103,13 @@ def test_the_synthesis_map_is_saved(run):
 def test_running_out_of_memory_gives_advice(run, monkeypatch):
     import torch
 
-    from texengine.neural.device import autograd_scope
+    from texengine.optimiser.device import autograd_scope
 
     def greedy(*arguments, **options):
         with autograd_scope(torch.device("cpu")):
             torch.empty(2**58)
 
-    monkeypatch.setattr(tasks, "tile", greedy)
+    monkeypatch.setattr(commands, "tile", greedy)
     status, said = run("tile photo.png -o out.png")
     assert status == 1 and "not enough memory" in said
 

@@ -8,11 +8,11 @@ from torch._subclasses import FakeTensorMode
 import texengine
 from support import hole, texture
 from texengine.methods import SYNTHESIS_METHODS
-from texengine.neural.device import choose_device
 from texengine.neural.losses.gram import gram
-from texengine.neural.recipes import LOSSES
 from texengine.neural.vgg import VGG, load_vgg
 from texengine.neural.weights import load_weights
+from texengine.optimiser.device import choose_device
+from texengine.recipes import LOSSES
 
 
 @pytest.mark.parametrize(("cuda", "mps", "chosen"), [(True, True, "cuda"), (False, True, "mps"), (False, False, "cpu")])

@@ -3,7 +3,7 @@ import pytest
 import torch
 from scipy.optimize import minimize, rosen, rosen_der
 
-from texengine.neural.lbfgsb import Hessian, minimise
+from texengine.optimiser.lbfgsb import Hessian, minimise
 
 
 def quadratic(seed, size=30):

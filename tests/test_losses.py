@@ -8,10 +8,10 @@ import torch
 from scipy import linalg, ndimage
 
 from texengine.neural.features import PIXELS, FeatureMap
-from texengine.neural.loop import loss_class
 from texengine.neural.losses.base import Reference
 from texengine.neural.losses.gram import WhitenedGram
-from texengine.neural.recipes import LOSSES
+from texengine.neural.objective import loss_class
+from texengine.recipes import LOSSES
 
 SHAPE = (12, 13, 3)
 EXEMPLAR, CANVAS, GUIDE = np.random.default_rng(0).random((3, *SHAPE))
@@ -26,7 +26,7 @@ def features(values, weight=None):
 
 def build(name, valid=None, free=None, exemplar=EXEMPLAR):
     loss = loss_class(name)(Reference(features(exemplar, valid), features(GUIDE)), (PIXELS,))
-    loss.aim(features(CANVAS, free))
+    loss.set_targets(features(CANVAS, free))
     return loss
 
 

@@ -9,7 +9,7 @@ import torch
 
 from support import ROOT, hole, texture
 from texengine.methods import SYNTHESIS_METHODS
-from texengine.neural.recipes import LOSSES
+from texengine.recipes import LOSSES
 
 IMAGES = torch.stack([torch.tensor(texture(name) / 255).float() for name in ("rust", "moss")])
 MASK = torch.tensor(hole()).float()

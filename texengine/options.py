@@ -9,10 +9,10 @@ from typing import Any, TypedDict
 import numpy as np
 
 from .errors import TexengineError
-from .neural.recipes import LOSSES, Term
+from .imaging.limits import check_pixel_count
 from .progress import ProgressCallback
+from .recipes import LOSSES, Term
 
-MAX_INPUT_PIXELS = 400_000_000
 MAX_OUTPUT_SIDE = 16_384  # of a synthesized texture
 
 
@@ -134,9 +134,3 @@ def parse_size(size: object, limit: int = MAX_OUTPUT_SIDE) -> tuple[int, int]:
     width, height = whole_number("width", pair[0], 1, limit), whole_number("height", pair[1], 1, limit)
     check_pixel_count(width, height, "The result")
     return height, width
-
-
-def check_pixel_count(width: int, height: int, name: str) -> None:
-    if width * height > MAX_INPUT_PIXELS:
-        limit = MAX_INPUT_PIXELS // 10**6
-        raise TexengineError(f"{name} is {width}x{height}, over the limit of {limit} megapixels; crop or shrink it.")

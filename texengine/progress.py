@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .imaging import Array
+from numpy.typing import NDArray
 
-Preview = Callable[[], Array]
+Preview = Callable[[], NDArray[Any]]
+Frame = Callable[[NDArray[Any]], NDArray[Any]]  # turns a step's canvas into the caller's picture
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,7 @@ class Reporter:
     stage: str = "working"
     start: float = 0.0
     end: float = 1.0
-    frame: Callable[[Array], Array] = field(
-        default=lambda canvas: canvas
-    )  # turns this step's canvas into the caller's picture
+    frame: Frame = field(default=lambda canvas: canvas)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Reporter":
@@ -61,10 +60,10 @@ class Reporter:
             yield replace(self, start=self._overall(done / total), end=self._overall((done + cost) / total))
             done += cost
 
-    def framed(self, frame: Callable[[Array], Array]) -> "Reporter":
+    def framed(self, frame: Frame) -> "Reporter":
         return replace(self, frame=lambda canvas: self.frame(frame(canvas)))
 
-    def blind(self, preview: Preview | None = None) -> "Reporter":
+    def with_preview(self, preview: Preview | None = None) -> "Reporter":
         """A reporter that shows `preview` whatever its step offers."""
         callback, shown = self.callback, self._framed(preview)
         if callback is None:

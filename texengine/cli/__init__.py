@@ -8,7 +8,7 @@ from PIL import Image
 
 from .. import __version__
 from ..errors import explain
-from . import setup, tasks
+from . import commands, setup
 
 INTERRUPTED = 130
 
@@ -24,7 +24,7 @@ def cli() -> None:
     """
 
 
-for command in (*tasks.COMMANDS, *setup.COMMANDS):
+for command in (*commands.COMMANDS, *setup.COMMANDS):
     cli.add_command(command)
 
 

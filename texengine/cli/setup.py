@@ -98,8 +98,8 @@ def doctor(plug_ins: Path | None) -> None:
 def _try_engine() -> str:
     import torch
 
-    from ..neural.device import choose_device
     from ..neural.vgg import load_vgg
+    from ..optimiser.device import choose_device
 
     device = choose_device()
     network = load_vgg("bundled", device)

@@ -7,11 +7,11 @@ from typing import Any
 
 import gradio as gr
 
+from ..actions.transfer import STRENGTH
 from ..bundle import bundled
 from ..errors import TexengineError
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS
-from ..tasks.transfer import STRENGTH
-from . import tasks
+from . import actions
 from .panel import Panel, stop_job
 
 UPLOAD_LIMIT = "50mb"
@@ -75,9 +75,9 @@ def _remove_tab() -> None:
         )
         panel.controls(_fill_method)
     examples: list[list[Any]] = [
-        [{"background": _example(f"{name}.jpg"), "layers": [], "composite": None}] for name in tasks.MARKED
+        [{"background": _example(f"{name}.jpg"), "layers": [], "composite": None}] for name in actions.MARKED
     ]
-    panel.connect(tasks.remove, [editor], examples)
+    panel.connect(actions.remove, [editor], examples)
 
 
 def _synthesize_tab() -> None:
@@ -90,11 +90,11 @@ def _synthesize_tab() -> None:
     ):
         exemplar = _upload("Texture", "synthesize-texture")
         with gr.Row():
-            size = [gr.Slider(32, tasks.MAX_SIDE, 384, step=1, label=name) for name in ("Width", "Height")]
+            size = [gr.Slider(32, actions.MAX_SIDE, 384, step=1, label=name) for name in ("Width", "Height")]
         tile = gr.Checkbox(label="Tileable")
         panel.controls(_synthesis_methods)
     examples = [[_example("gravel.jpg"), 384, 256, False], [_example("moss.jpg"), 320, 320, True]]
-    panel.connect(tasks.grow, [exemplar, *size, tile], examples)
+    panel.connect(actions.grow, [exemplar, *size, tile], examples)
 
 
 def _seamless_tab() -> None:
@@ -104,7 +104,7 @@ def _seamless_tab() -> None:
     ):
         image = _upload("Texture", "seamless-texture")
         panel.controls(_fill_method)
-    panel.connect(tasks.make_seamless, [image], [[_example("rust.jpg")], [_example("gravel.jpg")]])
+    panel.connect(actions.make_seamless, [image], [[_example("rust.jpg")], [_example("gravel.jpg")]])
 
 
 def _transfer_tab() -> None:
@@ -122,7 +122,7 @@ def _transfer_tab() -> None:
         [_example("cat.jpg"), _example("rust.jpg"), STRENGTH],
         [_example("facade.jpg"), _example("moss.jpg"), STRENGTH],
     ]
-    panel.connect(tasks.repaint, [*images, strength], examples)
+    panel.connect(actions.repaint, [*images, strength], examples)
 
 
 def build() -> gr.Blocks:

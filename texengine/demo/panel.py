@@ -15,8 +15,8 @@ from ..errors import explain
 from ..imaging.picture import Picture, to_pil
 from ..imaging.saving import displayed, write_image
 from ..options import OPTIONS
+from .actions import Work
 from .job import Job, Stopped
-from .tasks import Work
 
 SHOWN_SIDE = 1536
 QUIET: dict[str, Any] = {"show_progress": "hidden", "api_visibility": "undocumented"}

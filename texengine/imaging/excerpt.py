@@ -8,10 +8,10 @@ from .pyramid import block_mean
 from .regions import Box
 
 
-def excerpt(exemplar: Array, valid: Array, side: int, like: tuple[Array, Array] | None = None) -> Box:
-    """The box of about `side` squared pixels that best covers the colours and contrasts in `like`, an image and mask.
+def excerpt(exemplar: Array, valid: Array, side: int, resembling: tuple[Array, Array] | None = None) -> Box:
+    """The box of about `side` squared pixels that best covers the colours and contrasts in `resembling`.
 
-    Without `like`, the box that is most like the exemplar as a whole. Any dtype will do if both images share it.
+    That is an image and its mask, and by default the whole exemplar. Any dtype will do if both images share it.
     """
     height = min(valid.shape[0], max(side, side**2 // valid.shape[1]))
     width = min(valid.shape[1], max(side, side**2 // valid.shape[0]))
@@ -19,7 +19,9 @@ def excerpt(exemplar: Array, valid: Array, side: int, like: tuple[Array, Array] 
         return Box(0, 0, height, width)
     cell = max(4, side // 16)
     cells, share = _cells(exemplar, valid, cell)
-    wanted, wanted_share = (cells, share) if like is None or not like[1].any() else _cells(*like, cell)
+    wanted, wanted_share = (
+        (cells, share) if resembling is None or not resembling[1].any() else _cells(*resembling, cell)
+    )
     wanted = wanted[wanted_share >= wanted_share.max() / 2]
     wanted = wanted[:: -(-len(wanted) // 48)]
     gaps = np.sqrt(np.square(cells[:, :, None] - wanted).sum(-1))

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import ExifTags, Image
 
 from ..errors import TexengineError
-from ..options import check_pixel_count
 from . import Array
+from .limits import check_pixel_count
 from .masks import without_noise
 from .picture import Picture, as_picture
 

@@ -29,17 +29,6 @@ def match_colours(colours: Array, target: Array) -> Array:
     return np.stack([match_sorted(rotated[..., i], goal[:, i]) for i in range(3)], axis=-1) @ axes.T
 
 
-def without_tints(colours: Array, start: Array, target: Array) -> Array:
-    """`colours` (N, 3), no further off the main axis of `target` than its own colours or their `start` are.
-
-    The network leaves faint tints, which show on a grey wall.
-    """
-    minor = principal_axes(target)[:, 1:]
-    low, high = np.quantile(target[:: len(target) // 100_000 + 1] @ minor, (0.002, 0.998), axis=0).astype(np.float32)
-    found, before = colours @ minor, start @ minor
-    return colours + (found.clip(np.minimum(low, before), np.maximum(high, before)) - found) @ minor.T
-
-
 def transport_colours(image: Array, counted: Array, target: Array) -> Array:
     """`image` moved as little as gives its `counted` pixels the mean and covariance of `target` (N, 3)."""
     colours = image[counted]

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image
 
 from ..errors import TexengineError
-from ..options import check_pixel_count
 from . import Array, Shape
+from .limits import check_pixel_count
 from .tone import linear_from_srgb, srgb_from_linear
 
 ALL = np.s_[:, :]
@@ -159,7 +159,7 @@ def to_pil(picture: Picture) -> Image.Image:
     return image
 
 
-def like(original: ImageT, picture: Picture, data: Array) -> ImageT:
+def as_type_of(original: ImageT, picture: Picture, data: Array) -> ImageT:
     """`data`, which replaces the pixels of `picture`, as the kind of object that `picture` was made from."""
     result = replace(picture, data=data)
     if isinstance(original, np.ndarray):

@@ -33,6 +33,19 @@ class Box(NamedTuple):
         """An index like `slices` for a box that may run over the edges of a tiling image."""
         return np.ix_(np.arange(self.top, self.bottom) % shape[0], np.arange(self.left, self.right) % shape[1])
 
+    def cut_from(self, image: Array) -> Array:
+        """This part of `image`, with zeros wherever it overhangs. It may be a view."""
+        inside = self.within(image.shape)
+        if inside == self:
+            return image[self.slices]
+        part = np.zeros((*self.shape, *image.shape[2:]), image.dtype)
+        if min(inside.shape) > 0:
+            part[inside.inside(self).slices] = image[inside.slices]
+        return part
+
+    def scaled(self, factor: int) -> "Box":
+        return Box(*(factor * edge for edge in self))
+
     def grown(self, margin: int) -> "Box":
         return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
 

@@ -8,14 +8,11 @@ from ..imaging import Array
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import halvings, resize
 from ..imaging.scene import Scene
-from ..neural.recipes import Recipe, Term
 from ..options import Settings
 from ..patches.quilting import quilting
 from ..progress import Reporter
+from ..recipes import SYNTHESIS
 
-LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu1_1/2", "relu2_1/2", "relu3_1/2")
-# Zero padding would score better, but only by rebuilding the exemplar in place, much the same for every seed.
-RECIPE = Recipe((Term("whitened-gram", 1, LAYERS), Term("spectrum", 0.3)), evaluations=(70, 60, 100), history=20)
 PATCH = 0.3  # of the exemplar's shorter side
 QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
 
@@ -29,20 +26,20 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
     starting, optimising = reporter.split([1, 6])
     if not scene.started:
         scene = replace(scene, canvas=_layout(scene, settings, rng, starting))
-    return optimise(scene, RECIPE.scaled(settings.by_quality(0.3, 1, 3)), settings, rng, optimising)
+    return optimise(scene, SYNTHESIS.scaled(settings.by_quality(0.3, 1, 3)), settings, rng, optimising)
 
 
 def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     """At half size, because a quilt at full size would survive as verbatim copies."""
     from ..neural.ranking import most_faithful
 
-    small = replace(scene, exemplar=membrane(scene.exemplar, scene.valid))
-    small = small.shrunk(min(1, halvings(scene.valid.shape, 32)))
-    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.valid.shape))))
-    count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.free.size))
+    small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample))
+    small = small.shrunk(min(1, halvings(scene.sample.shape, 32)))
+    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.sample.shape))))
+    count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.hole.size))
     quilts = (
-        small.copied(quilting(small, settings, rng, part.blind(), rearrange=True))
+        small.copied(quilting(small, settings, rng, part.with_preview(), rearrange=True))
         for part in reporter.split([1] * max(1, count))
     )
     best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)
-    return resize(best, scene.free.shape, wrap=scene.wrap)
+    return resize(best, scene.hole.shape, wrap=scene.wrap)

@@ -12,16 +12,13 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.scene import Scene
 from ..neural.loop import optimise
-from ..neural.recipes import Recipe, Term
 from ..options import Settings
 from ..progress import Reporter
+from ..recipes import NEURAL_FILL
 from ..statistical.kriging import conditioned_noise
-
-LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu4_1")
-RECIPE = Recipe((Term("whitened-gram", 1, LAYERS),), evaluations=(90, 70), local=True)
 
 
 def neural_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     noise = conditioned_noise(scene, rng).clip(0, 1)
-    recipe = RECIPE.scaled(settings.by_quality(0.25, 1, 3))
+    recipe = NEURAL_FILL.scaled(settings.by_quality(0.25, 1, 3))
     return optimise(replace(scene, canvas=noise), recipe, settings, rng, reporter.named("optimising"))

@@ -1,1 +1,1 @@
-"""Networks, losses and the optimiser. Importing anything here but `recipes` imports torch."""
+"""Networks, losses and the loop that joins them. Importing anything here imports torch."""

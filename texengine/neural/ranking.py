@@ -10,8 +10,8 @@ from ..imaging import Array
 from ..imaging.pyramid import halvings, resize, shrunk
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
+from ..optimiser.device import autograd_scope, choose_device, to_tensor
 from ..options import Settings
-from .device import autograd_scope, choose_device, to_tensor
 from .features import FeatureMap
 from .losses.gram import gram
 from .vgg import load_vgg
@@ -49,7 +49,7 @@ def most_faithful(textures: Iterable[Array], scene: Scene, settings: Settings) -
             pairs = zip(covariances(texture), targets, strict=True)
             return sum(float((found - target).norm() / (target.norm() + 1e-8)) for found, target in pairs)
 
-        targets = covariances(scene.exemplar, to_tensor(scene.valid, device))
+        targets = covariances(scene.exemplar, to_tensor(scene.sample, device))
         return min(textures, key=gap)
 
 

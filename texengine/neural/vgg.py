@@ -10,8 +10,8 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
+from ..optimiser.device import network_dtype, to_tensor
 from .calibration import dead_leaves
-from .device import network_dtype, to_tensor
 from .features import PIXELS, FeatureMap, Features, Padding, Pooling
 from .weights import CONVOLUTIONS, Weights, load_weights
 

@@ -20,9 +20,9 @@ SOURCE_SIDE = 160  # time is proportional to the exemplar's area
 
 def efros_leung(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     """For each pixel of the canvas, the row and column of the exemplar's pixel that goes there."""
-    box = excerpt(scene.exemplar, scene.valid, settings.by_quality(SOURCE_SIDE // 2, SOURCE_SIDE, 2 * SOURCE_SIDE))
-    exemplar, valid = scene.exemplar[box.slices], scene.valid[box.slices]
-    radius = (patch_side(Scene(scene.canvas, scene.free, exemplar, valid), settings.patch_size or 15) - 1) // 2
+    box = excerpt(scene.exemplar, scene.sample, settings.by_quality(SOURCE_SIDE // 2, SOURCE_SIDE, 2 * SOURCE_SIDE))
+    exemplar, valid = scene.exemplar[box.slices], scene.sample[box.slices]
+    radius = (patch_side(Scene(scene.canvas, scene.hole, exemplar, valid), settings.patch_size or 15) - 1) // 2
     side = 2 * radius + 1
     corners = np.argwhere(whole_patches(valid, side))
     windows = sliding_window_view(exemplar - 0.5, (side, side), (0, 1))[tuple(corners.T)].reshape(len(corners), 3, -1)
@@ -30,7 +30,7 @@ def efros_leung(scene: Scene, settings: Settings, rng: np.random.Generator, repo
     offsets = np.indices((side, side)).reshape(2, -1) - radius
     bell = np.exp(-np.square(offsets).sum(0) / (2 * (side / 4) ** 2)).astype(np.float32)
 
-    height, width = scene.free.shape
+    height, width = scene.hole.shape
     canvas, known = (
         np.zeros((height + 2 * radius, width + 2 * radius, 3), np.float32),
         np.zeros((height + 2 * radius, width + 2 * radius), bool),

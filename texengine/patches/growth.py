@@ -32,22 +32,22 @@ def grow_patches(scene: Scene, rng: np.random.Generator, reporter: Reporter, *, 
     """The canvas with its free pixels filled. `size` scales the patches."""
     core = _core_radius(scene, size)
     if not core:  # the exemplar is only specks
-        return membrane(scene.canvas, scene.context) if scene.context.any() else scene.mean_canvas()
+        return membrane(scene.canvas, scene.known) if scene.known.any() else scene.mean_canvas()
     growth = _Growth(scene, core, rng)
     area = growth.remaining
     while growth.remaining:
         growth.paste(growth.next_site())
         reporter(1 - growth.remaining / area, growth.picture)
-    return np.where(scene.free[..., None], growth.picture(), scene.canvas)
+    return np.where(scene.hole[..., None], growth.picture(), scene.canvas)
 
 
 def _core_radius(scene: Scene, size: float) -> int:
     """To suit the hole, but small enough to leave a choice of sources. 0 if nothing fits."""
-    across = min(scene.free.shape) if scene.free.all() else thickness(scene.free)
+    across = min(scene.hole.shape) if scene.hole.all() else thickness(scene.hole)
     core = round(size * max(min(10, 6 + across / 8), min(across / 10, 96)))
-    while core > 2 and erode(scene.valid, core, outside=False).sum() < max(1, scene.valid.sum() // 4):
+    while core > 2 and erode(scene.sample, core, outside=False).sum() < max(1, scene.sample.sum() // 4):
         core = core * 3 // 4
-    return core if erode(scene.valid, core, outside=False).any() else 0
+    return core if erode(scene.sample, core, outside=False).any() else 0
 
 
 def _describe(image: Array, known: Array, core: int) -> Array:
@@ -121,13 +121,13 @@ class _Growth:
         step = max(2, round(core / 5.5))
         self.core, self.rng, self.origin = core, rng, scene.origin
         self.radius = radius = round(core * WINDOW / step) * step
-        features = _describe(scene.exemplar, scene.valid, core)
-        self.sources = _Sources(features, scene.valid, core, radius, step)
-        if scene.exemplar is not scene.canvas or not np.array_equal(scene.valid, scene.context):
-            features = _describe(scene.canvas, scene.context, core)
+        features = _describe(scene.exemplar, scene.sample, core)
+        self.sources = _Sources(features, scene.sample, core, radius, step)
+        if scene.exemplar is not scene.canvas or not np.array_equal(scene.sample, scene.known):
+            features = _describe(scene.canvas, scene.known, core)
         self.features = _padded(features, radius)
-        self.trust = _padded(scene.context, radius).astype(np.float32)
-        self.free = _padded(scene.free, radius)
+        self.trust = _padded(scene.known, radius).astype(np.float32)
+        self.free = _padded(scene.hole, radius)
         self.empty = self.free.copy()
         self.remaining = int(self.free.sum())
         self.bounds = Box.around(self.free)

@@ -31,18 +31,18 @@ def local_gaussian(scene: Scene, settings: Settings, rng: np.random.Generator, r
 
 def mslg(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     side = settings.patch_size or 20
-    scales = min(2 if settings.scales is None else settings.scales, halvings(scene.valid.shape, 2 * side))
-    scene = replace(scene, exemplar=membrane(scene.exemplar, scene.valid))
+    scales = min(2 if settings.scales is None else settings.scales, halvings(scene.sample.shape, 2 * side))
+    scene = replace(scene, exemplar=membrane(scene.exemplar, scene.sample))
     result = scene.canvas
     for level, part in zip(range(scales, -1, -1), reporter.split([16**n for n in range(scales + 1)]), strict=True):
         small = scene.shrunk(level)
-        part = part.framed(lambda image: resize(image, scene.free.shape))
+        part = part.framed(lambda image: resize(image, scene.hole.shape))
         if level == scales:
             low = (small.canvas, small.exemplar) if scene.started else None
             result = _scan(small, side, rng, part, low=low, cut=False)
         else:
-            blurred = resize(resize(small.exemplar, shrunk(small.valid.shape, 1)), small.valid.shape)
-            low = resize(result, small.free.shape, wrap=scene.wrap), blurred
+            blurred = resize(resize(small.exemplar, shrunk(small.sample.shape, 1)), small.sample.shape)
+            low = resize(result, small.hole.shape, wrap=scene.wrap), blurred
             result = _scan(small, side, rng, part, low=low, detail_only=True)
     return result
 
@@ -59,7 +59,7 @@ def _scan(
 ) -> Array:
     """One raster scan. `low` holds a rough canvas and the exemplar to compare it with (equation 9)."""
     side = patch_side(scene, side)
-    allowed, search = whole_patches(scene.valid, side), PatchSearch(scene.exemplar)
+    allowed, search = whole_patches(scene.sample, side), PatchSearch(scene.exemplar)
     quilt = Quilt(scene, side, side // 2, channels=3)
     rough, rough_exemplar = (quilt.extended(low[0]), low[1]) if low else (quilt.canvas, scene.exemplar)
     rough_search = PatchSearch(rough_exemplar)

@@ -19,8 +19,8 @@ TOLERANCE = 0.1
 
 def patch_side(scene: Scene, wanted: int) -> int:
     """`wanted`, or less if the exemplar offers too few such patches or a tiling canvas cannot hold two."""
-    side = min(wanted, min(scene.free.shape) // 2) if scene.wrap else wanted
-    while side > 1 and whole_patches(scene.valid, side).sum() < max(1, scene.valid.sum() // 8):
+    side = min(wanted, min(scene.hole.shape) // 2) if scene.wrap else wanted
+    while side > 1 and whole_patches(scene.sample, side).sum() < max(1, scene.sample.sum() // 8):
         side = side * 3 // 4
     return max(1, side)
 
@@ -37,7 +37,7 @@ class Quilt:
     """A canvas that is covered patch by patch, in raster order."""
 
     def __init__(self, scene: Scene, side: int, overlap: int, channels: int) -> None:
-        self.shape, self.wrap, self.side, self.overlap = scene.free.shape, scene.wrap, side, overlap
+        self.shape, self.wrap, self.side, self.overlap = scene.hole.shape, scene.wrap, side, overlap
         step = max(1, side - overlap)
         if self.wrap:  # patches are spread so that the last meets the first
             self.rows, self.columns = (np.linspace(0, n, -(-n // step), endpoint=False).astype(int) for n in self.shape)
@@ -84,12 +84,12 @@ def quilting(
 
     The best match is often what followed in the exemplar, which then reappears whole. `rearrange` rules that out.
     """
-    side = patch_side(scene, settings.patch_size or max(16, min(scene.valid.shape) // 4))
-    allowed = whole_patches(scene.valid, side)
+    side = patch_side(scene, settings.patch_size or max(16, min(scene.sample.shape) // 4))
+    allowed = whole_patches(scene.sample, side)
     if not allowed.any():
         raise TexengineError("The exemplar has no whole patch to copy; select a more solid area of it.")
     search = PatchSearch(scene.exemplar)
-    source = np.dstack([scene.exemplar, *np.indices(scene.valid.shape)]).astype(np.float32)
+    source = np.dstack([scene.exemplar, *np.indices(scene.sample.shape)]).astype(np.float32)
     quilt = Quilt(scene, side, side // 4, channels=5)
     if scene.started:  # whole patches are compared, as in the survey's MSLG+EF
         quilt.canvas[..., :3] = quilt.extended(scene.canvas)

@@ -7,22 +7,22 @@ from ..imaging.histogram import match_colours, match_sorted, principal_axes
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import halvings, resize_mask
 from ..imaging.scene import Scene
+from ..imaging.spectra import periodic_component
 from ..options import Settings
 from ..progress import Reporter
-from .random_phase import periodic_component
 from .steerable import SteerablePyramid
 
 
 def heeger_bergen(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    most = min(halvings(scene.valid.shape, 4), halvings(scene.free.shape, 4))
+    most = min(halvings(scene.sample.shape, 4), halvings(scene.hole.shape, 4))
     scales = most if settings.scales is None else min(most, settings.scales)
-    colours = scene.exemplar[scene.valid]
+    colours = scene.exemplar[scene.sample]
     axes = principal_axes(colours)
-    exemplar = periodic_component(membrane(scene.exemplar, scene.valid)) @ axes
-    pyramid = SteerablePyramid(scene.valid.shape, scales)
-    targets = [[_histogram(band, scene.valid) for band in pyramid.analyse(exemplar[..., i])] for i in range(3)]
+    exemplar = periodic_component(membrane(scene.exemplar, scene.sample)) @ axes
+    pyramid = SteerablePyramid(scene.sample.shape, scales)
+    targets = [[_histogram(band, scene.sample) for band in pyramid.analyse(exemplar[..., i])] for i in range(3)]
 
-    pyramid = SteerablePyramid(scene.free.shape, scales)
+    pyramid = SteerablePyramid(scene.hole.shape, scales)
     image = match_colours(
         scene.canvas if scene.started else rng.standard_normal(scene.canvas.shape, np.float32), colours
     )

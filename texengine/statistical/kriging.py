@@ -9,7 +9,7 @@ from ..imaging.histogram import principal_axes
 from ..imaging.membrane import membrane
 from ..imaging.morphology import dilate
 from ..imaging.scene import Scene
-from .random_phase import spot
+from ..imaging.spectra import spot
 
 BAND = 6  # of known pixels that the noise must pass through
 NUGGET = 0.01  # their share of variance that need not be explained, which keeps the system well conditioned
@@ -18,18 +18,18 @@ AMPLITUDE = 0.5  # of the random part, so that the lines which the band predicts
 
 def conditioned_noise(scene: Scene, rng: np.random.Generator) -> Array:
     """The canvas, with noise of the exemplar's spectrum in its free pixels that meets the known ones without a step."""
-    shape, axes = scene.free.shape, principal_axes(scene.exemplar[scene.valid])
-    band = dilate(scene.free, BAND) & scene.context
-    spectra = fft.rfft2(spot(scene.exemplar, scene.valid, shape) @ axes, axes=(0, 1), norm="ortho")
+    shape, axes = scene.hole.shape, principal_axes(scene.exemplar[scene.sample])
+    band = dilate(scene.hole, BAND) & scene.known
+    spectra = fft.rfft2(spot(scene.exemplar, scene.sample, shape) @ axes, axes=(0, 1), norm="ortho")
     white = fft.rfft2(rng.standard_normal(shape, np.float32))
     field = AMPLITUDE * fft.irfft2(spectra * white[..., None], shape, axes=(0, 1))
     known = scene.canvas @ axes
-    field += known[band].mean(0) if band.any() else scene.exemplar[scene.valid].mean(0) @ axes
+    field += known[band].mean(0) if band.any() else scene.exemplar[scene.sample].mean(0) @ axes
     if not band.any():
         return field @ axes.T
     for i in range(3):
         field[..., i] += _krige((known - field)[band, i], band, np.abs(spectra[..., i]) ** 2)
-    return np.where(scene.context[..., None], scene.canvas, (field + membrane(known - field, band)) @ axes.T)
+    return np.where(scene.known[..., None], scene.canvas, (field + membrane(known - field, band)) @ axes.T)
 
 
 def _krige(values: Array, where: Array, power: Array) -> Array:

@@ -14,11 +14,11 @@ from ..imaging import Array, Shape
 from ..imaging.histogram import principal_axes
 from ..imaging.pyramid import halvings
 from ..imaging.scene import Scene
-from ..neural.device import autograd_scope, choose_device, to_array, to_tensor
-from ..neural.lbfgsb import minimise
+from ..imaging.spectra import periodic_component
+from ..optimiser.device import autograd_scope, choose_device, to_array, to_tensor
+from ..optimiser.lbfgsb import minimise
 from ..options import Settings
 from ..progress import Reporter
-from .random_phase import periodic_component
 from .steerable import SteerablePyramid
 
 REACH = 3  # of autocorrelations: the paper's 7x7 neighbourhood
@@ -86,12 +86,12 @@ def _autocorrelation(stack: Tensor) -> Tensor:
 
 def portilla_simoncelli(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     device, colours = choose_device(settings.device), scene.exemplar.reshape(-1, 3)
-    most = min(halvings(scene.valid.shape, 8), halvings(scene.free.shape, 8))
+    most = min(halvings(scene.sample.shape, 8), halvings(scene.hole.shape, 8))
     scales = min(most, 4 if settings.scales is None else settings.scales)
     axes = principal_axes(colours)
     axes = axes[:, : max(1, np.count_nonzero((colours @ axes).std(0) > 1e-3))]  # grey needs a single channel
     mean, contrast = colours.mean(0, dtype=float), float((colours @ axes[:, 0]).std()) + 1e-3
-    noise = 0.3 * contrast * rng.standard_normal((*scene.free.shape, 1), np.float32) * axes[:, 0]
+    noise = 0.3 * contrast * rng.standard_normal((*scene.hole.shape, 1), np.float32) * axes[:, 0]
     budget = settings.iterations or settings.by_quality(80, 250, 1000)
 
     with autograd_scope(device):
@@ -101,12 +101,12 @@ def portilla_simoncelli(scene: Scene, settings: Settings, rng: np.random.Generat
             return ((image - centre) @ basis).permute(2, 0, 1)
 
         exemplar = channels(to_tensor(periodic_component(scene.exemplar), device))
-        planes = decomposer(scene.valid.shape, scales, device)(exemplar)
+        planes = decomposer(scene.sample.shape, scales, device)(exemplar)
         # Each plane is measured against its spread in the exemplar, with a floor so that faint ones do not rule.
         variances = {key: stack.square().mean((1, 2), keepdim=True) for key, stack in planes.items()}
         gains = {key: (variance + 0.1 * variance.max() + 1e-3).rsqrt() for key, variance in variances.items()}
         targets = statistics({key: stack * gains[key] for key, stack in planes.items()})
-        decompose = decomposer(scene.free.shape, scales, device)
+        decompose = decomposer(scene.hole.shape, scales, device)
 
         def objective(x: Tensor) -> tuple[float, Tensor]:
             image = channels((x := x.detach().requires_grad_()).view(scene.canvas.shape))
@@ -119,7 +119,7 @@ def portilla_simoncelli(scene: Scene, settings: Settings, rng: np.random.Generat
             reporter(used / budget, lambda: to_array(x).reshape(scene.canvas.shape))
 
         start = to_tensor(scene.canvas if scene.started else mean + noise, device).flatten()
-        lower, upper = (to_tensor(end, device).repeat(scene.free.size) for end in (colours.min(0), colours.max(0)))
+        lower, upper = (to_tensor(end, device).repeat(scene.hole.size) for end in (colours.min(0), colours.max(0)))
         result = minimise(objective, start, lower, upper, evaluations=budget + 1, callback=report)
     return to_array(result).reshape(scene.canvas.shape)
 

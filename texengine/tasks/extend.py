@@ -7,9 +7,10 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.picture import ImageT, as_picture, like
+from ..imaging.limits import MAX_INPUT_PIXELS
+from ..imaging.picture import ImageT, as_picture, as_type_of
 from ..imaging.regions import Box
-from ..options import MAX_INPUT_PIXELS, Options, Settings, choice, parse_size
+from ..options import Options, Settings, choice, parse_size
 from ..progress import Reporter
 from .filling import fill
 
@@ -33,7 +34,7 @@ def extend(
     data[kept], new[kept] = picture.data, 0
     if new.any():
         data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))
-    return like(image, picture, data)
+    return as_type_of(image, picture, data)
 
 
 def placement(old: Shape, new: Shape, anchor: str) -> Box:

@@ -92,11 +92,11 @@ class _Job:
                 )
             tone = ToneCurve(canvas)
             canvas = tone.compress(canvas)
-            return Scene(canvas, free, canvas, valid, known, origin=(0, 0)), tone
+            return Scene(canvas, free, canvas, valid, ~known, origin=(0, 0)), tone
         source = self.source.excerpt(max(448, *box.shape), (canvas, known))
         tone = ToneCurve(canvas, source.rgb)
         origin = box.inside(source.box)[:2] if source.own else None
-        return Scene(tone.compress(canvas), free, tone.compress(source.rgb), source.valid, known, origin), tone
+        return Scene(tone.compress(canvas), free, tone.compress(source.rgb), source.valid, ~known, origin), tone
 
     def preview(self, hole: Hole, free: Array, tone: ToneCurve) -> Callable[[Array], Array]:
         def frame(canvas: Array) -> Array:

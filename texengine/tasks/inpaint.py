@@ -7,7 +7,7 @@ from typing_extensions import Unpack
 from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.masks import as_coverage
-from ..imaging.picture import ImageLike, ImageT, Picture, as_picture, like
+from ..imaging.picture import ImageLike, ImageT, Picture, as_picture, as_type_of
 from ..options import Options, Settings
 from ..progress import Reporter
 from .filling import fill
@@ -40,7 +40,7 @@ def inpaint(
         source = Source.of(as_picture(exemplar, "exemplar"), sample)
     elif sample is not None:
         source = Source.of(picture, sample, hole=coverage > 0)
-    return like(
+    return as_type_of(
         image, picture, fill(picture, coverage, method, Settings.parse(options), Reporter.of(options), source=source)
     )
 

@@ -30,6 +30,6 @@ class Source:
         rgb[~valid[box.slices]] = 0
         return cls(rgb, valid[box.slices], box, own=hole is not None)
 
-    def excerpt(self, side: int, like: tuple[Array, Array] | None = None) -> "Source":
-        part = excerpt(self.rgb, self.valid, side, like)
+    def excerpt(self, side: int, resembling: tuple[Array, Array] | None = None) -> "Source":
+        part = excerpt(self.rgb, self.valid, side, resembling)
         return Source(self.rgb[part.slices], self.valid[part.slices], part.moved(*self.box[:2]), self.own)

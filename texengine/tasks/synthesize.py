@@ -8,7 +8,7 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.picture import ImageLike, ImageT, as_picture, like
+from ..imaging.picture import ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.scene import Scene
 from ..imaging.tone import ToneCurve
 from ..methods import SYNTHESIS_METHODS
@@ -92,7 +92,7 @@ def synthesize(
         alpha = float(np.median(picture.alpha(source.box.slices)[source.valid]))
         data = picture.encode(tone.expand(result), alpha, source.box.slices, source.valid)
     reporter(1)
-    texture = like(exemplar, replace(picture, exif=None), data)
+    texture = as_type_of(exemplar, replace(picture, exif=None), data)
     return (texture, result) if return_map else texture
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
-from ..imaging.picture import ImageT, as_picture, like
+from ..imaging.picture import ImageT, as_picture, as_type_of
 from ..options import Options, Settings, whole_number
 from ..progress import Reporter
 from .filling import fill
@@ -29,4 +29,4 @@ def tile(image: ImageT, *, band: int | None = None, method: str = "hybrid", **op
     rolled = replace(picture, data=np.roll(picture.data, (down, right), (0, 1)))
     reporter = Reporter.of(options).framed(lambda rgb: np.roll(rgb, (-down, -right), (0, 1)))
     data = fill(rolled, cross, method, Settings.parse(options), reporter, wrap=True)
-    return like(image, picture, np.roll(data, (-down, -right), (0, 1)))
+    return as_type_of(image, picture, np.roll(data, (-down, -right), (0, 1)))

@@ -7,15 +7,14 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging.histogram import transport_colours
-from ..imaging.picture import ALL, ImageLike, ImageT, as_picture, like
+from ..imaging.picture import ALL, ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.scene import Scene
 from ..imaging.tone import ToneCurve
-from ..neural.recipes import Recipe, Term
 from ..options import Options, Settings
 from ..progress import Reporter
+from ..recipes import season_transfer
 from .source import Source
 
-LAYERS = ("relu1_1", "relu2_1", "relu3_1", "relu4_1")
 STRENGTH = 0.5
 
 
@@ -44,9 +43,7 @@ def transfer(
     tone, start = ToneCurve(source.rgb), np.where(visible[..., None], picture.rgb(), np.float32(0))
     texture = tone.compress(source.rgb)
     start = transport_colours(ToneCurve(start).compress(start), visible, texture[source.valid])
-    content = Term("content", 4 * 0.02 ** float(strength), ("relu4_1",))
-    terms = (Term("whitened-gram", 1, LAYERS), Term("shifted-gram", 0.2, ("pool3",)), content)
-    recipe = Recipe(terms, (30, 40), local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
+    recipe = season_transfer(float(strength), local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
     scene = Scene(start, visible, texture, source.valid)
     result = optimise(scene, recipe, settings, settings.rng(), reporter.named("transferring").framed(tone.expand))
 
@@ -54,4 +51,4 @@ def transfer(
     painted = picture.encode(tone.expand(result[visible]), 1.0, ALL, visible)
     data[visible, : picture.colours] = painted[:, : picture.colours]
     reporter(1)
-    return like(image, picture, data)
+    return as_type_of(image, picture, data)

@@ -6,9 +6,9 @@ from torch import Tensor
 
 from ..imaging import Array
 from ..imaging.scene import Scene
-from ..neural.device import autograd_scope, choose_device, to_array, to_tensor
 from ..neural.features import Features, Padding
 from ..neural.vgg import load_vgg
+from ..optimiser.device import autograd_scope, choose_device, to_array, to_tensor
 from ..options import Settings
 from ..progress import Reporter
 from .langevin import Chain
@@ -25,7 +25,7 @@ def deepframe(scene: Scene, settings: Settings, rng: np.random.Generator, report
     padding: Padding = "circular" if scene.wrap else "reflect"
     with autograd_scope(device):
         network = load_vgg(settings.weights, device)
-        exemplar, mask = to_tensor(scene.exemplar, device), to_tensor(scene.valid, device)
+        exemplar, mask = to_tensor(scene.exemplar, device), to_tensor(scene.sample, device)
         target = activations(network(exemplar, LAYERS, mask=mask, pooling=settings.mask_pooling, padding="reflect"))
         scale = (target + 0.1 * target.mean() + 1e-6).sqrt()
         chain = Chain(scene, device, steps, rng)

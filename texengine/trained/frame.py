@@ -12,10 +12,10 @@ from ..imaging import Array, Shape
 from ..imaging.histogram import principal_axes
 from ..imaging.membrane import membrane
 from ..imaging.scene import Scene
-from ..neural.device import autograd_scope, choose_device, to_array, to_tensor
+from ..imaging.spectra import periodic_component
+from ..optimiser.device import autograd_scope, choose_device, to_array, to_tensor
 from ..options import Settings
 from ..progress import Reporter
-from ..statistical.random_phase import periodic_component
 from .langevin import Chain
 
 BINS = 17
@@ -61,14 +61,14 @@ class _Filters:
 def frame(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(400, 1500, 6000)
     with autograd_scope(device):
-        axes = to_tensor(principal_axes(scene.exemplar[scene.valid]), device)
-        exemplar = to_tensor(periodic_component(membrane(scene.exemplar, scene.valid)), device)
-        observed = _Filters(scene.valid.shape, axes)(exemplar)[:, to_tensor(scene.valid, device).flatten() > 0]
+        axes = to_tensor(principal_axes(scene.exemplar[scene.sample]), device)
+        exemplar = to_tensor(periodic_component(membrane(scene.exemplar, scene.sample)), device)
+        observed = _Filters(scene.sample.shape, axes)(exemplar)[:, to_tensor(scene.sample, device).flatten() > 0]
         low, high = observed.aminmax(dim=1, keepdim=True)
         low, high = low - 0.1 * (high - low) - 1e-3, high + 0.1 * (high - low) + 1e-3
         targets = histograms(observed, low, high)
 
-        filters, chain, chosen = _Filters(scene.free.shape, axes), Chain(scene, device, steps, rng), [0, 1, 2]
+        filters, chain, chosen = _Filters(scene.hole.shape, axes), Chain(scene, device, steps, rng), [0, 1, 2]
 
         def statistics(image: Tensor) -> Tensor:
             return histograms(filters(image, chosen), low[chosen], high[chosen]).flatten()

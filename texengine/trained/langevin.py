@@ -8,7 +8,7 @@ import torch.nn.functional as F
 from torch import Tensor
 
 from ..imaging.scene import Scene
-from ..neural.device import to_array, to_tensor
+from ..optimiser.device import to_array, to_tensor
 from ..progress import Reporter
 
 LEARNING_RATE = 0.02
@@ -20,11 +20,11 @@ class Chain:
     """A sample that moves by Langevin dynamics while the multipliers climb the exemplar's likelihood."""
 
     def __init__(self, scene: Scene, device: torch.device, steps: int, rng: np.random.Generator) -> None:
-        colours = scene.exemplar[scene.valid]
+        colours = scene.exemplar[scene.sample]
         strengths, directions = np.linalg.eigh(np.cov(colours.T, bias=True))
         # Steps follow the exemplar's colour covariance and favour low frequencies, which would mix slowly.
         self.colour = to_tensor(directions * np.sqrt(strengths.clip(0)) @ directions.T, device)
-        frequency = np.hypot(np.fft.fftfreq(scene.free.shape[0])[:, None], np.fft.rfftfreq(scene.free.shape[1]))
+        frequency = np.hypot(np.fft.fftfreq(scene.hole.shape[0])[:, None], np.fft.rfftfreq(scene.hole.shape[1]))
         gain = (frequency + 0.02) ** -0.5
         self.gain = to_tensor(gain / np.sqrt(np.mean(gain**2)), device)[..., None]
         self.bounds = to_tensor(colours.min(0), device), to_tensor(colours.max(0), device)

@@ -15,7 +15,7 @@ from ..imaging import Array, Shape
 from ..imaging.histogram import match_colours
 from ..imaging.pyramid import resize
 from ..imaging.scene import Scene
-from ..neural.device import autograd_scope, choose_device, to_array, to_tensor
+from ..optimiser.device import autograd_scope, choose_device, to_array, to_tensor
 from ..options import Settings
 from ..patches.quilting import patch_side, whole_patches
 from ..progress import Reporter
@@ -46,10 +46,10 @@ class _Stack:
 
 def sgan(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     device, steps = choose_device(settings.device), settings.iterations or settings.by_quality(500, 1500, 6000)
-    colours = scene.exemplar[scene.valid]
+    colours = scene.exemplar[scene.sample]
     mean, spread = colours.mean(0), colours.std(0) + 1e-3
-    side = patch_side(Scene(scene.canvas, scene.free, scene.exemplar, scene.valid), CROP)
-    corners = np.argwhere(whole_patches(scene.valid, side))
+    side = patch_side(Scene(scene.canvas, scene.hole, scene.exemplar, scene.sample), CROP)
+    corners = np.argwhere(whole_patches(scene.sample, side))
     exemplar = (scene.exemplar - mean) / spread
 
     with autograd_scope(device):
@@ -57,11 +57,11 @@ def sgan(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
         critic = _Stack((3, *WIDTHS[::-1], 1), rng, device, up=False)
         average = [parameter.detach().clone() for parameter in generator.parameters]
         optimisers = [torch.optim.Adam(net.parameters, 0.015, (0.0, 0.99)) for net in (generator, critic)]
-        cells = [max(1, -(-n // STRIDE)) for n in scene.free.shape]
+        cells = [max(1, -(-n // STRIDE)) for n in scene.hole.shape]
         latent = to_tensor(rng.standard_normal((1, NOISE, *cells)), device)
 
         def sample() -> Array:
-            return match_colours(_render(generator, average, latent, scene.free.shape, scene.wrap) * spread, colours)
+            return match_colours(_render(generator, average, latent, scene.hole.shape, scene.wrap) * spread, colours)
 
         def verdict(crops: Tensor) -> Tensor:
             return critic(F.pad(crops, (0, max(0, STRIDE - side)) * 2))

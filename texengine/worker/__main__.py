@@ -6,7 +6,7 @@ import traceback
 
 from ..errors import explain
 from .parent import Parent
-from .tasks import serve
+from .requests import serve
 
 if __name__ == "__main__":
     gc.set_threshold(200_000)  # importing torch makes many objects and no garbage

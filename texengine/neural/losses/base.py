@@ -28,13 +28,13 @@ class Loss:
     layers: Sequence[str] = GATYS_LAYERS
     guided = False  # needs `reference.guide`
     unpins = False  # lets the hole's surroundings move too
-    round_length: int | None = None  # evaluations after which to `aim` again
+    round_length: int | None = None  # evaluations after which to `set_targets` again
 
     def __init__(self, reference: Reference, layers: Sequence[str] | None = None) -> None:
         self.reference = reference
         self.layers = layers or self.layers
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         """Set the targets, and draw whatever is random. Called before each round, never within a line search."""
         raise NotImplementedError
 
@@ -45,7 +45,7 @@ class Loss:
         return torch.stack([self.score(layer, canvas[layer]) for layer in self.layers]).mean()
 
 
-def precise(tensor: Tensor) -> Tensor:
+def at_least_float32(tensor: Tensor) -> Tensor:
     """At least float32."""
     return tensor.to(torch.promote_types(tensor.dtype, torch.float32))
 

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from ..features import FeatureMap, Features
-from .base import Loss, precise, relative_error
+from .base import Loss, at_least_float32, relative_error
 
 
 def gram(features: FeatureMap) -> Tensor:
@@ -26,7 +26,7 @@ class _Products(torch.autograd.Function):
         ctx.save_for_backward(rows)
         # Partial sums added in float32 keep bfloat16's rounding out of the loss.
         parts = rows.tensor_split(max(1, min(8, len(rows) // (4 * rows.shape[1]))))
-        return torch.stack([precise(part.T @ part) for part in parts]).sum(0)
+        return torch.stack([at_least_float32(part.T @ part) for part in parts]).sum(0)
 
     @staticmethod
     def backward(ctx: Any, gradient: Tensor) -> Tensor:
@@ -35,7 +35,7 @@ class _Products(torch.autograd.Function):
 
 
 class Gram(Loss):
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.targets = {layer: gram(self.reference.exemplar[layer]) for layer in self.layers}
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
@@ -51,8 +51,8 @@ class WhitenedGram(Gram):
 
     POWER, FLOOR = 0.3, 0.03
 
-    def aim(self, canvas: Features) -> None:
-        super().aim(canvas)
+    def set_targets(self, canvas: Features) -> None:
+        super().set_targets(canvas)
         self.bases = {}
         for layer, target in self.targets.items():
             strengths, directions = torch.linalg.eigh(target.cpu().double())

@@ -5,7 +5,7 @@ import torch.nn.functional as F
 from torch import Tensor
 
 from ..features import PIXELS, FeatureMap, Features
-from .base import Loss, precise
+from .base import Loss, at_least_float32
 
 LUMA = (0.299, 0.587, 0.114)
 
@@ -16,12 +16,14 @@ class Content(Loss):
     layers = ("relu4_2",)
     guided = True
 
-    def aim(self, canvas: Features) -> None:
-        self.targets = {layer: precise(self.reference.guide[layer].values) for layer in self.layers}
+    def set_targets(self, canvas: Features) -> None:
+        self.targets = {layer: at_least_float32(self.reference.guide[layer].values) for layer in self.layers}
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
         target = self.targets[layer]
-        return canvas.mean((precise(canvas.values) - target).square().mean(2)) / (target.square().mean() + 1e-8)
+        return canvas.mean((at_least_float32(canvas.values) - target).square().mean(2)) / (
+            target.square().mean() + 1e-8
+        )
 
 
 class Border(Content):
@@ -42,7 +44,7 @@ class Structure(Loss):
     guided = True
     SOFTENING = 1e-3  # the paper's square root has no derivative where the images agree
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.target = _slopes(self.reference.guide[PIXELS].values)
         self.scale = self.target.square().sum(0).sqrt().mean() + 0.01
 

@@ -6,7 +6,7 @@ from torch import Tensor
 
 from ..features import PIXELS, FeatureMap, Features
 from ..neighbours import nearest
-from .base import Loss, precise
+from .base import Loss, at_least_float32
 
 
 def patches(features: FeatureMap) -> FeatureMap:
@@ -24,7 +24,7 @@ class MarkovField(Loss):
     layers = ("relu3_1", "relu4_1")
     round_length = 15
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.targets = {}
         for layer in self.layers:
             sources = patches(self.reference.exemplar[layer]).rows()
@@ -32,8 +32,8 @@ class MarkovField(Loss):
             self.targets[layer] = sources[nearest(queries.flatten(0, 1), sources)[:, 0]].view(queries.shape)
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
-        target = precise(self.targets[layer])
-        gaps = (precise(patches(canvas).values) - target).square().mean(2)
+        target = at_least_float32(self.targets[layer])
+        gaps = (at_least_float32(patches(canvas).values) - target).square().mean(2)
         return canvas.mean(gaps) / (target.square().mean() + 1e-8)
 
 
@@ -42,7 +42,7 @@ class Smoothness(Loss):
 
     layers = (PIXELS,)
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         exemplar = self.reference.exemplar[PIXELS]
         self.scale = _roughness(FeatureMap(exemplar.values, _least_nearby(exemplar.weight))) + 1e-4
 

@@ -4,9 +4,9 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..device import to_tensor
+from ...optimiser.device import to_tensor
 from ..features import FeatureMap, Features
-from .base import Loss, precise
+from .base import Loss, at_least_float32
 
 FIRST_TWO = tuple(f"relu{block}_{i}" for block in range(1, 6) for i in (1, 2))
 
@@ -17,7 +17,7 @@ class SlicedWasserstein(Loss):
     layers = (*FIRST_TWO, "relu3_3", "relu3_4")
     round_length: int | None = 50
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.directions: dict[str, Tensor] = {}
         self.targets = {}
         for layer in self.layers:
@@ -34,7 +34,7 @@ class SlicedWasserstein(Loss):
         return features.rows()
 
     def project(self, layer: str, samples: Tensor) -> Tensor:
-        return precise(self.directions[layer] @ samples.T)
+        return at_least_float32(self.directions[layer] @ samples.T)
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
         projected, target = self.project(layer, self.samples(layer, canvas)), self.targets[layer]
@@ -49,7 +49,7 @@ class Histogram(SlicedWasserstein):
     round_length = None
 
     def project(self, layer: str, samples: Tensor) -> Tensor:
-        return precise(samples.T).contiguous()
+        return at_least_float32(samples.T).contiguous()
 
 
 class HeightWasserstein(SlicedWasserstein):
@@ -58,7 +58,7 @@ class HeightWasserstein(SlicedWasserstein):
     layers = FIRST_TWO
     axis = 0
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.lengths = {}
         for layer in self.layers:
             exemplar = self.reference.exemplar[layer]
@@ -66,7 +66,7 @@ class HeightWasserstein(SlicedWasserstein):
             while length > 1 and exemplar.weight is not None and not self._whole(exemplar.weight, length).any():
                 length //= 2
             self.lengths[layer] = length
-        super().aim(canvas)
+        super().set_targets(canvas)
 
     def samples(self, layer: str, features: FeatureMap, *, exemplar: bool = False) -> Tensor:
         length = self.lengths[layer]

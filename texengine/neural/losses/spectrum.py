@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor
 
-from ...statistical.random_phase import spot
-from ..device import to_array, to_tensor
+from ...imaging.spectra import spot
+from ...optimiser.device import to_array, to_tensor
 from ..features import PIXELS, FeatureMap, Features
 from .base import Loss
 
@@ -12,7 +12,7 @@ from .base import Loss
 class Spectrum(Loss):
     layers = (PIXELS,)
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         exemplar, pixels = self.reference.exemplar[PIXELS], canvas[PIXELS].values
         valid = None if exemplar.weight is None else to_array(exemplar.weight) > 0.5
         texton = spot(

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from ..features import FeatureMap, Features
-from .base import Loss, precise, relative_error
+from .base import Loss, at_least_float32, relative_error
 
 Pairing = Callable[..., tuple[Tensor, Tensor]]
 
@@ -29,9 +29,9 @@ def cross_gram(
     """The mean product over pairs of positions. `join` makes a pair's weight from its two positions'."""
     first, second = (x.flatten(0, 1) for x in pairing(features.values, wrap))
     if features.weight is None:
-        return precise(first.T @ second) / len(first)
+        return at_least_float32(first.T @ second) / len(first)
     weight = join(*pairing(features.weight, wrap)).flatten()
-    return precise((first * weight.to(first.dtype)[:, None]).T @ second) / weight.sum().clamp_min(1e-8)
+    return at_least_float32((first * weight.to(first.dtype)[:, None]).T @ second) / weight.sum().clamp_min(1e-8)
 
 
 class TransformedGram(Loss):
@@ -40,7 +40,7 @@ class TransformedGram(Loss):
     def pairings(self, height: int, width: int) -> list[Pairing]:
         raise NotImplementedError
 
-    def aim(self, canvas: Features) -> None:
+    def set_targets(self, canvas: Features) -> None:
         self.targets = {}
         for layer in self.layers:
             exemplar = self.reference.exemplar[layer]
@@ -54,7 +54,7 @@ class TransformedGram(Loss):
             relative_error(cross_gram(canvas, pairing, wrap=self.reference.wrap, join=torch.maximum), target)
             for pairing, target in self.targets[layer]
         ]
-        return torch.stack(errors).mean() if errors else 0 * precise(canvas.values[0, 0, 0])
+        return torch.stack(errors).mean() if errors else 0 * at_least_float32(canvas.values[0, 0, 0])
 
 
 class ShiftedGram(TransformedGram):

@@ -73,9 +73,9 @@ def minimise(
 class Hessian:
     """The limited-memory model, in a ring buffer whose row 2i is a y and whose row 2i + 1 is its s."""
 
-    def __init__(self, like: Tensor, history: int) -> None:
+    def __init__(self, x: Tensor, history: int) -> None:
         self.theta, self.count = 1.0, 0
-        self._buffer = like.new_empty(2 * history, len(like))
+        self._buffer = x.new_empty(2 * history, len(x))
         self._products = np.zeros((2 * history, 2 * history))
         self._age = np.zeros(history)
 

@@ -1,4 +1,4 @@
-"""Losses by name, and each paper's settings. Plain data: importing this does not import torch."""
+"""Losses by name, and the recipe of every neural method. Plain data: importing this does not import torch."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -48,7 +48,47 @@ class Recipe:
     noise: float = 0  # added at the coarsest scale, as a share of the exemplar's contrast
     local: bool = False  # aim at the parts of the exemplar that resemble the start
     match_histogram: bool = False
+    variables: Literal["rgb", "principal", "luminance"] = "principal"  # see neural/variables.py
     network: Literal["vgg", "vit"] = "vgg"
 
     def scaled(self, effort: float) -> "Recipe":
         return replace(self, evaluations=tuple(max(1, round(effort * count)) for count in self.evaluations))
+
+
+THREE_BLOCKS = ("relu1_1", "relu2_1", "relu3_1")
+FOUR_BLOCKS = (*THREE_BLOCKS, "relu4_1")
+
+# The default fill. The content term draws it toward the mean of all the starts' features: what they agree on, such
+# as a mortar line, is kept. The Gram term supplies detail where they differ.
+REFINEMENT = Recipe(
+    (Term("whitened-gram", 1, THREE_BLOCKS), Term("content", 1, ("relu3_1",))),
+    evaluations=(20,),
+    local=True,
+    first_step=0.5 / 255,
+    variables="luminance",
+)
+NEURAL_FILL = Recipe((Term("whitened-gram", 1, FOUR_BLOCKS),), evaluations=(90, 70), local=True)
+
+# The default synthesis. Zero padding would score better, but only by rebuilding the exemplar in place, much the same
+# for every seed.
+TWO_SIZES = (*THREE_BLOCKS, "relu1_1/2", "relu2_1/2", "relu3_1/2")
+SYNTHESIS = Recipe((Term("whitened-gram", 1, TWO_SIZES), Term("spectrum", 0.3)), evaluations=(70, 60, 100), history=20)
+
+# The papers, at their full count of iterations.
+GRAM = Term("gram")
+GATYS = Recipe((GRAM,), (1000,), padding="zeros", history=20, noise=0.3, match_histogram=True, variables="rgb")
+BERGER = replace(GATYS, terms=(GRAM, Term("shifted-gram")))
+SYMMETRY = replace(GATYS, terms=(GRAM, Term("flip-lr"), Term("flip-ud")))
+STRUCTURE = replace(GATYS, terms=(GRAM, Term("structure", 0.1)))
+GONTHIER = Recipe((GRAM, Term("spectrum", 0.1)), (1000,) * 3, padding="zeros", history=20, noise=0.3)
+HEITZ = Recipe((Term("sliced"),), (1000,), noise=0.05)
+YIN = Recipe((Term("sliced"), Term("sliced-height")), (1000,) * 2, noise=0.05)
+CNNMRF = Recipe((Term("mrf"), Term("smoothness", 0.01)), (300,) * 3, noise=0.3, match_histogram=True, variables="rgb")
+VIT = replace(GATYS, network="vit", match_histogram=False, variables="principal")
+
+
+def season_transfer(strength: float, *, local: bool) -> Recipe:
+    """Berger and Memisevic, 4.4. The greater the `strength`, the less the image's own shapes are held."""
+    content = Term("content", 4 * 0.02**strength, ("relu4_1",))
+    terms = (Term("whitened-gram", 1, FOUR_BLOCKS), Term("shifted-gram", 0.2, ("pool3",)), content)
+    return Recipe(terms, (30, 40), local=local)

@@ -12,9 +12,9 @@ from ..imaging import Array, Shape
 from ..imaging.files import read_image, read_mask
 from ..imaging.picture import Picture
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS
-from ..neural.recipes import LOSSES
 from ..options import parse_size
 from ..progress import ProgressCallback
+from ..recipes import LOSSES
 from ..tasks.extend import ANCHORS
 from ..tasks.transfer import STRENGTH
 from . import flags

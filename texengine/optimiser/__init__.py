@@ -1,0 +1,1 @@
+"""L-BFGS-B, and the device that it runs on. Importing either imports torch."""

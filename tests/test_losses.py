@@ -25,7 +25,7 @@ def features(values, weight=None):
 
 
 def build(name, valid=None, free=None, exemplar=EXEMPLAR):
-    loss = loss_class(name)(Reference(features(exemplar, valid), features(GUIDE)), (PIXELS,))
+    loss = loss_class(name)(Reference(features(exemplar, valid), [features(GUIDE)]), (PIXELS,))
     loss.set_targets(features(CANVAS, free))
     return loss
 

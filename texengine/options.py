@@ -99,9 +99,13 @@ class Settings:
         return np.random.default_rng(self.seed)
 
     @property
+    def asks_for_network(self) -> bool:
+        return bool(self.loss or self.iterations or self.scales)
+
+    @property
     def is_plain_draft(self) -> bool:
         """A draft that asks for nothing of the network, and so need not wait for torch to load."""
-        return self.quality == "draft" and not (self.loss or self.iterations or self.scales)
+        return self.quality == "draft" and not self.asks_for_network
 
     def by_quality(self, draft: Any, standard: Any, best: Any) -> Any:
         return {"draft": draft, "standard": standard, "best": best}[self.quality]

@@ -26,6 +26,7 @@ LOSSES = {
     "spectrum": LossEntry("spectrum:Spectrum", "the Fourier modulus: long-range order"),
     "structure": LossEntry("guided:Structure", "the coarse slopes of the guide"),
     "content": LossEntry("guided:Content", "the deep features of the guide"),
+    "consensus": LossEntry("guided:Consensus", "the deep features that a fill's starts agree on"),
     "border": LossEntry("guided:Border", "lets a hole's surroundings give a little while it fills"),
     "mrf": LossEntry("mrf:MarkovField", "the nearest patch of the exemplar's features"),
     "smoothness": LossEntry("mrf:Smoothness", "small steps between neighbouring pixels"),
@@ -58,13 +59,13 @@ class Recipe:
 THREE_BLOCKS = ("relu1_1", "relu2_1", "relu3_1")
 FOUR_BLOCKS = (*THREE_BLOCKS, "relu4_1")
 
-# The default fill. The content term draws it toward the mean of all the starts' features: what they agree on, such
-# as a mortar line, is kept. The Gram term supplies detail where they differ.
+# The default fill. What the starts agree on, such as a mortar line, is strengthened, and what only this fill has is
+# weakened. Shallower layers would blur it toward their mean. The Gram term holds the fine texture meanwhile.
 REFINEMENT = Recipe(
-    (Term("whitened-gram", 1, THREE_BLOCKS), Term("content", 1, ("relu3_1",))),
-    evaluations=(20,),
+    (Term("consensus", 10, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
+    evaluations=(8,),
     local=True,
-    first_step=0.5 / 255,
+    first_step=1 / 255,
     variables="luminance",
 )
 NEURAL_FILL = Recipe((Term("whitened-gram", 1, FOUR_BLOCKS),), evaluations=(90, 70), local=True)

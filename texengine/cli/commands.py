@@ -30,13 +30,22 @@ Flags = dict[str, Any]
 )
 @flags.sample
 @click.option("--exemplar", type=FILE, metavar="FILE", help="Take the texture from this image.")
+@click.option("--grow", default=0, metavar="N", help="Widen the mask by N pixels, if it is too tight.")
+@click.option("--guide", type=FILE, metavar="FILE", help="A rough fill of any size, whose layout to follow.")
 @flags.fill_method
 def inpaint_command(
-    batch: Batch, options: Flags, mask: Path | None, sample: Path | None, exemplar: Path | None, method: str
+    batch: Batch,
+    options: Flags,
+    mask: Path | None,
+    sample: Path | None,
+    exemplar: Path | None,
+    guide: Path | None,
+    **own: Any,
 ) -> None:
     """Fill the masked part of an image, or its transparent part."""
     masks = sorted(mask.iterdir()) if mask and mask.is_dir() else None
-    options |= {"sample": sample and read_mask(sample), "exemplar": exemplar and read_image(exemplar), "method": method}
+    options |= own | {"sample": sample and read_mask(sample), "exemplar": exemplar and read_image(exemplar)}
+    options["guide"] = guide and read_image(guide)
     shared = read_mask(mask) if mask and masks is None else None
 
     def task(image: Picture, path: Path, progress: ProgressCallback | None) -> Picture:
@@ -45,7 +54,7 @@ def inpaint_command(
             raise TexengineError(f"{mask} has no mask for {path}; save one there as {path.stem}.png.")
         return inpaint(image, read_mask(own) if own else shared, progress=progress, **options)
 
-    batch.run(task, [mask, sample, exemplar, *(masks or ())])
+    batch.run(task, [mask, sample, exemplar, guide, *(masks or ())])
 
 
 @task_command

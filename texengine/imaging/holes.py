@@ -12,7 +12,7 @@ from .regions import Box
 
 CELL = 16  # holes in neighbouring cells of this grid are filled together
 LONGEST = 512  # a hole that is long and thin is cut into lengths of this
-FURTHEST = 640  # the most reach, which bounds memory
+FURTHEST = 2560  # the most reach, which bounds memory
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy import ndimage
 from ..errors import TexengineError
 from . import Array, Shape
 from .morphology import erode
-from .picture import ImageLike, Picture, as_picture, full_scale, to_unit
+from .picture import ImageLike, Picture, as_picture, from_unit, full_scale, to_unit
 from .regions import Box
 
 FAINT = 1 / 8
@@ -37,6 +37,24 @@ def as_selection(mask: ImageLike, shape: Shape, name: str = "sample mask") -> Ar
     if not coverage.any():
         raise TexengineError(f"The {name} selects nothing; paint the texture to learn from in white.")
     return coverage >= coverage.max() / 2
+
+
+def widened(coverage: Array, radius: int) -> Array:
+    """The selection, grown by `radius` pixels. A soft edge stays soft."""
+    if not radius:
+        return coverage
+    box = Box.around(coverage > 0).grown(radius).within(coverage.shape)
+    part = to_unit(coverage[box.slices])
+    # An octagon: a square, then steps to the four neighbours.
+    square = round(radius * (2**0.5 - 1))
+    part = ndimage.maximum_filter(part, 2 * square + 1, mode="constant")
+    for _ in range(radius - square):
+        padded = np.pad(part, 1)
+        for neighbour in (padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]):
+            np.maximum(part, neighbour, out=part)
+    grown = np.zeros_like(coverage)
+    grown[box.slices] = from_unit(part, coverage.dtype)
+    return grown
 
 
 def _flatten(picture: Picture) -> Array:

@@ -76,6 +76,19 @@ class Picture:
             rgb = np.concatenate([rgb, np.broadcast_to(alpha, rgb.shape[:-1])[..., None]], axis=-1)
         return from_unit(rgb, self.data.dtype)
 
+    def extras(self, index: Any = ALL) -> Array:
+        """(H, W, 0 to 5): what `rgb` leaves out. The inks if there are any, then the alpha if there is one."""
+        return np.nan_to_num(to_unit(self.data[index][..., 0 if self.cmyk else self.colours :]), posinf=1, neginf=0)
+
+    def with_extras(self, rgb: Array, extras: Array) -> Array:
+        """Pixels (N, C) of this picture's kind. The black is kept, and the other inks make up the colour."""
+        extras = extras.clip(0, 1)
+        if not self.cmyk:
+            return self.encode(rgb, extras[:, -1] if self.has_alpha else 1.0, ALL, np.zeros(0, bool))
+        black = extras[:, 3:4]
+        inks = np.where(black > 0.9, extras[:, :3], 1 - rgb / np.maximum(1 - black, 0.1))
+        return from_unit(np.hstack([inks.clip(0, 1), extras[:, 3:]]), self.data.dtype)
+
     def blend(self, old: Array, new: Array, coverage: Array) -> Array:
         """Pixels (..., C) that are `coverage` of the way from `old` to `new`, and exactly those at either end."""
         share = to_unit(coverage)
@@ -99,7 +112,7 @@ def full_scale(dtype: np.dtype[Any]) -> float:
 
 
 def to_unit(values: Array) -> Array:
-    return values.astype(np.float32) / np.float32(full_scale(values.dtype))
+    return np.divide(values, np.float32(full_scale(values.dtype)), dtype=np.float32, casting="same_kind")
 
 
 def from_unit(values: Array, dtype: np.dtype[Any]) -> Array:

@@ -47,3 +47,15 @@ def block_mean(image: Array, factor: int) -> Array:
         part = rows[:, j::factor]
         blocks[:, : part.shape[1]] += part
     return blocks / factor**2
+
+
+def block_average(image: Array, counted: Array, factor: int) -> tuple[Array, Array]:
+    """The mean of the `counted` pixels of `image` (H, W, C) in each block, or 0, and the share of it that they are."""
+    share = block_mean(counted, factor)
+    sums = block_mean(image if counted.all() else image * counted[..., None], factor)
+    return sums / np.maximum(share, 1e-9)[..., None], share
+
+
+def enlarge(blocks: Array, factor: int) -> Array:
+    """A smooth image (H, W, C) from the means of its blocks."""
+    return resize(blocks, (blocks.shape[0] * factor, blocks.shape[1] * factor))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from . import Array, Shape
 
@@ -20,6 +21,14 @@ class Box(NamedTuple):
         rows = np.flatnonzero(mask.any(1))
         columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(0))
         return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
+
+    @classmethod
+    def of_labels(cls, labels: Array) -> Iterator[tuple[int, "Box"]]:
+        """Each label that occurs, from 0 up, with its bounds."""
+        for label, found in enumerate(ndimage.find_objects(labels + 1)):
+            if found is not None:
+                rows, columns = found
+                yield label, cls(rows.start, columns.start, rows.stop, columns.stop)
 
     @property
     def shape(self) -> Shape:

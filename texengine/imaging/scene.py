@@ -20,7 +20,8 @@ class Scene:
     origin: tuple[int, int] | None = None  # where the canvas lies on the exemplar, if cut from one picture
     wrap: bool = False  # the canvas's opposite edges are neighbours
     started: bool = False  # the hole already holds another method's result
-    guides: tuple[Array, ...] = ()  # canvas-sized; the content, structure and border losses hold on to their mean
+    sketch: Array | None = None  # (H, W, 4): the colours wanted in the hole, roughly, and how much each counts
+    guides: tuple[Array, ...] = ()  # canvas-sized; the content, consensus, structure and border losses hold to them
 
     @property
     def known(self) -> Array:
@@ -30,10 +31,6 @@ class Scene:
     def mean_canvas(self) -> Array:
         """A canvas of the exemplar's mean colour."""
         return np.full((*self.hole.shape, 3), self.exemplar[self.sample].mean(0, dtype=float), np.float32)
-
-    def copied(self, origins: Array) -> Array:
-        """The exemplar's pixels at the rows and columns in `origins` (H, W, 2)."""
-        return self.exemplar[origins[..., 0], origins[..., 1]]
 
     def shrunk(self, level: int) -> "Scene":
         """The scene after `level` halvings. Outside the sample, the exemplar should be harmless."""

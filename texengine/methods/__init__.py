@@ -7,6 +7,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
 from ..options import MAX_OUTPUT_SIDE, Settings
 from ..progress import Reporter
 
@@ -18,17 +19,21 @@ class Method:
     tiles: bool = True
     masked: bool = True  # learns from an exemplar of any shape
     continues: bool = True  # can start from another method's result
-    copies: bool = False  # returns each pixel's row and column in the exemplar, not its colour
+    copies: bool = False  # returns a source map, not pixels
     largest: int = MAX_OUTPUT_SIDE  # the side of the largest square result, for those that hold it all at once
 
-    def __call__(self, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    def __call__(
+        self, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter
+    ) -> Array | SourceMap:
         reporter(0)
         module, _, name = self.path.partition(":")
         return getattr(importlib.import_module(f"..{module}", __name__), name)(scene, settings, rng, reporter)
 
 
 FILL_METHODS = {
-    "hybrid": Method("methods.hybrid:hybrid", "Patches for structure, then the network for detail. The default."),
+    "hybrid": Method(
+        "methods.hybrid:hybrid", "Patches for structure, then the network for detail. The default.", copies=True
+    ),
     "neural": Method("methods.neural_fill:neural_fill", "The network alone, from noise. Slower; copies nothing."),
 }
 

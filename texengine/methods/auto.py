@@ -19,7 +19,7 @@ QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself,
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     if settings.is_plain_draft:
-        return scene.copied(quilting(scene, settings, rng, reporter))
+        return quilting(scene, settings, rng, reporter).copy(scene.exemplar)
 
     from ..neural.loop import optimise
 
@@ -38,7 +38,7 @@ def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter
     settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.sample.shape))))
     count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.hole.size))
     quilts = (
-        small.copied(quilting(small, settings, rng, part.with_preview(), rearrange=True))
+        quilting(small, settings, rng, part.with_preview(), rearrange=True).copy(small.exemplar)
         for part in reporter.split([1] * max(1, count))
     )
     best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)

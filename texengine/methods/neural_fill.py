@@ -8,8 +8,10 @@ own count of valid positions.
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.membrane import membrane
 from ..imaging.scene import Scene
 from ..neural.loop import optimise
 from ..options import Settings
@@ -17,8 +19,13 @@ from ..progress import Reporter
 from ..recipes import NEURAL_FILL
 from ..statistical.kriging import conditioned_noise
 
+SKETCH_BLUR = 4  # pixels; the noise takes what is broader from a sketch
+
 
 def neural_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    noise = conditioned_noise(scene, rng).clip(0, 1)
+    noise = conditioned_noise(replace(scene, canvas=membrane(scene.canvas, scene.known)), rng).clip(0, 1)
+    if scene.sketch is not None:
+        misfit = (scene.sketch[..., :3] - noise) * scene.sketch[..., 3:] * scene.hole[..., None]
+        noise += ndimage.gaussian_filter(misfit, (SKETCH_BLUR, SKETCH_BLUR, 0)) * scene.hole[..., None]
     recipe = NEURAL_FILL.scaled(settings.by_quality(0.25, 1, 3))
     return optimise(replace(scene, canvas=noise), recipe, settings, rng, reporter.named("optimising"))

@@ -1,6 +1,6 @@
 """What networks hand to losses: feature maps that carry their own masks."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -30,15 +30,6 @@ class FeatureMap:
 
 
 Features = dict[str, FeatureMap]
-
-
-def mean_features(several: Iterable[Features]) -> Features:
-    mean: Features = {}
-    for count, features in enumerate(several, 1):
-        for layer, found in features.items():
-            values = found.values.float()
-            mean[layer] = FeatureMap(mean[layer].values.lerp(values, 1 / count) if count > 1 else values, found.weight)
-    return mean
 
 
 class Network(Protocol):

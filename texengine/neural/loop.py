@@ -21,7 +21,7 @@ from ..options import Settings
 from ..progress import Reporter
 from ..recipes import Recipe
 from .features import Features, Network
-from .objective import Objective
+from .objective import Objective, PieceLoss
 from .two_scales import TwoScales
 from .variables import Variables
 from .vgg import load_vgg
@@ -130,7 +130,7 @@ def _optimise_piece(piece: Scene, exemplar: Features, objective: Objective, budg
     """In rounds, between which the losses that draw random targets draw new ones."""
     recipe = objective.recipe
     variables = Variables(piece, recipe, objective.network.device, unpinned=objective.unpins)
-    loss = objective.for_piece(piece, exemplar)
+    loss = PieceLoss(objective, piece, exemplar)
 
     def evaluate(x: Tensor) -> tuple[float, Tensor]:
         x = x.detach().requires_grad_()

@@ -10,7 +10,7 @@ from ..imaging import Array
 from ..imaging.scene import Scene
 from ..optimiser.device import to_tensor
 from ..recipes import LOSSES, Recipe
-from .features import FeatureMap, Features, Network, Padding, Pooling, mean_features
+from .features import FeatureMap, Features, Network, Padding, Pooling
 from .losses.base import Loss, Reference
 from .neighbours import MATCH_LAYER, localise
 
@@ -27,8 +27,10 @@ class Objective:
         self.terms = [(kind, network.own_layers(term.layers or kind.layers), term.weight) for kind, term in kinds]
         self.guided = any(kind.guided for kind, _ in kinds)
         self.unpins = any(kind.unpins for kind, _ in kinds)
-        self.layers = {layer for _, layers, _ in self.terms for layer in layers}
-        self.layers |= {MATCH_LAYER} if recipe.local else set()
+        self.guide_layers = {layer for kind, layers, _ in self.terms for layer in layers if kind.guided}
+        self.exemplar_layers = {layer for kind, layers, _ in self.terms for layer in layers if not kind.guided}
+        self.exemplar_layers |= {MATCH_LAYER} if recipe.local else set()
+        self.layers = self.guide_layers | self.exemplar_layers
 
     def tensor(self, array: Array) -> Tensor:
         return to_tensor(array, self.network.device)
@@ -36,11 +38,8 @@ class Objective:
     @torch.no_grad()
     def describe(self, exemplar: Array, sample: Array) -> Features:
         mask = None if sample.all() else self.tensor(sample)
-        padding = self.recipe.padding
-        return self.network(self.tensor(exemplar), self.layers, mask=mask, pooling=self.pooling, padding=padding)
-
-    def for_piece(self, piece: Scene, exemplar: Features) -> "PieceLoss":
-        return PieceLoss(self, piece, exemplar)
+        layers, padding = self.exemplar_layers, self.recipe.padding
+        return self.network(self.tensor(exemplar), layers, mask=mask, pooling=self.pooling, padding=padding)
 
 
 class PieceLoss:
@@ -51,24 +50,24 @@ class PieceLoss:
         self.padding: Padding = "circular" if piece.wrap else objective.recipe.padding
         self.coverage = {} if piece.hole.all() else self.network.coverage(objective.tensor(piece.hole), self.layers)
         with torch.no_grad():
-            guide = mean_features(self.features(objective.tensor(guide)) for guide in piece.guides)
+            guides = [self.features(objective.tensor(guide), objective.guide_layers) for guide in piece.guides]
             if objective.recipe.local:
-                exemplar = localise(exemplar, self.features(objective.tensor(piece.canvas)))
-        reference = Reference(exemplar, guide, objective.rng, piece.wrap)
+                exemplar = localise(exemplar, self.features(objective.tensor(piece.canvas), {MATCH_LAYER}))
+        reference = Reference(exemplar, guides, objective.rng, piece.wrap)
         self.losses = [(kind(reference, layers), weight) for kind, layers, weight in objective.terms]
         self.round_length = min((loss.round_length for loss, _ in self.losses if loss.round_length), default=None)
 
-    def features(self, pixels: Tensor) -> Features:
-        features = self.network(pixels, self.layers, padding=self.padding)
+    def features(self, pixels: Tensor, layers: set[str]) -> Features:
+        features = self.network(pixels, layers, padding=self.padding)
         return {layer: FeatureMap(found.values, self.coverage.get(layer)) for layer, found in features.items()}
 
     @torch.no_grad()
     def set_targets(self, pixels: Tensor, *, again: bool) -> None:
-        features = self.features(pixels)
+        features = self.features(pixels, self.layers)
         for loss, _ in self.losses:
             if loss.round_length or not again:
                 loss.set_targets(features)
 
     def __call__(self, pixels: Tensor) -> Tensor:
-        features = self.features(pixels)
+        features = self.features(pixels, self.layers)
         return torch.stack([weight * loss(features) for loss, weight in self.losses]).sum()

@@ -5,7 +5,7 @@ therefore chooses the axes along which a pixel moves, and with them the shape of
 
 rgb        The papers': each channel between the exemplar's extremes.
 principal  The principal axes of the exemplar's colours, whose box fits them closely. Grey stays grey.
-luminance  Brightness alone, by no more than the contrast nearby, and ever less toward the hole's rim.
+luminance  Brightness alone, by a share of the contrast nearby, and ever less toward the hole's rim.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..optimiser.device import to_tensor
 from ..recipes import Recipe
 
 STRAY = 0.002  # the share of colours at either end of a minor axis that its bounds leave out
-LEEWAY = 1.0  # of brightness, in local standard deviations
+LEEWAY = 0.4  # of brightness, in local standard deviations
 FADE = 4  # pixels from the rim at which the leeway is whole
 
 

@@ -7,9 +7,9 @@ so they are matched together, in one matrix product against every window of the 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..imaging import Array
 from ..imaging.excerpt import excerpt
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
 from ..options import Settings
 from ..progress import Reporter
 from .quilting import patch_side, whole_patches
@@ -18,8 +18,7 @@ TOLERANCE = 0.1
 SOURCE_SIDE = 160  # time is proportional to the exemplar's area
 
 
-def efros_leung(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    """For each pixel of the canvas, the row and column of the exemplar's pixel that goes there."""
+def efros_leung(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     box = excerpt(scene.exemplar, scene.sample, settings.by_quality(SOURCE_SIDE // 2, SOURCE_SIDE, 2 * SOURCE_SIDE))
     exemplar, valid = scene.exemplar[box.slices], scene.sample[box.slices]
     radius = (patch_side(Scene(scene.canvas, scene.hole, exemplar, valid), settings.patch_size or 15) - 1) // 2
@@ -55,4 +54,4 @@ def efros_leung(scene: Scene, settings: Settings, rng: np.random.Generator, repo
         reporter(
             float(known.sum()) / rings.size, lambda: canvas[radius : radius + height, radius : radius + width] + 0.5
         )
-    return origins + (box.top, box.left)
+    return SourceMap.of_origins(origins + (box.top, box.left))

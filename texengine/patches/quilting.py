@@ -9,6 +9,7 @@ from ..imaging import Array
 from ..imaging.morphology import dilate, erode
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
 from ..options import Settings
 from ..progress import Reporter
 from .cut import cut_out
@@ -79,8 +80,8 @@ class Quilt:
 
 def quilting(
     scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter, *, rearrange: bool = False
-) -> Array:
-    """For each pixel of the canvas, the row and column of the exemplar's pixel that goes there.
+) -> SourceMap:
+    """Patches in raster order, each chosen to match its overlap and cut along the least error.
 
     The best match is often what followed in the exemplar, which then reappears whole. `rearrange` rules that out.
     """
@@ -99,7 +100,7 @@ def quilting(
             distances[_continuations(quilt.canvas[site][..., 3:], quilt.covered[site], allowed.shape)] += 10
         top, left = choose(np.where(allowed, distances, np.inf), TOLERANCE, rng)
         quilt.stitch(site, source[top : top + side, left : left + side])
-    return quilt.result()[..., 3:].astype(np.int32)
+    return SourceMap.of_origins(quilt.result()[..., 3:].astype(np.int32))
 
 
 def _continuations(origins: Array, covered: Array, shape: tuple[int, ...]) -> Array:

@@ -10,6 +10,7 @@ from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.picture import ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
 from ..imaging.tone import ToneCurve
 from ..methods import SYNTHESIS_METHODS
 from ..options import Options, Settings, choice, parse_size
@@ -81,12 +82,12 @@ def synthesize(
     scene = Scene(source.rgb, np.ones(shape, bool), tone.compress(source.rgb), source.valid, wrap=tile)
     scene = replace(scene, canvas=scene.mean_canvas())
     for name, part in zip(names, reporter.framed(tone.expand).split([1, 3][-len(names) :]), strict=True):
-        chosen = SYNTHESIS_METHODS[name]
-        result = chosen(scene, settings, rng, part.named("synthesizing" if name == "auto" else name))
-        scene = replace(scene, canvas=scene.copied(result) if chosen.copies else result, started=True)
+        result = SYNTHESIS_METHODS[name](scene, settings, rng, part.named("synthesizing" if name == "auto" else name))
+        canvas = result.copy(scene.exemplar) if isinstance(result, SourceMap) else result
+        scene = replace(scene, canvas=canvas, started=True)
 
-    if chosen.copies:
-        result = result + source.box[:2]
+    if isinstance(result, SourceMap):
+        result = result.origins() + source.box[:2]
         data = picture.data[result[..., 0], result[..., 1]]
     else:
         alpha = float(np.median(picture.alpha(source.box.slices)[source.valid]))

@@ -17,7 +17,7 @@ class Reference:
     """The fixed side of one scale's problem."""
 
     exemplar: Features
-    guide: Features = field(default_factory=dict)  # of a canvas-sized image; only for losses that are `guided`
+    guides: Sequence[Features] = ()  # of canvas-sized images; only for losses that are `guided`
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     wrap: bool = False
 
@@ -26,13 +26,17 @@ class Loss:
     """The mean over layers of `score`. Scores are relative, so that a weight of 1 suits any loss and exemplar."""
 
     layers: Sequence[str] = GATYS_LAYERS
-    guided = False  # needs `reference.guide`
+    guided = False  # needs `reference.guides`, and not the exemplar
     unpins = False  # lets the hole's surroundings move too
     round_length: int | None = None  # evaluations after which to `set_targets` again
 
     def __init__(self, reference: Reference, layers: Sequence[str] | None = None) -> None:
         self.reference = reference
         self.layers = layers or self.layers
+
+    def guides(self, layer: str) -> Tensor:
+        """(guides, H, W, C)"""
+        return at_least_float32(torch.stack([guide[layer].values for guide in self.reference.guides]))
 
     def set_targets(self, canvas: Features) -> None:
         """Set the targets, and draw whatever is random. Called before each round, never within a line search."""

@@ -1,4 +1,4 @@
-"""Losses that hold the canvas to a guide image of the same size."""
+"""Losses that hold the canvas to guide images of the same size."""
 
 import torch
 import torch.nn.functional as F
@@ -17,13 +17,30 @@ class Content(Loss):
     guided = True
 
     def set_targets(self, canvas: Features) -> None:
-        self.targets = {layer: at_least_float32(self.reference.guide[layer].values) for layer in self.layers}
+        self.targets = {layer: self.guides(layer).mean(0) for layer in self.layers}
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:
         target = self.targets[layer]
         return canvas.mean((at_least_float32(canvas.values) - target).square().mean(2)) / (
             target.square().mean() + 1e-8
         )
+
+
+class Consensus(Content):
+    """The guides' mean direction in feature space, position by position. Faint structure counts as much as strong."""
+
+    layers = ("relu4_1",)
+
+    def set_targets(self, canvas: Features) -> None:
+        self.targets = {layer: _directions(self.guides(layer)).mean(0) for layer in self.layers}
+
+    def score(self, layer: str, canvas: FeatureMap) -> Tensor:
+        return canvas.mean((_directions(canvas.values) - self.targets[layer]).square().sum(2))
+
+
+def _directions(values: Tensor) -> Tensor:
+    values = at_least_float32(values)
+    return values * (values.square().sum(-1, keepdim=True) + 1e-3).rsqrt()
 
 
 class Border(Content):
@@ -45,7 +62,7 @@ class Structure(Loss):
     SOFTENING = 1e-3  # the paper's square root has no derivative where the images agree
 
     def set_targets(self, canvas: Features) -> None:
-        self.target = _slopes(self.reference.guide[PIXELS].values)
+        self.target = _slopes(self.guides(PIXELS).mean(0))
         self.scale = self.target.square().sum(0).sqrt().mean() + 0.01
 
     def score(self, layer: str, canvas: FeatureMap) -> Tensor:

@@ -1,0 +1,46 @@
+"""Integrating gradients over a hole: a weighted, screened Poisson equation (Bhat et al. 2008)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from . import Array
+
+# The two ends of every link between neighbours: first down, then across.
+LINKS: tuple[tuple[Any, Any], ...] = ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:]))
+
+
+class Steps(NamedTuple):
+    """What is wanted along one direction of `LINKS`."""
+
+    size: Array  # (..., C): the second end less the first
+    weight: Array
+
+
+def integrate(start: Array, hole: Array, known: Array, steps: list[Steps], hold: Array) -> Array:
+    """`start` (H, W, C), changed in the `hole` so that it has the `steps` and meets the `known` pixels.
+
+    `hold` (H, W) is the weight that keeps each pixel of the hole near its start.
+    """
+    count = int(hole.sum())
+    number = np.full(hole.shape, count)  # known pixels share one spare column, which is dropped
+    number[hole] = np.arange(count)
+    present = hole | known
+    firsts, seconds, weights, misfits = [], [], [], []
+    for (first, second), step in zip(LINKS, steps, strict=True):
+        linked = present[first] & present[second] & (hole[first] | hole[second])
+        firsts.append(number[first][linked])
+        seconds.append(number[second][linked])
+        weights.append(step.weight[linked])
+        misfits.append(step.size[linked] - (start[second][linked] - start[first][linked]))
+
+    identity = sparse.identity(count + 1, format="csr")
+    difference = (identity[np.concatenate(seconds)] - identity[np.concatenate(firsts)])[:, :count]
+    weighted = difference.T @ sparse.diags(np.concatenate(weights).astype(float))
+    matrix = (weighted @ difference + sparse.diags(hold[hole].astype(float))).tocsc()
+    factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    result = start.copy()
+    result[hole] += factors.solve(weighted @ np.concatenate(misfits))
+    return result

@@ -1,0 +1,136 @@
+"""Drawing along a source map, in any channels, with joins that do not show.
+
+Patches bring their gradients and not their colours. At the size of the map's cells, these are integrated over the
+whole hole at once. Whatever is finer than a cell is copied from the exemplar at full size, which keeps its grain.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage
+
+from . import Array
+from .membrane import membrane
+from .morphology import dilate
+from .poisson import LINKS, Steps, integrate
+from .pyramid import block_average, block_mean, enlarge
+from .regions import Box
+from .scene import Scene
+from .source_map import SourceMap
+from .warp import warp
+
+MARGIN = 3  # cells drawn around each patch
+EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
+CLASH = 0.3  # so has a join between colours this far apart, which would otherwise bleed into each other
+HOLD = 1e-4  # of each source's own colour
+FEATHER = 0.6  # cells over which one patch's grain gives way to the next
+
+
+def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], None] = lambda done: None) -> Array:
+    """The scene's canvas with its hole drawn. Canvas and exemplar may have any channels, if they have the same."""
+    cell, labels = source_map.cell, source_map.labels
+    frame = Box.around(block_mean(scene.hole, cell) > 0).grown(MARGIN).within(labels.shape)
+    area = frame.scaled(cell)
+    canvas, hole, known = (area.cut_from(plane) for plane in (scene.canvas, scene.hole, scene.known))
+    gradients, grain = _Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell)
+    extremes = _extremes(canvas, known)
+
+    for label, bounds in Box.of_labels(labels[frame.slices]):
+        box = bounds.grown(MARGIN).within(frame.shape)
+        checkpoint(0.8 * label / len(source_map.transforms))
+        place = box.moved(frame.top, frame.left).scaled(cell)
+        pixels, drawn = warp(scene.exemplar, scene.sample, source_map.transforms[label], place)
+        cells, share = block_average(pixels, drawn, cell)
+        own = labels[frame.slices][box.slices] == label
+        extremes += _extremes(pixels, drawn)
+        gradients.add(box, cells, share > 0.5, own)
+        if cell > 1:
+            grain.add(box, pixels - enlarge(membrane(cells, share > 0), cell), drawn, own)
+
+    cells, share = block_average(canvas, known, cell)
+    hole_cells = block_mean(hole, cell) > 0
+    result = gradients.integrated(cells, hole_cells, (share > 0) & ~hole_cells, scene)
+    if cell > 1:
+        checkpoint(0.9)
+        result = enlarge(membrane(result, hole_cells | (share > 0)), cell) + grain.blended()
+        result += _rim_correction(canvas - result, hole, known, cell)
+    if extremes:  # steps that add up may overshoot
+        result = result.clip(np.min(extremes, axis=0), np.max(extremes, axis=0))
+    whole, inside = scene.canvas.copy(), area.within(scene.hole.shape)
+    whole[inside.slices][hole[inside.inside(area).slices]] = result[hole]
+    return whole
+
+
+def spread(cells: Array, cell: int, hole: Array) -> Array:
+    """(N, C): a smooth value for each pixel of the hole, from those of the `cells`."""
+    frame = Box.around(block_mean(hole, cell) > 0).grown(MARGIN).within(cells.shape)
+    return enlarge(cells[frame.slices], cell)[frame.scaled(cell).cut_from(hole)]
+
+
+def _extremes(pixels: Array, counted: Array) -> list[Array]:
+    """Each channel's least and greatest value, if any pixel is counted."""
+    if not counted.any():
+        return []
+    planes = [plane[counted] for plane in np.moveaxis(pixels, -1, 0)]
+    return [np.array([plane.min() for plane in planes]), np.array([plane.max() for plane in planes])]
+
+
+class _Gradients:
+    """Each link between cells takes the mean of the steps that the patches at its two ends have there."""
+
+    def __init__(self, labels: Array, channels: int) -> None:
+        self.colours = np.zeros((*labels.shape, channels), np.float32)
+        self.drawn = np.zeros(labels.shape, bool)
+        self.sums = [np.zeros_like(self.colours) for _ in LINKS]
+        self.counts = [np.zeros(labels.shape, np.float32) for _ in LINKS]
+
+    def add(self, box: Box, cells: Array, drawn: Array, own: Array) -> None:
+        self.colours[box.slices][own & drawn] = cells[own & drawn]
+        self.drawn[box.slices] |= own & drawn
+        for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
+            counted = (own[first] | own[second]) & drawn[first] & drawn[second]
+            sums[box.slices][first] += (cells[second] - cells[first]) * counted[..., None]
+            counts[box.slices][first] += counted
+
+    def integrated(self, cells: Array, hole: Array, known: Array, scene: Scene) -> Array:
+        drawn = self.drawn & hole
+        start = np.where(drawn[..., None], self.colours, cells)
+        if not (drawn | known).any():
+            return np.full_like(cells, scene.exemplar[scene.sample].mean(0))
+        if (hole & ~drawn).any():
+            start = membrane(start, drawn | known)
+        steps = []
+        for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
+            size = sums[first] / np.maximum(counts[first], 1)[..., None]
+            clash = _strength(start[second] - start[first] - size)
+            weight = 1 / (1 + _strength(size) / EDGE) / (1 + np.square(clash / CLASH))
+            steps.append(Steps(size, np.where(counts[first] > 0, weight, 1e-3)))
+        return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
+
+
+def _strength(steps: Array) -> Array:
+    return np.sqrt(np.einsum("...c,...c", steps, steps) / min(3, steps.shape[-1]))
+
+
+class _Grain:
+    """The detail that is finer than a cell."""
+
+    def __init__(self, shape: tuple[int, ...], cell: int) -> None:
+        self.cell = cell
+        self.total, self.weight = np.zeros(shape, np.float32), np.zeros(shape[:2], np.float32)
+
+    def add(self, box: Box, detail: Array, drawn: Array, own: Array) -> None:
+        near = ndimage.gaussian_filter(own.astype(np.float32), FEATHER) ** 2 + 1e-3 * dilate(own, MARGIN - 1)
+        weight = enlarge(near[..., None], self.cell)[..., 0].clip(0) * drawn
+        self.total[box.scaled(self.cell).slices] += detail * weight[..., None]
+        self.weight[box.scaled(self.cell).slices] += weight
+
+    def blended(self) -> Array:
+        self.total /= np.maximum(self.weight, 1e-4)[..., None]
+        return self.total
+
+
+def _rim_correction(misfit: Array, hole: Array, known: Array, cell: int) -> Array:
+    """What is left of the step at the hole's rim, faded out within two cells."""
+    beyond = hole & ~dilate(~hole, 2 * cell)
+    return membrane(misfit * known[..., None], known | beyond) if known.any() else np.zeros_like(misfit)

@@ -1,0 +1,44 @@
+"""Where each new pixel comes from: the one result of the methods that rearrange their exemplar."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import Array
+from .warp import enlargement, moved, shift
+
+NOWHERE = -1  # the label of a pixel that has no source
+
+
+@dataclass(frozen=True)
+class SourceMap:
+    """The canvas, divided into patches, each with its transform from the canvas to the exemplar."""
+
+    labels: Array  # (H, W): each cell's patch
+    transforms: Array  # (N, 3, 3), in pixels
+    cell: int = 1  # the side of a cell, in pixels
+    retouch: Array | None = None  # (H, W, 3): colour to add to each cell once it is drawn
+
+    @classmethod
+    def of_origins(cls, origins: Array) -> "SourceMap":
+        """From (H, W, 2), the exemplar's row and column for each pixel."""
+        offsets = origins - np.moveaxis(np.indices(origins.shape[:2], np.int32), 0, -1)
+        codes = np.ascontiguousarray(offsets, np.int32).view(np.int64)[..., 0]
+        distinct = np.unique(codes[np.diff(codes, prepend=~codes[:, :1]) != 0])  # one code from each run will do
+        return cls(np.searchsorted(distinct, codes), shift(distinct[:, None].view(np.int32)))
+
+    def origins(self) -> Array:
+        """(H, W, 2): the pixel of the exemplar that is nearest to each cell's source."""
+        origins = np.empty((*self.labels.shape, 2), np.int32)
+        places = np.zeros((self.labels.shape[1], 2))
+        places[:, 1] = np.arange(len(places))
+        transforms = self.transforms @ enlargement(self.cell)
+        for row, labels in enumerate(self.labels):
+            places[:, 0] = row
+            origins[row] = np.rint(moved(transforms[labels], places))
+        return origins
+
+    def copy(self, exemplar: Array) -> Array:
+        """Each cell's source, whatever the channels and dtype, with no blending."""
+        rows, columns = np.moveaxis(self.origins(), -1, 0)
+        return exemplar[rows.clip(0, exemplar.shape[0] - 1), columns.clip(0, exemplar.shape[1] - 1)]

@@ -1,0 +1,112 @@
+"""Comparing a window with every place in the exemplar at once, through FFTs on a coarse grid."""
+
+import numpy as np
+from scipy import fft
+
+from ..imaging import Array
+from ..imaging.warp import Sampler, homogeneous, jacobian, moved, project, shift
+from .descriptors import COLOUR, COLOUR_WEIGHT, TEXTURE_WEIGHT, turn
+from .workspace import Workspace
+
+REACH = 10  # grid steps from a window's centre to its edge
+CHANNELS = [0, 1, 2, 4, 5, 6, 7]  # detail is too fine for the grid
+CONTRASTS = slice(3, 7)  # among these
+MOST_STRETCH = 2.5  # a plane is searched as far as rectifying it changes sizes by less
+DISTANCE_COST = (0.07, 0.035)  # for each patch's width down and across: near sources share light and perspective
+FLOOR = 1e-5  # a cost that is as good as none
+OVERHANG = 1.4  # how fast a window's cost grows as it leaves the sample
+MIRROR = np.diag([1.0, -1.0, 1.0])
+
+
+def distance_cost(down: Array, across: Array, spacing: float) -> Array:
+    return 1 + np.sqrt(np.square(DISTANCE_COST[0] / spacing * down) + np.square(DISTANCE_COST[1] / spacing * across))
+
+
+def bell(distance: Array) -> Array:
+    """A pixel's weight, by its distance from the window's centre in radii."""
+    return np.exp(-2 * np.square(distance)) + 2 * np.exp(-11 * np.square(distance))
+
+
+class View:
+    """The exemplar, seen as it is or with a plane in it rectified. Within a view, a source is a mere shift."""
+
+    def __init__(self, workspace: Workspace, rectify: Array, radius: float, spacing: int) -> None:
+        self.spacing, self.origin = spacing, workspace.origin
+        self.step = step = max(1.0, radius / REACH)
+        corner, shape = _bounds(rectify, workspace.scene.sample.shape, step)
+        self.to_exemplar = np.linalg.inv(rectify) @ shift(corner) @ np.diag([step, step, 1])
+        self.size = [fft.next_fast_len(side + REACH, real=True) for side in shape]
+        rows, columns = project(self.to_exemplar, homogeneous(*np.indices(self.size)))
+        self.rows, self.columns = rows.reshape(self.size), columns.reshape(self.size)
+        inside = np.zeros(self.size, bool)
+        inside[: shape[0], : shape[1]] = True
+
+        seen = workspace.exemplar.nearest(self.rows, self.columns) * inside[..., None]
+        if rectify[2, :2].any():
+            turn(seen[:, :, None], jacobian(self.to_exemplar @ shift(np.moveaxis(np.indices(self.size), 0, -1))) / step)
+        planes = np.moveaxis(seen[..., CHANNELS], -1, 0)
+        energies = [np.square(planes[group]).sum(0) for group in (COLOUR, CONTRASTS)]
+        self.spectra = fft.rfft2(np.stack([*(-2 * planes), *energies, seen[..., -1]]))
+        clearance = workspace.clearance.nearest(self.rows, self.columns) * inside
+        needed = min(0.6 * spacing, np.quantile(clearance[clearance > 0], 0.6)) if clearance.any() else 1
+        self.barred = np.where(clearance >= needed, 0, np.inf).astype(np.float32)
+
+        # A window is so small that its transform is quicker as two matrix products than as an FFT.
+        offsets = np.arange(-REACH, REACH + 1)
+        down, across = fft.fftfreq(self.size[0]), fft.rfftfreq(self.size[1])
+        self.waves_down = np.exp(2j * np.pi * np.outer(down, offsets)).astype(np.complex64)
+        self.waves_across = np.exp(2j * np.pi * np.outer(offsets, across)).astype(np.complex64)
+        self.grid = homogeneous(*np.meshgrid(offsets, offsets, indexing="ij"))
+        self.bell = bell(np.hypot(self.grid[0], self.grid[1]) / REACH)
+
+    def find(self, canvas: Sampler, sites: Array, count: int, *, mirrored: bool = False) -> Array:
+        """(sites, count, 3, 3): for each site, transforms from around it to its best sources."""
+        origin = np.zeros(2) if self.origin is None else self.origin
+        places = sites + origin
+        to_grid = shift(-moved(np.linalg.inv(self.to_exemplar), places)) @ np.linalg.inv(self.to_exemplar)
+        from_site = (MIRROR if mirrored else np.eye(3)) @ to_grid @ shift(places)
+        windows = canvas.nearest(*project(shift(sites) @ np.linalg.inv(from_site), self.grid))
+        turn(windows, jacobian(np.linalg.inv(from_site)) / self.step)
+        found = np.zeros((len(sites), count, 2))
+        for window, place, best in zip(windows, places, found, strict=True):
+            costs = self._costs(window)
+            if self.origin is not None:
+                row, column = place.astype(np.float32)
+                costs *= distance_cost(self.rows - row, self.columns - column, self.spacing)
+            best[:] = _minima(costs, count, max(1, round(self.spacing / self.step / 3)))
+        return self.to_exemplar @ shift(found) @ from_site[:, None]
+
+    def _costs(self, window: Array) -> Array:
+        """The weighted mean squared difference to each source, over the part of it that is in the sample."""
+        colour, texture = (window[:, weight] * self.bell for weight in (COLOUR_WEIGHT, TEXTURE_WEIGHT))
+        values = window[:, CHANNELS].T
+        weighted = values * np.stack([colour] * 3 + [texture] * 4)
+        planes = np.stack([*weighted, colour, texture, (weighted * values).sum(0)]) / (colour.sum() + 1e-9)
+        spectra = self.waves_down @ (planes.reshape(len(planes), 2 * REACH + 1, -1) @ self.waves_across)
+        compared = fft.irfft2(spectra[len(CHANNELS)] * self.spectra[-1], self.size)
+        spectra *= self.spectra
+        total = fft.irfft2(spectra.sum(0), self.size)
+        return (total.clip(0) + FLOOR) / compared.clip(1e-3) ** np.float32(OVERHANG) + self.barred
+
+
+def _bounds(rectify: Array, shape: tuple[int, ...], step: float) -> tuple[Array, list[int]]:
+    """The corner of the rectified exemplar, and its size in steps."""
+    rows, columns = np.meshgrid(*(np.linspace(0, side - 1, 17) for side in shape), indexing="ij")
+    places = np.column_stack([rows.ravel(), columns.ravel()])
+    depth = places @ rectify[2, :2] + rectify[2, 2]
+    stretch = np.sqrt(np.abs(np.linalg.det(jacobian(rectify @ shift(places)))))
+    kept = (depth > 0) & (stretch < MOST_STRETCH)
+    rectified = moved(rectify, places[kept] if kept.any() else places[:1])
+    middle, most = np.median(rectified, axis=0), 0.7 * max(shape)
+    first = np.maximum(rectified.min(0), middle - most).round()
+    last = np.minimum(rectified.max(0), middle + most)
+    return first, (np.maximum(last - first, 0) // step + 1).astype(int).tolist()
+
+
+def _minima(costs: Array, count: int, apart: int) -> list[tuple[int, int]]:
+    minima = []
+    for _ in range(count):
+        row, column = divmod(int(costs.argmin()), costs.shape[1])
+        minima.append((row, column))
+        costs[max(0, row - apart) : row + apart + 1, max(0, column - apart) : column + apart + 1] = np.inf
+    return minima

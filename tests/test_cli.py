@@ -66,7 +66,7 @@ def test_each_command_gives_what_its_function_gives(run, line, call):
         ("photo.png --mask small.png -o out.png", "50x50 but its image is 64x64"),
         ("text.png --mask mask.png -o out.png", "text.png is damaged or not an image"),
         ("absent.png --mask mask.png -o out.png", "absent.png cannot be opened"),
-        ("photo.png --mask mask.png -o out.png --weights text.png", "damaged"),
+        ("photo.png --mask mask.png -o out.png --iterations 2 --weights text.png", "damaged"),
         ("text.png --mask mask.png -o nowhere/out.png", "Nothing can be written in nowhere"),
         ("text.png --mask mask.png -o out.doc", "which format"),
         ("photo.png --mask mask.png -o ./photo.png", "--overwrite"),

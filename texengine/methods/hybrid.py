@@ -1,11 +1,9 @@
 """The default fill: several starts, one more that is grown toward their consensus, and the network's retouch."""
 
-import os
-import threading
 from collections.abc import Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -17,7 +15,7 @@ from ..imaging.source_map import SourceMap
 from ..options import Settings
 from ..planning.consensus import advice, broad_colour, consensus
 from ..planning.descriptors import rough_picture
-from ..planning.growth import Patchwork, Style, grow
+from ..planning.growth import Style, grow
 from ..planning.planes import find_planes
 from ..planning.registration import register
 from ..planning.seams import cut
@@ -27,7 +25,7 @@ from ..recipes import REFINEMENT
 
 USUAL = Style(1.6)
 STYLES = (Style(1.8), Style(1.2), Style(2.2, mirrors=True), Style(1.5), Style(1.0), Style(1.6, mirrors=True))
-STARTS = (2, 8, 30)  # by quality
+STARTS = (2, 6, 30)  # by quality
 EFFORT = (0.5, 1, 2)
 # A hole that is thinner or smaller than this has nothing for starts to disagree on.
 SCRATCH, SPECK = 14, 1200  # pixels
@@ -49,8 +47,13 @@ def _agreed(
     workspace: Workspace, planes: Sequence[Array], settings: Settings, rng: np.random.Generator, reporter: Reporter
 ) -> SourceMap:
     count, scene = settings.by_quality(*STARTS), workspace.scene
-    starting, growing, refining = reporter.split([count, 2, 8])
-    starts, pictures = zip(*_starts(workspace, planes, rng.spawn(count), starting), strict=True)
+    first, *others, growing, refining = reporter.split([1] * (count + 1) + [6])
+    starts = [grow(workspace, planes, STYLES[0], rng, partial(_report, first))]
+    for style, part in zip(cycle(STYLES[1:] + STYLES[:1]), others):
+        part = part.with_preview(partial(rough_picture, starts[0].vote))  # the preview does not start over
+        starts.append(grow(workspace, planes, style, rng, partial(_report, part)))
+    pictures = tuple(render(cut(workspace, start), scene) for start in starts)
+
     checkpoint = partial(_report, growing)
     final = grow(workspace, planes, USUAL, rng, checkpoint, prior=consensus(starts), advice=partial(advice, starts))
     source_map = cut(workspace, final)
@@ -64,37 +67,6 @@ def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter:
     from ..neural.loop import optimise
 
     return optimise(scene, REFINEMENT.scaled(settings.by_quality(*EFFORT)), settings, rng, reporter)
-
-
-def _starts(
-    workspace: Workspace, planes: Sequence[Array], rngs: Sequence[np.random.Generator], reporter: Reporter
-) -> list[tuple[Patchwork, Array]]:
-    """Each start and its picture. They run on threads, and the caller's own thread reports on them."""
-    cancelled, done, shown = threading.Event(), np.zeros(len(rngs)), workspace.canvas
-
-    def checkpoint(index: int, fraction: float, descriptors: Array) -> None:
-        nonlocal shown
-        if cancelled.is_set():
-            raise CancelledError
-        done[index] = fraction
-        if index == 0:
-            shown = descriptors
-
-    def start(index: int) -> tuple[Patchwork, Array]:
-        patchwork = grow(workspace, planes, STYLES[index % len(STYLES)], rngs[index], partial(checkpoint, index))
-        return patchwork, render(cut(workspace, patchwork), workspace.scene)
-
-    # Beyond a few threads, they only wait for each other's turns in the interpreter.
-    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
-        futures = [pool.submit(start, index) for index in range(len(rngs))]
-        try:
-            while wait(futures, timeout=0.1).not_done:
-                _report(reporter, float(done.mean()), shown)
-        except BaseException:
-            cancelled.set()
-            pool.shutdown(cancel_futures=True)
-            raise
-    return [future.result() for future in futures]
 
 
 def _report(reporter: Reporter, fraction: float, descriptors: Array) -> None:

@@ -21,7 +21,7 @@ TOLERANCE = np.sin(np.radians(1.5))  # between an edge and the line from it to a
 POINTS = 3
 PLANES = 2
 TRIALS = 10  # windows around the hole on which a plane must prove itself
-GAIN = 0.05  # the least share of their cost that it must save
+GAIN = 0.08  # the least share of their cost that it must save
 
 
 def find_planes(workspace: Workspace, rng: np.random.Generator) -> list[Array]:
@@ -92,17 +92,15 @@ def _misses(points: Array, lines: Array, places: Array) -> Array:
 
 def _proven(candidates: list[Array], workspace: Workspace, rng: np.random.Generator) -> list[Array]:
     scene, spacing = workspace.scene, 16
-    rim = np.argwhere(dilate(scene.hole, spacing // 2) & scene.known)
-    if not len(rim) or workspace.origin is None:
+    rim = np.argwhere(scene.hole & dilate(scene.known, 1))
+    if not len(rim):
         return []
     sites, canvas = rim[rng.integers(len(rim), size=TRIALS)], Sampler(workspace.canvas)
-    places = sites + workspace.origin
     windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW * spacing))
 
     def costs(rectify: Array) -> Array:
-        sources = windows.nudged(View(workspace, rectify, WINDOW * spacing, spacing).find(canvas, sites, 4), 2)
-        elsewhere = np.abs(centres(sources) - places[:, None]).max(-1) > spacing
-        return np.where(elsewhere, windows.compare(sources)[0], 1e3).min(1)
+        sources = View(workspace, rectify, WINDOW * spacing, spacing).find(canvas, sites, 4)
+        return windows.compare(windows.nudged(sources, 2))[0].min(1)
 
     best, scored = costs(np.eye(3)), [(costs(candidate), candidate) for candidate in candidates]
     planes: list[Array] = []

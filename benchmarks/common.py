@@ -23,9 +23,9 @@ def example(name: str, side: int | None = None) -> Array:
 
 def photograph(height: int, width: int) -> Array:
     """A large picture with features of every size: one texture enlarged, under the grain of another."""
-    coarse = np.array(Image.fromarray(example("rock")).resize((2000, 2000), Image.Resampling.BICUBIC), np.float32)
-    grain = np.pad(example("moss"), [(0, 2000 - 256)] * 2 + [(0, 0)], "symmetric").astype(np.float32)
-    part = (1.5 * coarse + grain - grain.mean((0, 1))).clip(0, 255).astype(np.uint8)[:height, :width]
+    coarse = np.array(Image.fromarray(example("crag")).resize((2000, 2000), Image.Resampling.BICUBIC), np.float32)
+    grain = np.pad(example("grass"), [(0, 2000 - 256)] * 2 + [(0, 0)], "symmetric").astype(np.float32)
+    part = (coarse + grain - grain.mean((0, 1))).clip(0, 255).astype(np.uint8)[:height, :width]
     return np.pad(part, [(0, height - part.shape[0]), (0, width - part.shape[1]), (0, 0)], "symmetric")
 
 

@@ -10,11 +10,11 @@ from texengine.methods import SYNTHESIS_METHODS
 from .common import example, keep, save_sheet, timed
 
 SIDE = 128
-TEXTURES = {"brick": example("brick", SIDE), "gravel": example("gravel")[:SIDE, :SIDE], "rust": example("rust", SIDE)}
+TEXTURES = {"brick": example("brick", SIDE), "gravel": example("gravel")[:SIDE, :SIDE], "fig": example("fig", SIDE)}
 NEED_A_DOWNLOAD = ("vit", "vit-guided")
 
 if __name__ == "__main__":
-    texengine.synthesize(TEXTURES["rust"], iterations=1)  # loads torch and the weights
+    texengine.synthesize(TEXTURES["fig"], iterations=1)  # loads torch and the weights
     cells = [("exemplars", np.hstack([keep(image, "gallery/exemplars", name) for name, image in TEXTURES.items()]))]
     runs = {method: {"method": method} for method in SYNTHESIS_METHODS if method not in NEED_A_DOWNLOAD}
     for title, options in (runs | {"mslg+gatys": {"method": "gatys", "start": "mslg"}}).items():

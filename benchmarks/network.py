@@ -50,7 +50,7 @@ def tuned(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
 
 
 def evaluation_seconds(loss: Callable[[Tensor], Tensor]) -> float:
-    image = to_tensor(example("rock") / 255, CPU).requires_grad_()
+    image = to_tensor(example("crag") / 255, CPU).requires_grad_()
     return median_seconds(lambda: torch.autograd.grad(loss(image), image), 11)
 
 
@@ -58,21 +58,21 @@ def optimiser_share(work: Callable[[], object]) -> float:
     profile = cProfile.Profile()
     total, _ = timed(lambda: profile.runcall(work))
     calls = pstats.Stats(profile).get_stats_profile().func_profiles
-    return (calls["minimise"].cumtime - calls["objective"].cumtime) / total
+    return (calls["minimise"].cumtime - calls["evaluate"].cumtime) / total
 
 
 if __name__ == "__main__":
-    exemplar = to_tensor(example("rust") / 255, CPU)
+    exemplar = to_tensor(example("fig") / 255, CPU)
     slow, fast = (evaluation_seconds(build(exemplar)) for build in (plain, tuned))
     print(f"plain float32 {slow:.3f} s; ours in {load_vgg('bundled', CPU).dtype} {fast:.3f} s: {slow / fast:.2f}x")
-    seconds, _ = timed(lambda: texengine.synthesize(example("rust"), device="cpu"))
+    seconds, _ = timed(lambda: texengine.synthesize(example("fig"), device="cpu"))
     print(f"default synthesis {seconds:.1f} s, or {seconds / slow:.0f} plain evaluations")
     mask = torch.zeros(256, 256).numpy()
     mask[76:180, 76:180] = 1
     runs: dict[str, Callable[[], object]] = {
-        "synthesis": lambda: texengine.synthesize(example("rust"), device="cpu"),
-        "hybrid fill": lambda: texengine.inpaint(example("rust"), mask, device="cpu"),
-        "neural fill": lambda: texengine.inpaint(example("rust"), mask, device="cpu", method="neural"),
+        "synthesis": lambda: texengine.synthesize(example("fig"), device="cpu"),
+        "hybrid fill": lambda: texengine.inpaint(example("fig"), mask, device="cpu"),
+        "neural fill": lambda: texengine.inpaint(example("fig"), mask, device="cpu", method="neural"),
     }
     for name, work in runs.items():
         print(f"the optimiser's share of a {name}: {optimiser_share(work):.0%}")

@@ -24,7 +24,7 @@ def run(title: str, name: str, exemplar: Array, **options: Any) -> tuple[str, Ar
 
 
 if __name__ == "__main__":
-    half = example("rust", SIDE)[:, : SIDE // 2]
+    half = example("fig", SIDE)[:, : SIDE // 2]
     brick, mirrored = example("brick", SIDE), np.hstack([half, half[:, ::-1]])
     cells = [("exemplar", brick)]
     cells += [run(f"yin K={k}", "brick", brick, method="yin", scales=k) for k in range(3)]

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 import texengine
+from texengine.imaging.regions import Box
 
 from .common import example, keep, photograph, timed
 
@@ -20,13 +21,14 @@ SMALL, LARGE = (1265, 1897), (4000, 6000)
 
 def fill(shape: tuple[int, int], side: int, count: int = 1) -> float:
     image, mask = photograph(*shape), np.zeros(shape, bool)
-    corners = np.random.default_rng(0).integers(0, np.subtract(shape, side), (count, 2)) if count > 1 else [(500, 800)]
+    middle = np.subtract(shape, side) // 2
+    corners = np.random.default_rng(0).integers(0, 2 * middle, (count, 2)) if count > 1 else [middle]
     for top, left in corners:
         mask[top : top + side, left : left + side] = True
-    texengine.inpaint(image[:64, :64], np.tri(64))  # loads torch and the weights
+    texengine.inpaint(image[:64, :64], np.tri(64), iterations=1)  # loads torch and the weights
     seconds, result = timed(lambda: texengine.inpaint(image, mask))
     if count == 1:
-        keep(result[300 : 700 + side, 600 : 1000 + side], "scale", f"hole-{side}")
+        keep(result[Box.around(mask).grown(200).slices], "scale", f"hole-{side}")
     return seconds
 
 
@@ -40,8 +42,9 @@ def grow(width: int, height: int) -> float:
 CASES = {
     "200-pixel hole, 2.4 megapixels": partial(fill, SMALL, 200),
     "200-pixel hole, 24 megapixels": partial(fill, LARGE, 200),
-    "632-pixel hole, 24 megapixels": partial(fill, LARGE, 632),
-    "fifty 12-pixel specks, 2.4 megapixels": partial(fill, SMALL, 12, 50),
+    "600-pixel hole, 24 megapixels": partial(fill, LARGE, 600),
+    "2000-pixel hole, 24 megapixels": partial(fill, LARGE, 2000),
+    "one 12-pixel speck, 24 megapixels": partial(fill, LARGE, 12),
     "fifty 12-pixel specks, 24 megapixels": partial(fill, LARGE, 12, 50),
     "synthesis at 6 iterations, 512x512": partial(grow, 512, 512),
     "synthesis at 6 iterations, 1024x1024": partial(grow, 1024, 1024),
@@ -52,7 +55,7 @@ CASES = {
 def measure(name: str) -> str:
     seconds = CASES[name]()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return f"| {name} | {seconds:.1f} | {peak / 1e9:.1f} |"
+    return f"| {name} | {seconds:.2f} | {peak / 1e9:.1f} |"
 
 
 if __name__ == "__main__":

@@ -8,14 +8,14 @@ import texengine
 from .common import ROOT, example, save_sheet
 
 if __name__ == "__main__":
-    cells = []
-    for name in ("wall", "bark"):
-        mask = Image.open(ROOT / "examples" / f"{name}-mask.png")
-        cells += [("before", example(name)[:, 64:448]), ("after", texengine.inpaint(example(name), mask)[:, 64:448])]
-    save_sheet(cells, 4, "inpaint")
+    photo, mask = example("summit"), Image.open(ROOT / "examples" / "summit-mask.png")
+    pair = {"before": photo, "after": texengine.inpaint(photo, mask)}
+    save_sheet(
+        [(name, np.array(Image.fromarray(image).resize((800, 533)))) for name, image in pair.items()], 2, "inpaint"
+    )
 
-    rust, gravel, cat = example("rust"), example("gravel")[:160, :160], example("cat", 256)
-    repeated = [np.tile(image, (2, 2, 1))[128:384, 128:384] for image in (rust, texengine.tile(rust))]
+    fig, gravel, cat = example("fig"), example("gravel")[:160, :160], example("cat", 256)
+    repeated = [np.tile(image, (2, 2, 1))[128:384, 128:384] for image in (fig, texengine.tile(fig))]
     pairs = [
         (("an exemplar", gravel), ("synthesize", texengine.synthesize(gravel, 256))),
         (("four copies meet", repeated[0]), ("tile", repeated[1])),
@@ -23,6 +23,6 @@ if __name__ == "__main__":
             ("a scrap", example("brick")[48:208, 48:208]),
             ("extend", texengine.extend(example("brick")[48:208, 48:208], 256)),
         ),
-        (("a picture", cat), ("transfer, from rust", texengine.transfer(cat, rust))),
+        (("a picture", cat), ("transfer, from fig", texengine.transfer(cat, fig))),
     ]
     save_sheet([pair[row] for row in (0, 1) for pair in pairs], 4, "tasks")

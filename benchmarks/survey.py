@@ -23,7 +23,7 @@ def plenoptic_evaluations(grey: torch.Tensor) -> None:
 
 if __name__ == "__main__":
     for method in METHODS:
-        seconds, _ = timed(partial(texengine.synthesize, example("rust"), method=method, device="cpu"))
+        seconds, _ = timed(partial(texengine.synthesize, example("fig"), method=method, device="cpu"))
         print(f"| {method} | {seconds:.2f} |", flush=True)
     grey = example("gravel")[..., 0]
     ours, _ = timed(lambda: texengine.synthesize(grey, method=METHODS[-1], iterations=EVALUATIONS, device="cpu"))

@@ -7,6 +7,8 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+# Workflows that users have saved may load the last two names.
+NAMES = {"cat": "cat", "fig": "fig", "grass": "grass", "rust": "fig", "moss": "grass"}
 
 
 def provide() -> None:
@@ -16,9 +18,9 @@ def provide() -> None:
 
         inputs = Path(folder_paths.get_input_directory())
         inputs.mkdir(parents=True, exist_ok=True)
-        for name in ("cat.jpg", "moss.jpg", "rust.jpg"):
-            if not (inputs / f"texengine-{name}").exists():
-                shutil.copyfile(EXAMPLES / name, inputs / f"texengine-{name}")
+        for name, example in NAMES.items():
+            if not (inputs / f"texengine-{name}.jpg").exists():
+                shutil.copyfile(EXAMPLES / f"{example}.jpg", inputs / f"texengine-{name}.jpg")
         if not (inputs / "texengine-wall.png").exists():
             wall = Image.open(EXAMPLES / "wall.jpg")
             wall.putalpha(ImageOps.invert(Image.open(EXAMPLES / "wall-mask.png").getchannel("A")))  # as MaskEditor does

@@ -15,7 +15,7 @@ HOSTS = Path(os.environ.get("TEXENGINE_HOSTS", Path.home() / ".cache/texengine-h
 COMMAND = [sys.executable, "-I", "-m", "texengine"]
 
 
-def texture(name="rust", height=64, width=None):
+def texture(name="fig", height=64, width=None):
     return np.array(Image.open(EXAMPLES / f"{name}.jpg"))[:height, : width or height]
 
 

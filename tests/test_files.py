@@ -13,7 +13,7 @@ from texengine.imaging.picture import Picture, from_unit, to_unit
 from texengine.imaging.saving import write_image
 
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-PHOTO = Image.fromarray(texture("rust", 40, 56))
+PHOTO = Image.fromarray(texture("fig", 40, 56))
 
 
 def picture(dtype, channels, **fields):

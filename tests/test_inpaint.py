@@ -53,10 +53,10 @@ def test_corners_edges_scratches_and_specks(place):
 
 @pytest.mark.parametrize("options", [*WAYS[:2], {"method": "neural", "iterations": 20}])
 def test_texture_comes_only_from_the_sample_or_the_exemplar(options):
-    moss, image = texture("moss"), np.hstack([IMAGE, texture("moss")])
+    grass, image = texture("grass"), np.hstack([IMAGE, texture("grass")])
     mask, sample = hole(image.shape, 8, 8, 48), np.zeros(image.shape[:2], bool)
     sample[:, 64:] = True
-    for source in ({"sample": sample}, {"exemplar": moss}):
+    for source in ({"sample": sample}, {"exemplar": grass}):
         middle = inpaint(image, mask, **source, **options)[24:40, 24:40]
         assert middle[..., 2].std() < 0.5 * IMAGE[..., 2].std()
 
@@ -185,7 +185,7 @@ def test_a_grey_picture_in_colour_channels_gets_no_tint():
 
 @pytest.mark.parametrize("options", [{}, {"method": "neural", "iterations": 20}])
 def test_a_hole_beside_transparency_gets_no_dark_edge(options):
-    image = np.dstack([texture("rock"), np.full((64, 64), 255, np.uint8)])
+    image = np.dstack([texture("crag"), np.full((64, 64), 255, np.uint8)])
     image[:, 42:] = 0
     edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
-    assert edge.min() >= texture("rock").min() - 5 and abs(edge.mean() - texture("rock")[22:40, :24].mean()) < 15
+    assert edge.min() >= texture("crag").min() - 5 and abs(edge.mean() - texture("crag")[22:40, :24].mean()) < 15

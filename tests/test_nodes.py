@@ -11,7 +11,7 @@ from support import ROOT, hole, texture
 from texengine.methods import SYNTHESIS_METHODS
 from texengine.recipes import LOSSES
 
-IMAGES = torch.stack([torch.tensor(texture(name) / 255).float() for name in ("rust", "moss")])
+IMAGES = torch.stack([torch.tensor(texture(name) / 255).float() for name in ("fig", "grass")])
 MASK = torch.tensor(hole()).float()
 
 

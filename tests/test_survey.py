@@ -20,7 +20,7 @@ from texengine.statistical.steerable import SteerablePyramid
 from texengine.trained.deepframe import LAYERS, activations
 
 CPU = torch.device("cpu")
-COLOUR = texture("rust") / np.float32(255)
+COLOUR = texture("fig") / np.float32(255)
 FAINT = 0.4 + 0.2 * COLOUR  # far from black and white, so that nothing is clipped
 GREY = texture("gravel")[..., 0] / np.float32(255)
 RNG = np.random.default_rng(0)

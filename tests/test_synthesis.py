@@ -10,7 +10,7 @@ from texengine import TexengineError, extend, synthesize, tile, transfer
 from texengine.methods import SYNTHESIS_METHODS
 from texengine.neural import loop
 
-EXEMPLAR = texture("rust", 48)
+EXEMPLAR = texture("fig", 48)
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +128,7 @@ def test_extend_keeps_the_image_and_continues_it():
 
 
 def test_transfer_takes_the_exemplars_colours_and_keeps_the_layout():
-    image, moss = stripes(64, 64, 32), texture("moss")
-    result = transfer(image, moss, iterations=8)
-    assert gap(result.mean((0, 1)), moss.mean((0, 1))) < 8
+    image, grass = stripes(64, 64, 32), texture("grass")
+    result = transfer(image, grass, iterations=8)
+    assert gap(result.mean((0, 1)), grass.mean((0, 1))) < 8
     assert np.corrcoef(result[..., 0].ravel(), image[..., 0].ravel())[0, 1] > 0.4

@@ -65,7 +65,7 @@ def idle(server):
 
 
 def test_upload_paint_run_and_download(page, tmp_path):
-    photo = np.tile(texture("rust", 256), (5, 7, 1))  # larger than the editor shows it
+    photo = np.tile(texture("fig", 256), (5, 7, 1))  # larger than the editor shows it
     Image.fromarray(photo).save(tmp_path / "photo.png")
     upload(page, "remove-picture", tmp_path / "photo.png")
     page.get_by_role("button", name="Brush", exact=True).click()
@@ -104,8 +104,8 @@ def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
     [
         ("Remove", "remove", "a wall", (384, 512)),
         ("Synthesize", "synthesize", "wider gravel", (256, 384)),
-        ("Make Seamless", "seamless", "rust", (256, 256)),
-        ("Transfer", "transfer", "a cat in rust", (288, 288)),
+        ("Make Seamless", "seamless", "fig", (256, 256)),
+        ("Transfer", "transfer", "a cat in fig", (288, 288)),
     ],
 )
 def test_an_example_runs_in_one_click(page, title, tab, example, shape):

@@ -67,13 +67,20 @@ def test_the_inpaint_example_keeps_unmasked_pixels_and_reports_progress(comfy, p
 
 
 def test_the_other_examples_run(comfy, prompts):
-    rust, moss = texture("rust", 256), texture("moss", 256)
-    Image.fromarray(rust).save(comfy.base / "input/texengine-rust.jpg", "PNG")  # ComfyUI decodes JPEG its own way
+    fig, grass = texture("fig", 256), texture("grass", 256)
+    Image.fromarray(fig).save(comfy.base / "input/texengine-fig.jpg", "PNG")  # ComfyUI decodes JPEG its own way
     results = {name: comfy.run(changed(prompts[name], quality="draft"))[0] for name in set(WORKFLOWS) - {"inpaint"}}
     assert results["synthesize"].shape == (320, 320, 3) and seam(results["synthesize"]) < 1.3
-    assert seam(results["make-seamless"]) < 1.2 < seam(rust)
-    np.testing.assert_array_equal(results["extend"][32:288, 64:320], rust)
-    assert gap(results["transfer"].mean((0, 1)), moss.mean((0, 1))) < 8
+    assert seam(results["make-seamless"]) < 1.2 < seam(fig)
+    np.testing.assert_array_equal(results["extend"][32:288, 64:320], fig)
+    assert gap(results["transfer"].mean((0, 1)), grass.mean((0, 1))) < 8
+
+
+@pytest.mark.parametrize("name", ["texengine-rust.jpg", "texengine-moss.jpg", "texengine-cat.jpg"])
+def test_the_pictures_that_saved_workflows_name_still_load(comfy, prompts, name):
+    prompt = changed(prompts["make-seamless"], quality="draft")
+    prompt["1"]["inputs"]["image"] = name
+    assert comfy.run(prompt)[0].std() > 10
 
 
 def test_an_interrupt_stops_the_work_and_the_next_prompt_succeeds(comfy, prompts):
@@ -99,7 +106,7 @@ def test_one_mask_serves_a_batch_and_settings_reach_the_engine(comfy):
 
 def test_an_unpainted_image_asks_for_a_mask(comfy, prompts):
     prompt = copy.deepcopy(prompts["inpaint"])
-    prompt["1"]["inputs"]["image"] = "texengine-rust.jpg"
+    prompt["1"]["inputs"]["image"] = "texengine-fig.jpg"
     *_, (kind, data) = comfy.events(prompt)
     assert kind == "execution_error" and "MaskEditor" in data["exception_message"]
 

@@ -14,7 +14,7 @@ from hosts.gimp_session import Gimp
 from support import command_line, gap, seam, texture, wait_for
 from texengine.methods import SYNTHESIS_METHODS
 
-PHOTO = texture("rust", 160, 200)
+PHOTO = texture("fig", 160, 200)
 SELECT = "select(image, 70, 50, 40, 36)"
 HOLE = np.s_[50:86, 70:110]
 MAIN = "layers?.*GIMP$"  # the title of the image window
@@ -22,7 +22,7 @@ MAIN = "layers?.*GIMP$"  # the title of the image window
 
 def session(folder, **options):
     Image.fromarray(PHOTO).save(folder / "photo.png")
-    Image.fromarray(texture("moss", 128)).save(folder / "moss.png")
+    Image.fromarray(texture("grass", 128)).save(folder / "grass.png")
     gimp = Gimp(folder, **options)
     yield gimp
     gimp.close()
@@ -105,11 +105,11 @@ def test_a_selection_partly_off_a_layer_with_offsets(gimp):
 def test_each_place_to_sample_from(gimp):
     mask, corner = np.zeros((2, *PHOTO.shape[:2]), bool)
     mask[HOLE], corner[100:, :70] = True, True
-    gimp("other, moss = load('moss.png')")
+    gimp("other, grass = load('grass.png')")
     for arguments, options in {
         "sample='layer'": {"sample": ~mask},
         "sample='channel', channel=saved": {"sample": corner},
-        "exemplar=moss": {"exemplar": texture("moss", 128)},
+        "exemplar=grass": {"exemplar": texture("grass", 128)},
     }.items():
         gimp("image, layer = load('photo.png'); select(image, 0, 100, 70, 60); saved = Gimp.Selection.save(image)")
         gimp(SELECT)
@@ -175,11 +175,11 @@ def test_extend_canvas(gimp):
 
 
 def test_transfer_changes_only_the_selection(gimp):
-    gimp(f"other, moss = load('moss.png'); image, layer = load('photo.png'); {SELECT}")
-    run(gimp, "transfer", "exemplar=moss")
+    gimp(f"other, grass = load('grass.png'); image, layer = load('photo.png'); {SELECT}")
+    run(gimp, "transfer", "exemplar=grass")
     after, mask = pixels(gimp), selection(gimp) > 0
     np.testing.assert_array_equal(after[~mask], PHOTO[~mask])
-    assert gap(after[mask].mean(0), texture("moss", 128).mean((0, 1))) < 10
+    assert gap(after[mask].mean(0), texture("grass", 128).mean((0, 1))) < 10
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from ..options import parse_size
 from .job import Task
 
 File = dict[str, str] | str | None  # an upload, or an example's path
-MARKED = ("wall", "bark")  # the examples that have a mask
+MARKED = ("wall", "summit")  # the examples that have a mask
 MAX_PIXELS = 50_000_000
 MAX_SIDE = 2048  # of a synthesized texture
 

@@ -60,7 +60,7 @@ def _columns(panel: Panel, hint: str, *examples: str) -> Iterator[None]:
 
 def _remove_tab() -> None:
     panel = Panel("remove", "Remove")
-    with _columns(panel, "Upload a picture and paint over the thing to remove, with its shadow.", "a wall", "bark"):
+    with _columns(panel, "Upload a picture and paint over the thing to remove, with its shadow.", "a wall", "a summit"):
         editor = gr.ImageEditor(
             label="Picture",
             type="filepath",
@@ -86,32 +86,30 @@ def _synthesize_tab() -> None:
         panel,
         "Upload a scrap of texture and get a new piece of any size. Time grows with the area.",
         "wider gravel",
-        "a tile of moss",
+        "a tile of grass",
     ):
         exemplar = _upload("Texture", "synthesize-texture")
         with gr.Row():
             size = [gr.Slider(32, actions.MAX_SIDE, 384, step=1, label=name) for name in ("Width", "Height")]
         tile = gr.Checkbox(label="Tileable")
         panel.controls(_synthesis_methods)
-    examples = [[_example("gravel.jpg"), 384, 256, False], [_example("moss.jpg"), 320, 320, True]]
+    examples = [[_example("gravel.jpg"), 384, 256, False], [_example("grass.jpg"), 320, 320, True]]
     panel.connect(actions.grow, [exemplar, *size, tile], examples)
 
 
 def _seamless_tab() -> None:
     panel = Panel("seamless", "Make seamless", repeat=True)
     with _columns(
-        panel, "Upload a texture. Only its edges change, so that it repeats without a seam.", "rust", "gravel"
+        panel, "Upload a texture. Only its edges change, so that it repeats without a seam.", "fig", "gravel"
     ):
         image = _upload("Texture", "seamless-texture")
         panel.controls(_fill_method)
-    panel.connect(actions.make_seamless, [image], [[_example("rust.jpg")], [_example("gravel.jpg")]])
+    panel.connect(actions.make_seamless, [image], [[_example("fig.jpg")], [_example("gravel.jpg")]])
 
 
 def _transfer_tab() -> None:
     panel = Panel("transfer", "Transfer")
-    with _columns(
-        panel, "Repaint a picture in the colours and texture of another.", "a cat in rust", "a facade in moss"
-    ):
+    with _columns(panel, "Repaint a picture in the colours and texture of another.", "a cat in fig", "bricks in grass"):
         with gr.Row():
             images = [_upload("Picture", "transfer-picture"), _upload("Texture", "transfer-texture")]
         strength = gr.Slider(
@@ -119,8 +117,8 @@ def _transfer_tab() -> None:
         )
         panel.controls()
     examples = [
-        [_example("cat.jpg"), _example("rust.jpg"), STRENGTH],
-        [_example("facade.jpg"), _example("moss.jpg"), STRENGTH],
+        [_example("cat.jpg"), _example("fig.jpg"), STRENGTH],
+        [_example("brick.jpg"), _example("grass.jpg"), STRENGTH],
     ]
     panel.connect(actions.repaint, [*images, strength], examples)
 

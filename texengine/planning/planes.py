@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.morphology import dilate, erode
-from ..imaging.warp import Sampler, centres, shift
+from ..imaging.warp import Sampler, shift
 from .growth import WINDOW
 from .matching import Windows, probe_pattern
 from .views import View

@@ -22,6 +22,9 @@ from .warp import warp
 MARGIN = 3  # cells drawn around each patch
 EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
 CLASH = 0.3  # so has a join between colours this far apart, which would otherwise bleed into each other
+# Where two patches differ by this much even when blurred over BROAD cells, they show different things. The step
+# between them is kept as an edge, since spreading it would leave a smudge. In a sketch, fainter edges are meant too.
+BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.12, 7
 HOLD = 1e-4  # of each source's own colour
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
 
@@ -80,12 +83,15 @@ class _Gradients:
 
     def __init__(self, labels: Array, channels: int) -> None:
         self.colours = np.zeros((*labels.shape, channels), np.float32)
+        self.broad = np.zeros_like(self.colours)  # each patch's colours, blurred by themselves
         self.drawn = np.zeros(labels.shape, bool)
         self.sums = [np.zeros_like(self.colours) for _ in LINKS]
         self.counts = [np.zeros(labels.shape, np.float32) for _ in LINKS]
 
     def add(self, box: Box, cells: Array, drawn: Array, own: Array) -> None:
         self.colours[box.slices][own & drawn] = cells[own & drawn]
+        sums = ndimage.uniform_filter(np.dstack([cells, np.ones_like(drawn)]) * drawn[..., None], (BROAD, BROAD, 1))
+        self.broad[box.slices][own & drawn] = sums[own & drawn, :-1] / sums[own & drawn, -1:]
         self.drawn[box.slices] |= own & drawn
         for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
             counted = (own[first] | own[second]) & drawn[first] & drawn[second]
@@ -99,11 +105,13 @@ class _Gradients:
             return np.full_like(cells, scene.exemplar[scene.sample].mean(0))
         if (hole & ~drawn).any():
             start = membrane(start, drawn | known)
-        steps = []
+        steps, border = [], BORDER if scene.sketch is None else SKETCHED_BORDER
         for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
             size = sums[first] / np.maximum(counts[first], 1)[..., None]
             clash = _strength(start[second] - start[first] - size)
             weight = 1 / (1 + _strength(size) / EDGE) / (1 + np.square(clash / CLASH))
+            broad_clash = _strength(self.broad[second] - self.broad[first]) * (drawn[first] & drawn[second])
+            weight /= 1 + (np.minimum(broad_clash, clash) / border) ** 6
             steps.append(Steps(size, np.where(counts[first] > 0, weight, 1e-3)))
         return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
 

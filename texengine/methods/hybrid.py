@@ -15,7 +15,7 @@ from ..imaging.source_map import SourceMap
 from ..options import Settings
 from ..planning.consensus import advice, broad_colour, consensus
 from ..planning.descriptors import rough_picture
-from ..planning.growth import Style, grow
+from ..planning.growth import Style, grow, site_spacing
 from ..planning.planes import find_planes
 from ..planning.registration import register
 from ..planning.seams import cut
@@ -25,8 +25,9 @@ from ..recipes import REFINEMENT
 
 USUAL = Style(1.6)
 STYLES = (Style(1.8), Style(1.2), Style(2.2, mirrors=True), Style(1.5), Style(1.0), Style(1.6, mirrors=True))
-STARTS = (2, 6, 30)  # by quality
-EFFORT = (0.5, 1, 2)
+STARTS = (2, 6, 24)  # by quality
+EFFORT = (0.5, 1, 1.5)  # of the network
+PATCHES = 120  # in a start of the usual cost
 # A hole that is thinner or smaller than this has nothing for starts to disagree on.
 SCRATCH, SPECK = 14, 1200  # pixels
 
@@ -46,7 +47,7 @@ def hybrid(scene: Scene, settings: Settings, rng: np.random.Generator, reporter:
 def _agreed(
     workspace: Workspace, planes: Sequence[Array], settings: Settings, rng: np.random.Generator, reporter: Reporter
 ) -> SourceMap:
-    count, scene = settings.by_quality(*STARTS), workspace.scene
+    count, scene = _count_of_starts(workspace, settings), workspace.scene
     first, *others, growing, refining = reporter.split([1] * (count + 1) + [6])
     starts = [grow(workspace, planes, STYLES[0], rng, partial(_report, first))]
     for style, part in zip(cycle(STYLES[1:] + STYLES[:1]), others):
@@ -61,6 +62,12 @@ def _agreed(
     toned = drawn + broad_colour(drawn, pictures, scene.hole)
     refined = refine(replace(scene, canvas=toned, guides=pictures), settings, rng, refining.named("refining"))
     return replace(source_map, retouch=refined - drawn)
+
+
+def _count_of_starts(workspace: Workspace, settings: Settings) -> int:
+    """Fewer where each takes long, as when a scrap of texture has to cover a large hole in small patches."""
+    patches = workspace.scene.hole.sum() / site_spacing(workspace, USUAL.size) ** 2
+    return max(1, round(settings.by_quality(*STARTS) * min(1, PATCHES / patches)))
 
 
 def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

@@ -19,7 +19,7 @@ from ..progress import Reporter
 from ..recipes import NEURAL_FILL
 from ..statistical.kriging import conditioned_noise
 
-SKETCH_BLUR = 4  # pixels; the noise takes what is broader from a sketch
+SKETCH_BLUR = 2  # pixels; the noise takes what is broader from a sketch
 
 
 def neural_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

@@ -60,7 +60,7 @@ def grow(
     advice: Advice | None = None,
 ) -> Patchwork:
     """`planes` are rectifications to search in. `prior` holds descriptors that the hole is expected to have."""
-    spacing = _spacing(workspace, style.size)
+    spacing = site_spacing(workspace, style.size)
     sites = _sites(workspace.scene.hole, spacing, rng)
     canvas = _Canvas(workspace, spacing, workspace.sketch if prior is None else prior)
     chooser = _Chooser(workspace, planes, style, spacing, sites, rng, advice)
@@ -90,10 +90,12 @@ def drawable(workspace: Workspace, sources: Array, offsets: Array) -> Array:
     return clearance > np.where(is_shift(sources), 0, 2)[..., None]
 
 
-def _spacing(workspace: Workspace, size: float) -> int:
+def site_spacing(workspace: Workspace, size: float) -> int:
     """To suit the hole, but small enough to leave a choice of sources."""
     wanted = size * max(workspace.thickness / 8, min(12, 6 + workspace.thickness / 2))
-    return max(2, round(min(wanted, np.sqrt(workspace.scene.sample.sum()) / 5)))
+    if workspace.sketch is not None:  # smaller patches follow its shapes more closely
+        wanted *= 0.6
+    return max(2, round(min(wanted, np.sqrt(workspace.scene.sample.sum()) / 4)))
 
 
 def _sites(hole: Array, spacing: int, rng: np.random.Generator) -> Array:

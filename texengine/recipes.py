@@ -48,6 +48,7 @@ class Recipe:
     first_step: float = 2 / 255  # a good start wants a shorter one
     noise: float = 0  # added at the coarsest scale, as a share of the exemplar's contrast
     local: bool = False  # aim at the parts of the exemplar that resemble the start
+    local_side: int = 448  # of the part that is searched for those
     match_histogram: bool = False
     variables: Literal["rgb", "principal", "luminance"] = "principal"  # see neural/variables.py
     network: Literal["vgg", "vit"] = "vgg"
@@ -65,6 +66,7 @@ REFINEMENT = Recipe(
     (Term("consensus", 10, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
     evaluations=(8,),
     local=True,
+    local_side=256,
     first_step=1 / 255,
     variables="luminance",
 )

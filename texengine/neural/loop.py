@@ -28,7 +28,6 @@ from .vgg import load_vgg
 
 PIECE = 544  # the largest side optimised at once, which bounds memory
 MARGIN = 24  # pinned context around a piece, and the overlap between pieces
-LOCAL_EXEMPLAR = 448
 SMALLEST = 24  # no scale has a shorter side
 ROUNDING = 1e-3  # of the loss, in bfloat16
 
@@ -98,7 +97,7 @@ def _in_step(box: Box, window: Box) -> Box:
 
 
 def _optimise_scale(scene: Scene, objective: Objective, budget: int, reporter: Reporter) -> Array:
-    canvas, pieces = scene.canvas.copy(), list(_pieces(scene))
+    recipe, canvas, pieces = objective.recipe, scene.canvas.copy(), list(_pieces(scene))
     exemplar: Features = {}
     described = None
     for (window, hole), part in zip(pieces, reporter.split([hole.size for _, hole in pieces]), strict=True):
@@ -106,7 +105,7 @@ def _optimise_scale(scene: Scene, objective: Objective, budget: int, reporter: R
         guides = tuple(guide[index] for guide in scene.guides)
         wrap = scene.wrap and window.shape == scene.hole.shape
         piece = replace(scene, canvas=canvas[index], hole=hole, blank=None, guides=guides, wrap=wrap)
-        box = _local_exemplar(piece, window) if objective.recipe.local else Box(0, 0, *scene.sample.shape)
+        box = _local_exemplar(piece, window, recipe.local_side) if recipe.local else Box(0, 0, *scene.sample.shape)
         if box != described:
             exemplar, described = objective.describe(scene.exemplar[box.slices], scene.sample[box.slices]), box
         paste = partial(_paste, canvas, index, hole)
@@ -114,9 +113,9 @@ def _optimise_scale(scene: Scene, objective: Objective, budget: int, reporter: R
     return canvas
 
 
-def _local_exemplar(piece: Scene, window: Box) -> Box:
+def _local_exemplar(piece: Scene, window: Box, side: int) -> Box:
     """The part of the exemplar that is most like what the piece's hole holds."""
-    box = excerpt(piece.exemplar, piece.sample, LOCAL_EXEMPLAR, (piece.canvas, piece.hole))
+    box = excerpt(piece.exemplar, piece.sample, side, (piece.canvas, piece.hole))
     return _in_step(box, window.moved(*piece.origin or (0, 0)))
 
 

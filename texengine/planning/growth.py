@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..imaging import Array
+from ..imaging.pyramid import block_mean
 from ..imaging.regions import Box
 from ..imaging.warp import Sampler, centres, homogeneous, is_shift, jacobian, project, shift
 from .descriptors import COLOUR, COLOUR_WEIGHT, VALUES, WEIGHTS, turn
@@ -27,6 +28,7 @@ REUSE_COST = 0.1  # for each earlier use of a source, against visible repeats
 GAP_COST = 6.0  # for a source that lacks all the pixels which the hole needs of it
 MIRROR_COST = 0.05
 CHANCE = 0.06  # the random share of each cost, by which seeds differ
+MOST_THIN_PATCHES = 150
 FLAT = 0.03  # a spread of colours that counts as no edge
 
 
@@ -93,6 +95,9 @@ def drawable(workspace: Workspace, sources: Array, offsets: Array) -> Array:
 def site_spacing(workspace: Workspace, size: float) -> int:
     """To suit the hole, but small enough to leave a choice of sources."""
     wanted = size * max(workspace.thickness / 8, min(12, 6 + workspace.thickness / 2))
+    if workspace.thickness < wanted:  # dust all over would need a patch for each grain
+        touched = np.count_nonzero(block_mean(workspace.scene.hole, 16)) * 16**2
+        wanted = max(wanted, np.sqrt(touched / MOST_THIN_PATCHES))
     if workspace.sketch is not None:  # smaller patches follow its shapes more closely
         wanted *= 0.6
     return max(2, round(min(wanted, np.sqrt(workspace.scene.sample.sum()) / 4)))

@@ -19,7 +19,7 @@ if __name__ == "__main__":
     runs = {method: {"method": method} for method in SYNTHESIS_METHODS if method not in NEED_A_DOWNLOAD}
     for title, options in (runs | {"mslg+gatys": {"method": "gatys", "start": "mslg"}}).items():
         results = {name: timed(partial(texengine.synthesize, image, **options)) for name, image in TEXTURES.items()}
-        print(f"| {title} | {np.mean([seconds for seconds, _ in results.values()]):.1f} |", flush=True)
+        print(f"| {title} | {results['fig'][0]:.1f} |", flush=True)
         cells.append(
             (title, np.hstack([keep(image, f"gallery/{title}", name) for name, (_, image) in results.items()]))
         )

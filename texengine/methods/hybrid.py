@@ -13,12 +13,14 @@ from ..imaging.render import render
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import Settings
+from ..planning.choosing import Style
 from ..planning.consensus import advice, broad_colour, consensus
 from ..planning.descriptors import rough_picture
-from ..planning.growth import Style, grow, site_spacing
+from ..planning.growth import Patchwork, grow
 from ..planning.planes import find_planes
 from ..planning.registration import register
 from ..planning.seams import cut
+from ..planning.sites import site_spacing
 from ..planning.workspace import Workspace
 from ..progress import Reporter
 from ..recipes import REFINEMENT
@@ -48,12 +50,13 @@ def _agreed(
     workspace: Workspace, planes: Sequence[Array], settings: Settings, rng: np.random.Generator, reporter: Reporter
 ) -> SourceMap:
     count, scene = _count_of_starts(workspace, settings), workspace.scene
-    first, *others, growing, refining = reporter.split([1] * (count + 1) + [6])
-    starts = [grow(workspace, planes, STYLES[0], rng, partial(_report, first))]
-    for style, part in zip(cycle(STYLES[1:] + STYLES[:1]), others):
-        part = part.with_preview(partial(rough_picture, starts[0].vote))  # the preview does not start over
-        starts.append(grow(workspace, planes, style, rng, partial(_report, part)))
-    pictures = tuple(render(cut(workspace, start), scene) for start in starts)
+    starting, growing, refining = reporter.split([count, 1, 6])
+    starts: list[Patchwork] = []
+    pictures: tuple[Array, ...] = ()
+    for style, part in zip(cycle(STYLES), starting.split([1] * count)):
+        shown = part.with_preview(pictures[0].copy) if pictures else part  # the preview does not start over
+        starts.append(grow(workspace, planes, style, rng, partial(_report, shown)))
+        pictures += (render(cut(workspace, starts[-1]), scene),)
 
     checkpoint = partial(_report, growing)
     final = grow(workspace, planes, USUAL, rng, checkpoint, prior=consensus(starts), advice=partial(advice, starts))

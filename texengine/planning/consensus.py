@@ -7,8 +7,9 @@ from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.regions import Box
+from .choosing import continuations
 from .descriptors import WEIGHTS
-from .growth import Patchwork, continuations
+from .growth import Patchwork
 
 WEIGHT = 0.5  # of the consensus in a window; a known pixel's is 1
 BROAD = 8  # pixels over which colour is averaged

@@ -11,8 +11,8 @@ from scipy import ndimage
 from ..imaging import Array
 from ..imaging.morphology import dilate, erode
 from ..imaging.warp import Sampler, shift
-from .growth import WINDOW
 from .matching import Windows, probe_pattern
+from .sites import WINDOW
 from .views import View
 from .workspace import Workspace
 

@@ -11,7 +11,9 @@ from ..imaging.regions import Box
 from ..imaging.source_map import NOWHERE, SourceMap
 from ..imaging.warp import project, shift
 from .descriptors import COLOUR, COLOUR_WEIGHT, DETAIL
-from .growth import TINT_CORRECTION, Patchwork, drawable, square, tent
+from .growth import Patchwork
+from .sites import drawable, square, tent
+from .voting import TINT_CORRECTION
 from .workspace import Workspace
 
 SMOOTHING = 2.0  # pixels over which a patch's disagreement is averaged

@@ -15,7 +15,8 @@ from ..imaging.warp import Sampler, enlargement, is_shift
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 
 THICKNESS = 130  # of a hole at the working scale; at 40, lattices turn to mush
-AREA = 80_000  # the most that it may cover there
+AREA = 80_000  # the most that it should cover there
+LARGEST_AREA = 1_000_000  # and the most that it may, for the memory of the Poisson solver
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 
 
@@ -56,7 +57,8 @@ def _cell(scene: Scene, across: int) -> int:
     wanted = round(across / THICKNESS)
     if across > 24:  # a web of scratches is not helped by shrinking
         wanted = max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / AREA))))
-    return max(1, min(wanted, int(np.sqrt(scene.sample.sum()) / 48)))  # a small exemplar must keep its features
+    wanted = min(wanted, int(np.sqrt(scene.sample.sum()) / 48))  # a small exemplar must keep its features
+    return max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
 
 
 def _shrunk(scene: Scene, cell: int) -> Scene:

@@ -1,0 +1,111 @@
+"""Each site's source: the best of what the search finds, what its neighbours continue, and what others advise."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.warp import Sampler, centres, jacobian, project, shift
+from .matching import Windows, probe_pattern
+from .sites import WINDOW, drawable, square
+from .views import View, distance_cost
+from .workspace import Workspace
+
+FOUND = 4  # sources taken from each view's search
+FINALISTS = 3  # of all sources, those that are aligned
+REUSE_COST = 0.1  # for each earlier use of a source, against visible repeats
+GAP_COST = 6.0  # for a source that lacks all the pixels which the hole needs of it
+MIRROR_COST = 0.05
+CHANCE = 0.06  # the random share of each cost, by which seeds differ
+
+Advice = Callable[[Array], Array]  # from sites to further sources for them
+
+
+class Style(NamedTuple):
+    """How one start differs from another."""
+
+    size: float  # of its patches
+    mirrors: bool = False
+
+
+class Chooser:
+    """Finds each site's source, and remembers it."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        planes: Sequence[Array],
+        style: Style,
+        spacing: int,
+        sites: Array,
+        rng: np.random.Generator,
+        advice: Advice | None,
+    ) -> None:
+        self.workspace, self.style, self.spacing, self.sites = workspace, style, spacing, sites
+        self.rng, self.advice = rng, advice
+        self.views = [View(workspace, plane, WINDOW * spacing, spacing) for plane in (np.eye(3), *planes)]
+        self.probes, self.core = probe_pattern(WINDOW * spacing), square(max(1, spacing * 2 // 3))
+        if workspace.thickness > spacing:  # a sample of the core will not miss the hole
+            self.core = self.core[:, ::7]
+        self.hole = Sampler(workspace.scene.hole)
+        self.recent = np.zeros((0, 2))  # the centres of the latest sources
+        self.placed = np.zeros(len(sites), bool)
+        self.sources = np.tile(np.eye(3), (len(sites), 1, 1))
+
+    def choose(self, wave: list[int], canvas: Sampler) -> tuple[Array, Array]:
+        """The sources of the sites in `wave`, and their tints."""
+        sites = self.sites[wave]
+        windows = Windows(self.workspace, canvas, sites, self.probes)
+        found = self._searched(sites, canvas)
+        found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)
+        offered = [windows.nudged(found, int(np.ceil(self.views[0].step / 2)))]
+        if self.placed.any():
+            offered.append(self._continued(sites))
+        if self.advice:
+            offered.append(self.advice(sites))
+        sources = np.concatenate(offered, axis=1)
+        sources = _best(sources, self._costs(windows, sites, sources)[0], FINALISTS)
+        sources = np.concatenate([sources, windows.aligned(sources)], axis=1)
+        costs, tints = self._costs(windows, sites, sources)
+        chosen = np.arange(len(sites)), costs.argmin(1)
+        self.sources[wave], self.placed[wave] = sources[chosen], True
+        self.recent = np.concatenate([self.recent, centres(sources[chosen])])[-400:]
+        return sources[chosen], tints[chosen]
+
+    def _searched(self, sites: Array, canvas: Sampler) -> Array:
+        plain, *rectified = self.views
+        shifts = [plain.find(canvas, sites, FOUND)]
+        if self.style.mirrors:
+            shifts.append(plain.find(canvas, sites, FOUND // 2, mirrored=True))
+        return np.concatenate([*map(np.round, shifts), *(view.find(canvas, sites, FOUND) for view in rectified)], 1)
+
+    def _continued(self, sites: Array) -> Array:
+        """The sources that carry on the nearest patches."""
+        placed = np.flatnonzero(self.placed)
+        return continuations(self.sites[placed], self.sources[placed], sites, 5)
+
+    def _costs(self, windows: Windows, sites: Array, sources: Array) -> tuple[Array, Array]:
+        costs, tints = windows.compare(sources)
+        if self.workspace.origin is not None:
+            away = centres(sources) - (sites + self.workspace.origin)[:, None]
+            costs *= distance_cost(away[..., 0], away[..., 1], self.spacing)
+        costs *= 1 + REUSE_COST * (
+            np.abs(centres(sources)[..., None, :] - self.recent).max(-1) < 0.6 * self.spacing
+        ).sum(-1)
+        costs *= 1 + MIRROR_COST * (np.linalg.det(jacobian(sources)) < 0)
+
+        needed = self.hole.nearest(*project(shift(sites), self.core))[:, None]
+        lacking = (needed * ~drawable(self.workspace, sources, self.core)).sum(-1) / (needed.sum(-1) + 1e-9)
+        costs = costs * (1 + GAP_COST * lacking) + (lacking > 0.5) * lacking
+        return costs * self.rng.uniform(1, 1 + CHANCE, costs.shape), tints
+
+
+def continuations(sites: Array, sources: Array, others: Array, count: int) -> Array:
+    """(others, count, 3, 3): the sources of the patches nearest to each of the `others`, carried on to there."""
+    nearest = np.argsort(np.square(others[:, None] - sites).sum(-1), axis=1)[:, :count]
+    return sources[nearest] @ shift(others[:, None] - sites[nearest])
+
+
+def _best(sources: Array, costs: Array, count: int) -> Array:
+    return np.take_along_axis(sources, np.argsort(costs, axis=1)[:, :count, None, None], axis=1)

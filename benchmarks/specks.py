@@ -22,5 +22,5 @@ if __name__ == "__main__":
             for top, left in np.random.default_rng(0).integers(0, np.subtract(SHAPE, SIDE), (count, 2)):
                 mask[top : top + SIDE, left : left + SIDE] = True
             Image.fromarray(mask).save(Path(name) / "mask.png")
-            seconds = median_seconds(partial(subprocess.run, command, cwd=name, check=True), 3)
+            seconds = median_seconds(partial(subprocess.run, command, cwd=name, check=True, capture_output=True), 3)
             print(f"| {count} | {seconds:.1f} |")

@@ -15,6 +15,7 @@ MOST_STRETCH = 2.5  # a plane is searched as far as rectifying it changes sizes 
 DISTANCE_COST = (0.07, 0.035)  # for each patch's width down and across: near sources share light and perspective
 FLOOR = 1e-5  # a cost that is as good as none
 OVERHANG = 1.4  # how fast a window's cost grows as it leaves the sample
+BAND = 16  # rows
 MIRROR = np.diag([1.0, -1.0, 1.0])
 
 
@@ -54,7 +55,9 @@ class View:
         # A window is so small that its transform is quicker as two matrix products than as an FFT.
         offsets = np.arange(-REACH, REACH + 1)
         down, across = fft.fftfreq(self.size[0]), fft.rfftfreq(self.size[1])
-        self.waves_down = np.exp(2j * np.pi * np.outer(down, offsets)).astype(np.complex64)
+        # In bands, each too small for BLAS to wake its threads, which would spin for longer than they work.
+        down = np.pad(down, (0, -len(down) % BAND)).reshape(-1, BAND, 1)
+        self.waves_down = np.exp(2j * np.pi * (down * offsets)).astype(np.complex64)
         self.waves_across = np.exp(2j * np.pi * np.outer(offsets, across)).astype(np.complex64)
         self.grid = homogeneous(*np.meshgrid(offsets, offsets, indexing="ij"))
         self.bell = bell(np.hypot(self.grid[0], self.grid[1]) / REACH)
@@ -82,7 +85,8 @@ class View:
         values = window[:, CHANNELS].T
         weighted = values * np.stack([colour] * 3 + [texture] * 4)
         planes = np.stack([*weighted, colour, texture, (weighted * values).sum(0)]) / (colour.sum() + 1e-9)
-        spectra = self.waves_down @ (planes.reshape(len(planes), 2 * REACH + 1, -1) @ self.waves_across)
+        bands = self.waves_down @ (planes.reshape(len(planes), 1, 2 * REACH + 1, -1) @ self.waves_across)
+        spectra = bands.reshape(len(planes), -1, bands.shape[-1])[:, : self.size[0]]
         compared = fft.irfft2(spectra[len(CHANNELS)] * self.spectra[-1], self.size)
         spectra *= self.spectra
         total = fft.irfft2(spectra.sum(0), self.size)

@@ -60,7 +60,7 @@ def test_a_tiled_floor_keeps_its_perspective():
 
 
 def test_curves_are_continued_by_sources_that_are_turned_to_fit():
-    assert error(scenes.rings(), disc((200, 200), 30), **DRAFT) < 8
+    assert error(scenes.rings(), disc((200, 200), 50), **DRAFT) < 5.5
 
 
 @pytest.mark.usefixtures("no_network")
@@ -76,7 +76,10 @@ def test_screentone_continues_across_a_scratch(width):
 
 
 def test_screentone_that_is_too_fine_for_the_working_scale_stays_in_step():
-    assert error(scenes.screentone(900, period=5), disc((900, 900), 260), **DRAFT) < 5
+    truth = 0.4 + 0.15 * scenes.screentone(900, period=5) + 0.08 * clouds((900, 900), 20)[..., None]
+    mask = disc(truth.shape, 300)
+    wrong = filled(truth, mask, **DRAFT) - truth
+    assert 255 * np.abs(wrong - blurred(wrong, 3))[mask].mean() < 2.5
 
 
 def test_a_seam_goes_round_what_only_one_patch_has():

@@ -7,10 +7,10 @@ from typing import Any
 
 import gradio as gr
 
-from ..actions.transfer import STRENGTH
 from ..bundle import bundled
 from ..errors import TexengineError
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS
+from ..tasks.transfer import STRENGTH
 from . import actions
 from .panel import Panel, stop_job
 

@@ -10,16 +10,16 @@ from texengine.methods import SYNTHESIS_METHODS
 from .common import example, keep, save_sheet, timed
 
 SIDE = 128
-TEXTURES = {"brick": example("brick", SIDE), "gravel": example("gravel")[:SIDE, :SIDE], "fig": example("fig", SIDE)}
+TEXTURES = {"brick": example("brick", SIDE), "gravel": example("gravel")[:SIDE, :SIDE]}
 NEED_A_DOWNLOAD = ("vit", "vit-guided")
 
 if __name__ == "__main__":
-    texengine.synthesize(TEXTURES["fig"], iterations=1)  # loads torch and the weights
+    texengine.synthesize(TEXTURES["brick"], iterations=1)  # loads torch and the weights
     cells = [("exemplars", np.hstack([keep(image, "gallery/exemplars", name) for name, image in TEXTURES.items()]))]
     runs = {method: {"method": method} for method in SYNTHESIS_METHODS if method not in NEED_A_DOWNLOAD}
     for title, options in (runs | {"mslg+gatys": {"method": "gatys", "start": "mslg"}}).items():
         results = {name: timed(partial(texengine.synthesize, image, **options)) for name, image in TEXTURES.items()}
-        print(f"| {title} | {results['fig'][0]:.1f} |", flush=True)
+        print(f"| {title} | {np.mean([seconds for seconds, _ in results.values()]):.1f} |", flush=True)
         cells.append(
             (title, np.hstack([keep(image, f"gallery/{title}", name) for name, (_, image) in results.items()]))
         )

@@ -103,6 +103,7 @@ def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
     ("title", "tab", "example", "shape"),
     [
         ("Remove", "remove", "a wall", (384, 512)),
+        ("Remove", "remove", "a summit", (1424, 2136)),
         ("Synthesize", "synthesize", "wider gravel", (256, 384)),
         ("Make Seamless", "seamless", "fig", (256, 256)),
         ("Transfer", "transfer", "a cat in fig", (288, 288)),

@@ -2,7 +2,6 @@ import os
 import pty
 import signal
 import subprocess
-import sys
 import termios
 
 import numpy as np
@@ -11,36 +10,13 @@ from PIL import Image
 
 import texengine
 from support import COMMAND, hole, texture
-from texengine.cli import commands, main
+from texengine.cli import commands
 from texengine.imaging.files import read_image
 from texengine.imaging.picture import Picture
 from texengine.imaging.saving import write_image
 from texengine.methods import SYNTHESIS_METHODS
 
 PHOTO, DRAFT = texture(), {"quality": "draft"}
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
-    for name, data in {
-        "photo": PHOTO,
-        "mask": hole(),
-        "none": hole(side=0),
-        "all": ~hole(side=0),
-        "small": hole((50, 50)),
-    }.items():
-        Image.fromarray(data).save(f"{name}.png")
-    (tmp_path / "text.png").write_text("not a picture")
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["texengine", *line.split()])
-        with pytest.raises(SystemExit) as exit:
-            main()
-        return exit.value.code or 0, "".join(capsys.readouterr())
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -63,7 +39,7 @@ def test_each_command_gives_what_its_function_gives(run, line, call):
     [
         ("photo.png --mask none.png -o out.png", "selects nothing"),
         ("photo.png --mask all.png -o out.png", "no visible pixel"),
-        ("photo.png --mask small.png -o out.png", "50x50 but its image is 64x64"),
+        ("photo.png --mask small.png -o out.png", "40x50 but its image is 64x64"),
         ("text.png --mask mask.png -o out.png", "text.png is damaged or not an image"),
         ("absent.png --mask mask.png -o out.png", "absent.png cannot be opened"),
         ("photo.png --mask mask.png -o out.png --iterations 2 --weights text.png", "damaged"),

@@ -1,15 +1,15 @@
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import ExifTags, Image, ImageCms, ImageDraw, ImageFilter, ImageOps
+from PIL import ExifTags, Image, ImageCms, ImageOps
 
 from support import texture
 from texengine import TexengineError
-from texengine.imaging.files import read_image, read_mask
-from texengine.imaging.masks import as_coverage
-from texengine.imaging.picture import Picture, from_unit, to_unit
+from texengine.imaging.files import read_image
+from texengine.imaging.picture import Picture, from_unit
 from texengine.imaging.saving import write_image
 
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -41,7 +41,8 @@ def png(width, height, depth, rows, interlaced=False):
     ],
 )
 def test_lossless_formats_keep_every_bit(tmp_path, suffix, dtype, channels):
-    original, path = picture(dtype, channels), tmp_path / f"Снимок 写真.{suffix}"
+    premultiplied = suffix == "exr" and channels % 2 == 0
+    original, path = picture(dtype, channels, premultiplied=premultiplied), tmp_path / f"Снимок 写真.{suffix}"
     assert write_image(path, original) == []
     assert read_image(path).data.dtype == dtype
     np.testing.assert_array_equal(read_image(path).data, original.data)
@@ -93,7 +94,9 @@ def test_a_rotated_file_is_read_and_written_as_it_is_displayed(tmp_path, suffix,
 
 def test_a_palette_with_transparency(tmp_path):
     PHOTO.quantize(16).save(tmp_path / "a.png", transparency=3)
-    np.testing.assert_array_equal(read_image(tmp_path / "a.png").data, Image.open(tmp_path / "a.png").convert("RGBA"))
+    np.testing.assert_array_equal(
+        read_image(tmp_path / "a.png").data[..., :4], Image.open(tmp_path / "a.png").convert("RGBA")
+    )
 
 
 @pytest.mark.parametrize("dtype", ["uint8", "uint16"])
@@ -126,44 +129,15 @@ def test_half_a_file_is_called_damaged(tmp_path, suffix, dtype):
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
-    def fill_the_disk(image, path, *arguments, **options):
-        path.write_bytes(b"half")
+    def fill_the_disk(path, content):
+        path.write_text("half")
         raise OSError("No space left on device")
 
     (tmp_path / "a.png").write_bytes(b"old")
-    monkeypatch.setattr(Image.Image, "save", fill_the_disk)
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(TexengineError, match="free some space"):
         write_image(tmp_path / "a.png", picture("uint8", 3))
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
-
-
-CLEAN = Image.new("L", (90, 70))
-ImageDraw.Draw(CLEAN).ellipse((21, 13, 60, 52), 255)
-BLACK, WHITE = Image.new("L", CLEAN.size, 0), Image.new("L", CLEAN.size, 255)
-MASKS = {
-    "one-bit.png": CLEAN.convert("1"),
-    "palette.png": CLEAN.convert("RGB").quantize(2),
-    "red.bmp": Image.merge("RGB", (CLEAN, BLACK, BLACK)),
-    "deep.png": Image.fromarray(np.array(CLEAN) * np.uint16(257)),
-    "opaque.png": CLEAN.convert("RGBA"),
-    "black-on-clear.png": Image.merge("RGBA", (BLACK, BLACK, BLACK, CLEAN)),
-    "white-on-clear.png": Image.merge("LA", (WHITE, CLEAN)),
-    "ones.png": CLEAN.point(lambda value: value // 255),
-    "noisy.jpg": CLEAN,
-    "noisy-colour.jpg": CLEAN.convert("RGB"),
-}
-
-
-@pytest.mark.parametrize("name", MASKS)
-def test_any_kind_of_mask_selects_the_same_pixels(tmp_path, name):
-    MASKS[name].save(tmp_path / name)
-    np.testing.assert_array_equal(to_unit(as_coverage(read_mask(tmp_path / name), (70, 90))), np.array(CLEAN) / 255)
-
-
-def test_a_feathered_mask_is_not_taken_for_noise(tmp_path):
-    soft = CLEAN.filter(ImageFilter.GaussianBlur(3))
-    soft.save(tmp_path / "soft.png")
-    np.testing.assert_array_equal(as_coverage(read_mask(tmp_path / "soft.png"), (70, 90)), soft)
 
 
 def test_an_exr_is_light_and_is_shown_through_a_curve(tmp_path):

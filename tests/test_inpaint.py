@@ -10,7 +10,7 @@ from PIL import Image
 
 from scenes import clouds
 from support import gap, hole, stripes, texture
-from texengine import TexengineError, inpaint
+from texengine import TexengineError, TexengineWarning, inpaint
 from texengine.imaging.holes import find_holes
 from texengine.neural.vgg import load_vgg
 
@@ -63,7 +63,9 @@ def test_texture_comes_only_from_the_sample_or_the_exemplar(options):
 
 
 def test_a_soft_mask_blends():
-    soft, hard = inpaint(IMAGE, MASK * 0.25, quality="draft"), inpaint(IMAGE, MASK, quality="draft")
+    with pytest.warns(TexengineWarning, match="by only 25%"):
+        soft = inpaint(IMAGE, MASK * 0.25, quality="draft")
+    hard = inpaint(IMAGE, MASK, quality="draft")
     assert np.abs(soft - (0.75 * IMAGE + 0.25 * hard)).max() <= 0.51
 
 

@@ -4,7 +4,7 @@ Every function takes NumPy arrays or PIL images and returns what it was given, i
 In every mask, white means "this one". Importing this does not import torch.
 """
 
-from .errors import TexengineError
+from .errors import TexengineError, TexengineWarning
 from .progress import Progress
 from .tasks.extend import extend
 from .tasks.inpaint import inpaint
@@ -12,5 +12,5 @@ from .tasks.synthesize import synthesize
 from .tasks.tile import tile
 from .tasks.transfer import transfer
 
-__all__ = ["Progress", "TexengineError", "extend", "inpaint", "synthesize", "tile", "transfer"]
+__all__ = ["Progress", "TexengineError", "TexengineWarning", "extend", "inpaint", "synthesize", "tile", "transfer"]
 __version__ = "0.1.0"

@@ -1,8 +1,35 @@
-"""The one exception that users are meant to read."""
+"""The exception and the warnings that users are meant to read."""
+
+import inspect
+import warnings
 
 
 class TexengineError(ValueError):
     """Bad input or a broken installation. The message names the cause and the fix."""
+
+
+class TexengineWarning(UserWarning):
+    """The input could mean two things. The message says which was taken, and how to ask for the other."""
+
+
+class TexengineNote(TexengineWarning):
+    """The input was not quite what is needed. The message says how it was read."""
+
+
+def warn(message: str) -> None:
+    _issue(TexengineWarning(message))
+
+
+def note(message: str) -> None:
+    _issue(TexengineNote(message))
+
+
+def _issue(warning: TexengineWarning) -> None:
+    """Reported at the line that called the engine, however deep it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame and f"{frame.f_globals.get('__name__')}.".startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
 
 
 OUT_OF_MEMORY = (

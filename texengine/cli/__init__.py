@@ -44,6 +44,5 @@ def main() -> None:
             raise
         click.echo(f"Error: {message}", err=True)
         status = 1
-    if "OpenImageIO" not in sys.modules:  # it would report its uncollected objects as leaks
-        gc.freeze()  # spares a last collection of those objects
+    gc.freeze()  # spares a last collection of those objects
     sys.exit(status)

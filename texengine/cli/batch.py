@@ -1,67 +1,104 @@
 """Running a task over files: checking paths first, showing progress, and carrying on past a bad file."""
 
-import contextlib
 import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import click
 
-from ..errors import TexengineError, explain
+from ..errors import TexengineError, explain, note
 from ..imaging import Shape
 from ..imaging.files import read_image
+from ..imaging.fitting import WEBP, keepers
 from ..imaging.picture import Picture
 from ..imaging.saving import FORMATS, check_output, write_image
-from ..progress import Progress, ProgressCallback
+from ..progress import ProgressCallback
+from .folders import Listing, Skip, listing
+from .messages import about, printed_warnings, progress_bar
 
 Task = Callable[[Picture, Path, ProgressCallback | None], Picture]
 
 
 @dataclass(frozen=True)
 class Batch:
-    images: Sequence[Path]
+    arguments: Sequence[Path]  # files and folders
     output: str
+    file_quality: int | None
     overwrite: bool
     quiet: bool
+
+    @cached_property
+    def contents(self) -> Listing:
+        return listing(self.arguments)
+
+    @property
+    def images(self) -> list[Path]:
+        return self.contents.images
+
+    @property
+    def is_one_file(self) -> bool:
+        return len(self.arguments) == 1 and not self.arguments[0].is_dir()
 
     def run(self, task: Task, also_read: Sequence[Path | None] = (), shape: Shape | None = None) -> None:
         targets = self.targets()
         self.protect(targets, also_read)
-        failures = 0
+        if self.is_one_file:
+            return self._process(task, self.images[0], targets[0], shape)
+
+        for path in self.contents.others:
+            click.echo(f"Skipped: {path} is not in a format that texengine reads.", err=True)
+        tally = Counter(skipped=len(self.contents.others))
         for image, target in zip(self.images, targets, strict=True):
             try:
-                picture = read_image(image)
-                check_output(target, shape or picture.shape)
-                with _progress_bar(image.name, self.quiet) as progress:
-                    result = task(picture, image, progress)
-                self.save(target, result)
+                if image not in self.arguments and image in also_read:
+                    raise Skip(f"{image} is one of the other inputs.")
+                with printed_warnings(image):
+                    self._process(task, image, target, shape)
+                tally["done"] += 1
             except Exception as error:
-                if len(targets) == 1 or (message := explain(error)) is None:
+                if (message := explain(error)) is None:
                     raise
-                click.echo(f"Error: {message}" if str(image) in message else f"Error in {image}: {message}", err=True)
-                failures += 1
-        if failures:
-            click.echo(f"{failures} of {len(targets)} images failed; the rest are in {self.output}.", err=True)
+                word, outcome = ("Skipped", "skipped") if isinstance(error, Skip) else ("Error", "failed")
+                click.echo(about(word, image, message), err=True)
+                tally[outcome] += 1
+        summary = f"{tally['done']} of {tally.total()} done, {tally['skipped']} skipped, {tally['failed']} failed"
+        click.echo(f"{summary}; the results are in {self.output}." if tally["done"] else f"{summary}.", err=True)
+        if tally["failed"] or not tally["done"]:
             raise click.exceptions.Exit(1)
 
+    def _process(self, task: Task, image: Path, target: Path, shape: Shape | None) -> None:
+        picture = read_image(image)
+        check_output(target, shape or picture.shape)
+        with progress_bar(image.name, self.quiet) as progress:
+            result = task(picture, image, progress)
+        self.save(target, result)
+
     def save(self, target: Path, picture: Picture) -> None:
-        if losses := write_image(target, picture):
-            click.echo(f"Note: the format of {target} loses {' and '.join(losses)}; TIFF keeps everything.", err=True)
+        form = FORMATS[target.suffix.lower()]
+        if losses := write_image(target, picture, self.file_quality):
+            note(f"The format of {target} loses {' and '.join(losses)}; {_advice(picture)}.")
+        if self.file_quality and not form.lossy:
+            note(f"{target} is lossless, so --file-quality does nothing; it is for JPEG and WebP.")
+        if form is WEBP and picture.metadata.lossy and not self.file_quality:
+            note(f"{target} is lossless, so it is larger than its lossy input; for a small file add --file-quality 80.")
 
     def targets(self) -> list[Path]:
         output = Path(self.output)
         if not (output.is_dir() or self.output.endswith(("/", os.sep))):
-            if len(self.images) == 1:
+            if self.is_one_file:
                 return [output]
             if output.suffix.lower() in FORMATS:
-                raise TexengineError(f"{len(self.images)} images cannot all be saved as {output}; give a folder to -o.")
+                several = f"{len(self.images)} images" if len(self.arguments) > 1 else "A folder's images"
+                raise TexengineError(f"{several} cannot all be saved as {output}; give a folder to -o.")
         try:
             output.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise TexengineError(f"The folder {output} cannot be made ({error.strerror}); choose another.") from error
-        return [output / (path.name if path.suffix.lower() in FORMATS else f"{path.stem}.png") for path in self.images]
+        stems = Counter(path.stem.lower() for path in self.images)
+        return [output / _result_name(path, shared=stems[path.stem.lower()] > 1) for path in self.images]
 
     def protect(self, targets: Sequence[Path], also_read: Sequence[Path | None]) -> None:
         inputs = {_identity(path) for path in (*self.images, *also_read) if path}
@@ -84,18 +121,13 @@ def _identity(path: Path) -> object:
     return status.st_dev, status.st_ino
 
 
-@contextlib.contextmanager
-def _progress_bar(name: str, quiet: bool) -> Iterator[ProgressCallback | None]:
-    if quiet or not sys.stderr.isatty():
-        yield None
-        return
-    from tqdm import tqdm
+def _result_name(image: Path, shared: bool) -> str:
+    """A format that is not written becomes PNG. Phones often leave IMG.heic beside IMG.png or IMG.jpg."""
+    if image.suffix.lower() in FORMATS:
+        return image.name
+    return f"{image.name if shared else image.stem}.png"
 
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1.0, desc=name, bar_format=layout, leave=False, miniters=0, smoothing=0.1) as bar:
 
-        def show(report: Progress) -> None:
-            bar.set_description_str(f"{name}: {report.stage}", refresh=False)
-            bar.update(report.fraction - bar.n)
-
-        yield show
+def _advice(picture: Picture) -> str:
+    names = keepers(picture)
+    return f"{' or '.join(names)} would keep everything" if names else "no one format keeps everything"

@@ -1,5 +1,6 @@
 """A command for each task."""
 
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from .. import extend, inpaint, synthesize, tile, transfer
 from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.files import read_image, read_mask
+from ..imaging.files import read_image
+from ..imaging.mask_paint import is_translucent
 from ..imaging.picture import Picture
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS
 from ..options import parse_size
@@ -20,6 +22,7 @@ from ..tasks.transfer import STRENGTH
 from . import flags
 from .batch import Batch
 from .flags import FILE, Size, task_command
+from .folders import MaskFolder, Skip
 
 Flags = dict[str, Any]
 
@@ -28,6 +31,8 @@ Flags = dict[str, Any]
 @click.option(
     "--mask", type=FILE, metavar="MASK", help="White where to fill, or a folder of masks named as the images."
 )
+@click.option("--invert-mask", is_flag=True, help="Fill the black part of the mask.")
+@click.option("--hard-mask", is_flag=True, help="Fill all that the mask selects at all, with no blending.")
 @flags.sample
 @click.option("--exemplar", type=FILE, metavar="FILE", help="Take the texture from this image.")
 @click.option("--grow", default=0, metavar="N", help="Widen the mask by N pixels, if it is too tight.")
@@ -43,18 +48,29 @@ def inpaint_command(
     **own: Any,
 ) -> None:
     """Fill the masked part of an image, or its transparent part."""
-    masks = sorted(mask.iterdir()) if mask and mask.is_dir() else None
-    options |= own | {"sample": sample and read_mask(sample), "exemplar": exemplar and read_image(exemplar)}
+    options |= own | {"sample": sample and read_image(sample), "exemplar": exemplar and read_image(exemplar)}
     options["guide"] = guide and read_image(guide)
-    shared = read_mask(mask) if mask and masks is None else None
+    shared = read_image(mask) if mask and not mask.is_dir() else None
+    found = {} if shared else _masks_by_name(batch, mask)
 
     def task(image: Picture, path: Path, progress: ProgressCallback | None) -> Picture:
-        own = next((candidate for candidate in masks or () if candidate.stem == path.stem), None)
-        if masks is not None and own is None:
-            raise TexengineError(f"{mask} has no mask for {path}; save one there as {path.stem}.png.")
-        return inpaint(image, read_mask(own) if own else shared, progress=progress, **options)
+        candidates = found.get(path, [])
+        if len(candidates) > 1:
+            names = " and ".join(candidate.name for candidate in candidates)
+            raise TexengineError(f"{names} could both be the mask of {path}; remove or rename one.")
+        if path in found and not candidates and (mask or not is_translucent(image)):
+            problem = TexengineError if path in batch.arguments else Skip
+            raise problem(f"{mask or path.parent} has no mask for {path}; save one there as {path.stem}_mask.png.")
+        return inpaint(image, read_image(candidates[0]) if candidates else shared, progress=progress, **options)
 
-    batch.run(task, [mask, sample, exemplar, guide, *(masks or ())])
+    batch.run(task, [mask, sample, exemplar, guide, *(path for paths in found.values() for path in paths)])
+
+
+def _masks_by_name(batch: Batch, folder: Path | None) -> dict[Path, list[Path]]:
+    """With no folder of masks, those of a folder's images may lie beside them."""
+    folders = functools.cache(MaskFolder)
+    images = [path for path in batch.images if folder or path not in batch.arguments]
+    return {path: folders(folder or path.parent).masks_of(path) for path in images}
 
 
 @task_command
@@ -66,7 +82,7 @@ def inpaint_command(
 @click.option("--map", "map_path", type=FILE, metavar="FILE", help="Also save a picture of what was copied from where.")
 def synthesize_command(batch: Batch, options: Flags, sample: Path | None, map_path: Path | None, **own: Any) -> None:
     """Grow a new texture of any size from an exemplar."""
-    options |= own | {"sample": sample and read_mask(sample)}
+    options |= own | {"sample": sample and read_image(sample)}
     if map_path:
         if len(batch.images) > 1:
             raise TexengineError("--map names one file; give one exemplar at a time.")
@@ -111,7 +127,7 @@ def extend_command(batch: Batch, options: Flags, **own: Any) -> None:
 @click.option("--strength", default=STRENGTH, show_default=True, help="0 keeps shapes closely; 1 leaves their outline.")
 def transfer_command(batch: Batch, options: Flags, exemplar: Path, sample: Path | None, strength: float) -> None:
     """Repaint an image in another's colours and texture."""
-    options |= {"exemplar": read_image(exemplar), "sample": sample and read_mask(sample), "strength": strength}
+    options |= {"exemplar": read_image(exemplar), "sample": sample and read_image(sample), "strength": strength}
     batch.run(lambda image, _, progress: transfer(image, progress=progress, **options), [exemplar, sample])
 
 

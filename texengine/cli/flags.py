@@ -11,6 +11,7 @@ import click
 from ..methods import FILL_METHODS
 from ..options import OPTIONS, Options, Settings
 from .batch import Batch
+from .messages import printed_warnings
 
 FILE = click.Path(path_type=Path, readable=False)  # the engine explains what it cannot read
 
@@ -32,10 +33,13 @@ def task_command(function: Callable[..., None]) -> click.Command:
     """A command on image files. `function` gets the batch, the engine's options, and its own flags."""
 
     @functools.wraps(function)
-    def callback(images: tuple[Path, ...], output: str, overwrite: bool, quiet: bool, **flags: Any) -> None:
+    def callback(
+        images: tuple[Path, ...], output: str, file_quality: int | None, overwrite: bool, quiet: bool, **flags: Any
+    ) -> None:
         options: Options = {name: flags.pop(name) for name in OPTIONS}  # type: ignore[assignment]
         Settings.parse(options)
-        function(Batch(images, output, overwrite, quiet), options, **flags)
+        with printed_warnings():
+            function(Batch(images, output, file_quality, overwrite, quiet), options, **flags)
 
     command = click.command(callback)
     command.params[:0] = [
@@ -52,6 +56,12 @@ def task_command(function: Callable[..., None]) -> click.Command:
             )
         )
     command.params += [
+        click.Option(
+            ["--file-quality"],
+            type=click.IntRange(1, 100),
+            metavar="N",
+            help="Of a JPEG result, or of a WebP, which it makes lossy.  [default: a JPEG input's own, or 95]",
+        ),
         click.Option(["--overwrite"], is_flag=True, help="Allow the result to replace an input."),
         click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress bar."),
     ]

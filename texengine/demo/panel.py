@@ -12,8 +12,10 @@ import numpy as np
 from PIL import Image
 
 from ..errors import explain
-from ..imaging.picture import Picture, to_pil
-from ..imaging.saving import displayed, write_image
+from ..imaging.conversion import to_pil
+from ..imaging.fitting import displayed
+from ..imaging.picture import Picture
+from ..imaging.saving import write_image
 from ..options import OPTIONS
 from .actions import Work
 from .job import Job, Stopped

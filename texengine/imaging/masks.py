@@ -1,42 +1,53 @@
 """Reading a selection out of whatever was given as a mask. White always means "this one"."""
 
-from dataclasses import replace
-
 import numpy as np
+from PIL import Image
 from scipy import ndimage
 
-from ..errors import TexengineError
+from ..errors import TexengineError, note, warn
 from . import Array, Shape
+from .conversion import ImageLike, as_picture
+from .mask_copies import marks_on_copy
+from .mask_paint import FAINT, paint, without_ringing
 from .morphology import erode
-from .picture import ImageLike, Picture, as_picture, from_unit, full_scale, to_unit
+from .picture import Picture, from_unit, full_scale, to_unit
 from .regions import Box
 
-FAINT = 1 / 8
+FULL = 0.9  # a selection that is fainter than this shows the old picture through the fill
+MOST_LEVELS = 32  # a mask with more is a gradient, and not a set of labels
+OVERLAP = 0.2  # of a pixel by an enlarged mask: a hole had better be a little wide than leave a fringe
 
 
-def as_coverage(mask: ImageLike, shape: Shape, name: str = "mask") -> Array:
-    """How far each pixel is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it."""
-    if isinstance(mask, np.ndarray) and mask.dtype.kind in "biu" and mask.dtype.name not in ("uint8", "uint16"):
-        mask = mask.view(np.uint8) if mask.dtype == bool else mask.clip(0, 255).astype(np.uint8)
-    picture = as_picture(mask, name)
-    if picture.shape != shape:
-        sizes = "{1}x{0} but its image is {3}x{2}".format(*picture.shape, *shape)
-        raise TexengineError(f"The {name} is {sizes}; make it the same size as the image.")
-    coverage = _flatten(picture)
-    if coverage.dtype.kind == "f":
-        return np.nan_to_num(coverage).clip(0, 1)
-    peak = coverage.max()
-    if 0 < peak < FAINT * full_scale(coverage.dtype):  # 0s and 1s, or labels
-        return (coverage > 0) * np.uint8(255)
+def as_coverage(mask: ImageLike, image: Picture, *, invert: bool = False, hard: bool = False) -> Array:
+    """How far each pixel of `image` is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it."""
+    coverage = _read(mask, image, "mask")
+    if invert:
+        coverage = 1 - coverage / np.float32(coverage.max() or 1)
+    elif _is_mostly_selected(coverage):
+        warn(
+            "The mask selects most of the picture, so most of it is filled; "
+            "if the hole is the rest, add --invert-mask (invert_mask=True in Python)."
+        )
+    if hard:
+        return hardened(coverage)
+    if share := _partial_level(coverage):
+        warn(
+            f"The mask selects an area by only {share:.0%}, so the fill is blended with what is there; "
+            "to replace it fully, add --hard-mask (hard_mask=True in Python)."
+        )
     return coverage
 
 
-def as_selection(mask: ImageLike, shape: Shape, name: str = "sample mask") -> Array:
+def as_selection(mask: ImageLike, image: Picture) -> Array:
     """The pixels that are at least half as selected as any."""
-    coverage = as_coverage(mask, shape, name)
+    coverage = _read(mask, image, "sample mask")
     if not coverage.any():
-        raise TexengineError(f"The {name} selects nothing; paint the texture to learn from in white.")
+        raise TexengineError("The sample mask selects nothing; paint the texture to learn from in white.")
     return coverage >= coverage.max() / 2
+
+
+def hardened(coverage: Array) -> Array:
+    return (coverage > 0) * np.uint8(255)
 
 
 def widened(coverage: Array, radius: int) -> Array:
@@ -57,36 +68,69 @@ def widened(coverage: Array, radius: int) -> Array:
     return grown
 
 
-def _flatten(picture: Picture) -> Array:
-    colour = picture.rgb() if picture.cmyk else picture.data[..., : picture.colours]
-    brightness = colour[..., 0]
-    for channel in range(1, colour.shape[2]):  # any colour on black selects
-        brightness = np.maximum(brightness, colour[..., channel])
-    if not picture.has_alpha or picture.data[..., -1].min() >= full_scale(picture.data.dtype):
-        return brightness
-    alpha = picture.alpha()
-    paint = to_unit(brightness[alpha > 0.5])
-    if paint.size and paint.min() < FAINT and paint.max() > 0.5:  # white on black, with some transparency too
-        return to_unit(brightness) * alpha
-    return alpha  # painted on transparency, in whatever colour
+def _read(mask: ImageLike, image: Picture, name: str) -> Array:
+    if isinstance(mask, np.ndarray) and mask.dtype.kind in "biu" and mask.dtype.name not in ("uint8", "uint16"):
+        mask = mask.view(np.uint8) if mask.dtype == bool else mask.clip(0, 255).astype(np.uint8)
+    picture = as_picture(mask, name)
+    _check_proportions(picture.shape, image.shape, name)
+    coverage = marks_on_copy(picture, image, name)
+    if coverage is None:
+        coverage = paint(picture)
+        coverage = _on_black(without_ringing(coverage) if picture.metadata.lossy else coverage)
+    if picture.shape != image.shape:
+        note(f"{_sizes(picture.shape, image.shape, name)}; it is scaled to fit.")
+        coverage = _scaled(coverage, image.shape)
+    return coverage
 
 
-def without_noise(mask: Picture) -> Picture:
-    """A mask file with the ringing of lossy compression removed. A feathered edge is kept."""
-    coverage = _flatten(mask)
-    scale = full_scale(coverage.dtype)
-    levels = coverage[Box.around(coverage > 0).slices] if coverage.any() else coverage[:0]
-    faint = levels[(levels > 0) & (levels < 2 * FAINT * scale)]
-    if not faint.size or faint.min() == levels.max():
-        return mask
-    # Ringing leaves faint islands, where a feather only slopes up to its selection.
-    islands, count = ndimage.label(levels > 0, np.ones((3, 3)))
-    if count - len(np.unique(islands[levels >= min(2 * FAINT * scale, levels.max())])) < 2:
-        return mask
-    selected = levels >= scale / 2
-    edge = np.count_nonzero(selected & ~erode(selected, 1))
-    if np.count_nonzero((levels > 0.3 * scale) & (levels < 0.7 * scale)) <= edge:
-        clean = (coverage >= scale / 2) * np.uint8(255)
-    else:
-        clean = coverage * (coverage > FAINT * scale)
-    return replace(mask, data=clean[..., None], cmyk=False)
+def _sizes(own: Shape, wanted: Shape, name: str) -> str:
+    return f"The {name} is {own[1]}x{own[0]} but its image is {wanted[1]}x{wanted[0]}"
+
+
+def _check_proportions(own: Shape, wanted: Shape, name: str) -> None:
+    def in_proportion(rows: int, columns: int) -> bool:
+        """To within the rounding of the smaller one's sides."""
+        return abs(rows * wanted[1] - columns * wanted[0]) < max(rows, columns, *wanted)
+
+    if in_proportion(*own):
+        return
+    if in_proportion(*own[::-1]):
+        advice = "one of them is rotated, perhaps by an EXIF tag, so turn the mask as the image is displayed"
+        raise TexengineError(f"{_sizes(own, wanted, name)}; {advice}.")
+    raise TexengineError(f"{_sizes(own, wanted, name)}; give it the image's proportions, at any size.")
+
+
+def _on_black(coverage: Array) -> Array:
+    """A background that is nearly black selects nothing. Levels that are all that faint are labels."""
+    faint, lowest, peak = FAINT * full_scale(coverage.dtype), coverage.min(), coverage.max()
+    if 0 < lowest < min(faint, peak):
+        coverage = coverage * (coverage > lowest)
+    return hardened(coverage) if peak < faint and coverage.dtype.kind == "u" else coverage
+
+
+def _scaled(coverage: Array, shape: Shape) -> Array:
+    kernel = Image.Resampling.BILINEAR if shape > coverage.shape else Image.Resampling.BOX
+    scaled, peak = np.asarray(Image.fromarray(to_unit(coverage)).resize(shape[::-1], kernel)), coverage.max()
+    if ((coverage == 0) | (coverage == peak)).all():  # a hard edge stays hard
+        return (scaled > OVERLAP * to_unit(peak)) * peak
+    return scaled
+
+
+def _is_mostly_selected(coverage: Array) -> bool:
+    """Most of its area, and most of its border."""
+    border = np.concatenate([coverage[0], coverage[-1], coverage[:, 0], coverage[:, -1]])
+    half = coverage.max() / 2
+    return bool((border > half).mean() > 0.5 and 0.5 < (coverage > half).mean() < 1)
+
+
+def _partial_level(coverage: Array) -> float | None:
+    """The level of the faintest area that is evenly but not fully selected. A soft edge has none."""
+    if not coverage.any():
+        return None
+    part, full = coverage[Box.around(coverage > 0).slices], FULL * full_scale(coverage.dtype)
+    levels = np.unique(part[(part > 0) & (part < full)])
+    if len(levels) <= MOST_LEVELS:
+        for level in levels:
+            if erode(part == level, 2, outside=False).any():
+                return float(to_unit(level))
+    return float(to_unit(part.max())) if part.max() < full else None

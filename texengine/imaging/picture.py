@@ -1,45 +1,103 @@
 """A user's image in its own depth and channels, and the way from there to the engine's RGB and back."""
 
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image
 
-from ..errors import TexengineError
 from . import Array, Shape
-from .limits import check_pixel_count
+from .metadata import Metadata
 from .tone import linear_from_srgb, srgb_from_linear
 
 ALL = np.s_[:, :]
+SAMPLES = 20_000  # pixels that are enough to show how a picture uses its channels
+
+
+class Pass(NamedTuple):
+    """A channel that is neither colour nor alpha, such as a render's depth."""
+
+    name: str
+    labels: bool = False  # its values name things, so a mix of two means nothing
+
+
+INDEX = Pass("index", labels=True)
+
+
+class Integers(NamedTuple):
+    """A signed or 32-bit type, whose values are held in float64 as shares of `white`."""
+
+    dtype: np.dtype[Any]
+    white: int
 
 
 @dataclass(frozen=True)
 class Picture:
-    data: Array  # (H, W, C): grey, RGB or CMYK, then perhaps alpha; uint8, uint16 or float
+    data: Array  # (H, W, C): grey, RGB or CMYK, then perhaps alpha, then the passes; uint8, uint16 or float
     cmyk: bool = False
     icc: bytes | None = None
     dpi: tuple[float, float] | None = None
-    exif: bytes | None = None
     linear: bool = False  # light itself, as in EXR, and not display values
+    premultiplied: bool = False  # the colour is stored multiplied by alpha
+    passes: tuple[Pass, ...] = ()
+    # (N, 3 or 4), or (2, 1) for black and white. `data` holds each pixel's colour, and its INDEX as a pass.
+    palette: Array | None = None
+    integers: Integers | None = None
+    metadata: Metadata = Metadata()
+
+    @classmethod
+    def of_indices(cls, indices: Array, palette: Array) -> "Picture":
+        return cls(_with_index(palette).take(indices, axis=0, mode="clip"), passes=(INDEX,), palette=palette)
+
+    @classmethod
+    def of_integers(cls, values: Array) -> "Picture":
+        white = 255 if values.max() <= 255 else 65_535
+        return cls(np.atleast_3d(values) / white, integers=Integers(values.dtype, white))
 
     @property
     def shape(self) -> Shape:
         return self.data.shape[0], self.data.shape[1]
 
     @property
+    def shown(self) -> int:
+        """How many channels hold colour and alpha."""
+        return int(self.data.shape[2]) - len(self.passes)
+
+    @property
     def colours(self) -> int:
-        return 4 if self.cmyk else 1 if self.data.shape[2] < 3 else 3
+        return 4 if self.cmyk else 1 if self.shown < 3 else 3
 
     @property
     def has_alpha(self) -> bool:
-        return bool(self.data.shape[2] > self.colours)
+        return self.shown > self.colours
 
-    def rgb(self, index: Any = ALL) -> Array:
-        """float32, where white is 1. Values that are not finite become 0, and `usable` rules them out."""
+    @property
+    def is_one_bit(self) -> bool:
+        return self.palette is not None and self.colours == 1
+
+    def stored(self) -> Array:
+        """The data in the type that it came in."""
+        if self.integers is None:
+            return self.data
+        limits = np.iinfo(self.integers.dtype)
+        return np.rint(self.data * self.integers.white).clip(limits.min, limits.max).astype(limits.dtype)
+
+    def without_passes(self) -> "Picture":
+        """Colour and alpha alone, free of any palette."""
+        return replace(self, data=self.data[..., : self.shown], passes=(), palette=None)
+
+    def straight(self, index: Any = ALL) -> Array:
+        """The colour channels in float32, where white is 1, not multiplied by alpha. Values not finite become 0."""
         colour = to_unit(self.data[index][..., : self.colours])
         if self.data.dtype.kind == "f":
             colour[~np.isfinite(colour)] = 0
+        if self.premultiplied:
+            alpha = self.alpha(index)[..., None]
+            np.divide(colour, alpha, out=colour, where=alpha > 0)
+        return colour
+
+    def rgb(self, index: Any = ALL) -> Array:
+        """float32, where white is 1. `usable` rules out what was not finite."""
+        colour = self.straight(index)
         if self.linear:
             colour = srgb_from_linear(colour)
         if self.cmyk:
@@ -48,63 +106,100 @@ class Picture:
 
     def alpha(self, index: Any = ALL) -> Array:
         part = self.data[index]
-        return (
-            np.nan_to_num(to_unit(part[..., -1])).clip(0, 1) if self.has_alpha else np.ones(part.shape[:-1], np.float32)
-        )
+        if not self.has_alpha:
+            return np.ones(part.shape[:-1], np.float32)
+        return np.nan_to_num(to_unit(part[..., self.colours])).clip(0, 1)
+
+    def finite(self, index: Any = ALL) -> Array:
+        part = self.data[index][..., : self.shown]
+        return np.isfinite(part).all(-1) if part.dtype.kind == "f" else np.ones(part.shape[:-1], bool)
 
     def usable(self, index: Any = ALL, among: Array | bool = True) -> Array:
         """Those of the pixels `among` that can serve as texture: finite, and not mostly transparent."""
-        part = self.data[index]
-        usable = np.ones(part.shape[:-1], bool) & among
-        if part.dtype.kind == "f":
-            usable &= np.isfinite(part).all(-1)
+        usable = self.finite(index) & among
         if self.has_alpha and usable.any():
             alpha = self.alpha(index)
             usable &= alpha > alpha[usable].max() / 2
         return usable
 
-    def encode(self, rgb: Array, alpha: Array | float, index: Any, known: Array) -> Array:
-        """`rgb` (..., 3) in this picture's channels and dtype. The `known` pixels at `index` show its use of ink."""
-        if self.linear:
-            rgb = linear_from_srgb(rgb)
-        if self.cmyk:
-            samples = self.data[index][known]
-            rgb = _separate(rgb, to_unit(samples[:: len(samples) // 20_000 + 1, :4]))
-        elif self.colours == 1:
-            rgb = rgb.mean(-1, keepdims=True)
-        if self.has_alpha:
-            rgb = np.concatenate([rgb, np.broadcast_to(alpha, rgb.shape[:-1])[..., None]], axis=-1)
-        return from_unit(rgb, self.data.dtype)
-
     def extras(self, index: Any = ALL) -> Array:
         """(H, W, 0 to 5): what `rgb` leaves out. The inks if there are any, then the alpha if there is one."""
-        return np.nan_to_num(to_unit(self.data[index][..., 0 if self.cmyk else self.colours :]), posinf=1, neginf=0)
+        inks = self.straight(index) if self.cmyk else np.zeros((*self.data[index].shape[:-1], 0), np.float32)
+        return np.dstack([inks, self.alpha(index)]) if self.has_alpha else inks
+
+    def encode(self, rgb: Array, alpha: Array | float, like: Array) -> Array:
+        """`rgb` (..., 3) in this picture's channels and dtype.
+
+        What a colour does not settle, such as black ink or depth, is taken from the nearest among the pixels `like`.
+        """
+        if self.palette is not None:
+            return self.in_palette(self._stored_with(self._own_colours(rgb), alpha), like)
+        like = like[:: len(like) // SAMPLES + 1]
+        examples = replace(self, data=like[None])
+        colour = _separate(rgb, examples.straight()[0]) if self.cmyk else self._own_colours(rgb)
+        pixels = self._stored_with(colour, alpha)
+        if not self.passes:
+            return pixels
+        if not len(like):
+            return np.concatenate([pixels, np.zeros((*rgb.shape[:-1], len(self.passes)), pixels.dtype)], axis=-1)
+        return np.concatenate([pixels, like[_nearest(examples.rgb()[0], rgb), self.shown :]], axis=-1)
 
     def with_extras(self, rgb: Array, extras: Array) -> Array:
-        """Pixels (N, C) of this picture's kind. The black is kept, and the other inks make up the colour."""
+        """Colour and alpha (N, C) of this picture's kind. The black is kept, and the other inks make up the colour."""
         extras = extras.clip(0, 1)
-        if not self.cmyk:
-            return self.encode(rgb, extras[:, -1] if self.has_alpha else 1.0, ALL, np.zeros(0, bool))
-        black = extras[:, 3:4]
-        inks = np.where(black > 0.9, extras[:, :3], 1 - rgb / np.maximum(1 - black, 0.1))
-        return from_unit(np.hstack([inks.clip(0, 1), extras[:, 3:]]), self.data.dtype)
+        if self.cmyk:
+            black = extras[:, 3:4]
+            inks = np.where(black > 0.9, extras[:, :3], 1 - rgb / np.maximum(1 - black, 0.1))
+            colour = np.hstack([inks.clip(0, 1), black])
+        else:
+            colour = self._own_colours(rgb)
+        return self._stored_with(colour, extras[:, -1] if self.has_alpha else 1.0)
+
+    def faded(self, pixels: Array, shares: Array) -> Array:
+        """`pixels` (N, C), with their opacity multiplied by `shares` (N,)."""
+        channels = np.s_[0 if self.premultiplied else self.colours : self.shown]
+        pixels = pixels.copy()
+        pixels[:, channels] = from_unit(to_unit(pixels[:, channels]) * shares[:, None], pixels.dtype)
+        return pixels
+
+    def swatches(self) -> Array:
+        """(N, C): a pixel for each entry of the palette."""
+        assert self.palette is not None
+        return _with_index(self.palette)
+
+    def in_palette(self, pixels: Array, like: Array) -> Array:
+        """For colour and alpha (..., C), the nearest of the entries that the pixels `like` use."""
+        entries = self.swatches()[np.bincount(like[:, -1]).nonzero()]
+        return entries[_nearest(entries[:, :-1], pixels)]
 
     def blend(self, old: Array, new: Array, coverage: Array) -> Array:
         """Pixels (..., C) that are `coverage` of the way from `old` to `new`, and exactly those at either end."""
         share = to_unit(coverage)
-        result, soft = np.where(share[..., None] > 0, new, old), (share > 0) & (share < 1)
-        share, after, before = share[soft, None], to_unit(new[soft]), to_unit(old[soft])
+        # Passes and palettes do not mix, and go to the nearer end.
+        result = np.where(share[..., None] >= 0.5, new, old)
+        soft = (share > 0) & (share < 1)
+        if self.palette is not None:
+            return result
+        share = share[soft, None]
+        before, after = to_unit(old[soft, : self.shown]), to_unit(new[soft, : self.shown])
         before = np.where(np.isfinite(before), before, after)
         mixed = before + share * (after - before)
-        if self.has_alpha:  # a transparent pixel's colour must not show
+        if self.has_alpha and not self.premultiplied:  # a transparent pixel's colour must not show
             share = share * after[:, -1:] / np.maximum(mixed[:, -1:], 1e-12)
             mixed[:, :-1] = (before + share * (after - before))[:, :-1]
-        result[soft] = from_unit(mixed, result.dtype)
+        result[soft, : self.shown] = from_unit(mixed, result.dtype)
         return result
 
+    def _own_colours(self, rgb: Array) -> Array:
+        if self.linear:
+            rgb = linear_from_srgb(rgb)
+        return rgb.mean(-1, keepdims=True) if self.colours == 1 else rgb
 
-ImageLike = Array | Image.Image | Picture
-ImageT = TypeVar("ImageT", Array, Image.Image, Picture)
+    def _stored_with(self, colour: Array, alpha: Array | float) -> Array:
+        if self.has_alpha:
+            alpha = np.broadcast_to(alpha, colour.shape[:-1])[..., None]
+            colour = np.concatenate([colour * alpha if self.premultiplied else colour, alpha], axis=-1)
+        return from_unit(colour, self.data.dtype)
 
 
 def full_scale(dtype: np.dtype[Any]) -> float:
@@ -119,63 +214,24 @@ def from_unit(values: Array, dtype: np.dtype[Any]) -> Array:
     return (np.rint(values.clip(0, 1) * full_scale(dtype)) if dtype.kind == "u" else values).astype(dtype)
 
 
-def _separate(rgb: Array, inks: Array) -> Array:
-    """CMYK, taking black from the nearest colour in `inks`, so that the fill prints like its surroundings."""
+def _with_index(palette: Array) -> Array:
+    return np.column_stack([palette, np.arange(len(palette))]).astype(np.uint8)
+
+
+def _nearest(choices: Array, wanted: Array) -> Array:
     from scipy.spatial import KDTree
 
-    nearest = KDTree((1 - inks[:, :3]) * (1 - inks[:, 3:])).query(rgb, eps=0.5)[1] if len(inks) else None
+    distinct, first = np.unique(choices, axis=0, return_index=True)  # a tree of equal points is slow
+    return first[KDTree(distinct).query(wanted)[1]]
+
+
+def _separate(rgb: Array, inks: Array) -> Array:
+    """CMYK, taking black from the nearest colour in `inks`, so that the fill prints like its surroundings."""
     most = 1 - rgb.max(-1, keepdims=True)
-    if nearest is None:
+    if not len(inks):
         return np.concatenate([1 - rgb / np.maximum(1 - most, 1e-4), most], axis=-1)
+    nearest = _nearest((1 - inks[:, :3]) * (1 - inks[:, 3:]), rgb)
     black = np.minimum(inks[nearest, 3:], most)
     return np.concatenate(
         [np.where(black > 0.999, inks[nearest, :3], 1 - rgb / np.maximum(1 - black, 1e-4)), black], axis=-1
     )
-
-
-def as_picture(image: ImageLike, name: str = "image") -> Picture:
-    if isinstance(image, Picture):
-        return image
-    if isinstance(image, Image.Image):
-        check_pixel_count(*image.size, f"The {name}")
-        return _from_pil(image)
-    if not isinstance(image, np.ndarray):
-        raise TexengineError(f"The {name} is a {type(image).__name__}; give a NumPy array or a PIL image.")
-    data = image[..., None] if image.ndim == 2 else image
-    if data.ndim != 3 or data.shape[2] > 4 or not data.size:
-        raise TexengineError(f"The {name} has shape {image.shape}; give (height, width) or (height, width, 1 to 4).")
-    if data.dtype.kind != "f" and data.dtype.name not in ("uint8", "uint16"):
-        raise TexengineError(f"The {name} has dtype {image.dtype}; give uint8, uint16, or floats where white is 1.")
-    check_pixel_count(data.shape[1], data.shape[0], f"The {name}")
-    return Picture(data)
-
-
-def _from_pil(image: Image.Image) -> Picture:
-    info = image.info
-    if image.mode.startswith("I"):
-        data = np.asarray(image).clip(0, 65535).astype(np.uint16)
-    elif image.mode in ("F", "CMYK"):
-        data = np.asarray(image)
-    else:
-        mode = ("L" if image.mode in ("1", "L", "LA", "La") else "RGB") + "A" * image.has_transparency_data
-        data = np.asarray(image if image.mode == mode else image.convert(mode))
-    return Picture(np.atleast_3d(data), image.mode == "CMYK", info.get("icc_profile") or None, info.get("dpi"))
-
-
-def to_pil(picture: Picture) -> Image.Image:
-    data = picture.data
-    if picture.cmyk:
-        image = Image.frombytes("CMYK", picture.shape[::-1], data.tobytes())
-    else:
-        image = Image.fromarray(data[..., 0] if data.shape[2] == 1 else data)
-    image.info.update({key: value for key, value in (("icc_profile", picture.icc), ("dpi", picture.dpi)) if value})
-    return image
-
-
-def as_type_of(original: ImageT, picture: Picture, data: Array) -> ImageT:
-    """`data`, which replaces the pixels of `picture`, as the kind of object that `picture` was made from."""
-    result = replace(picture, data=data)
-    if isinstance(original, np.ndarray):
-        return data[..., 0] if original.ndim == 2 else data
-    converted: Any = result if isinstance(original, Picture) else to_pil(result)
-    return converted

@@ -20,6 +20,7 @@ class Scene:
     origin: tuple[int, int] | None = None  # where the canvas lies on the exemplar, if cut from one picture
     wrap: bool = False  # the canvas's opposite edges are neighbours
     started: bool = False  # the hole already holds another method's result
+    stepped: bool = False  # drawn in a few distinct colours, so pixels must be copied and never mixed
     sketch: Array | None = None  # (H, W, 4): the colours wanted in the hole, roughly, and how much each counts
     guides: tuple[Array, ...] = ()  # canvas-sized; the content, consensus, structure and border losses hold to them
 

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from . import Array
 from .warp import enlargement, moved, shift
 
 NOWHERE = -1  # the label of a pixel that has no source
+BATCH = 2**18  # pixels, each with a matrix of its own
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,25 @@ class SourceMap:
             origins[row] = np.rint(moved(transforms[labels], places))
         return origins
 
+    def sources(self, places: Array, sample: Array) -> tuple[Array, Array]:
+        """The row and the column of the pixel in the `sample` that is nearest to the source of each of `places`."""
+        cells = (places // self.cell).clip(0, np.subtract(self.labels.shape, 1))
+        labels = self.labels[_nearest_within(self.labels != NOWHERE, cells)]
+        found = np.zeros(places.shape, np.intp)
+        for start in range(0, len(places), BATCH):
+            part = np.s_[start : start + BATCH]
+            found[part] = np.rint(moved(self.transforms[labels[part]], places[part])).clip(0, np.max(sample.shape))
+        return _nearest_within(sample, np.minimum(found, np.subtract(sample.shape, 1)))
+
     def copy(self, exemplar: Array) -> Array:
         """Each cell's source, whatever the channels and dtype, with no blending."""
         rows, columns = np.moveaxis(self.origins(), -1, 0)
         return exemplar[rows.clip(0, exemplar.shape[0] - 1), columns.clip(0, exemplar.shape[1] - 1)]
+
+
+def _nearest_within(mask: Array, places: Array) -> tuple[Array, Array]:
+    rows, columns = places.T
+    if mask[rows, columns].all() or not mask.any():
+        return rows, columns
+    nearest = ndimage.distance_transform_cdt(~mask, return_distances=False, return_indices=True)
+    return nearest[0, rows, columns], nearest[1, rows, columns]

@@ -6,15 +6,24 @@ from . import Array
 
 
 class ToneCurve:
-    """The identity for ordinary images. Highlights far above white are compressed logarithmically."""
+    """The identity for ordinary images. Highlights far above white are compressed logarithmically.
+
+    Values that are far beyond white throughout, such as elevations, are only scaled.
+    """
 
     def __init__(self, *samples: Array) -> None:
         self.low = min(float(values.min(initial=0)) for values in samples)
         self.span = max(float(values.max(initial=1)) for values in samples) - self.low
-        self.bend = 10 * (self.span - 1) if self.span > 2 else 0
+        self.bend = 0.0
+        if self.span > 2:
+            values = np.concatenate([values.ravel() for values in samples])
+            if np.median(values[::7]) - self.low < self.span / 5:
+                self.bend = 10 * (self.span - 1)
+            elif np.ptp(values) > 1:
+                self.low, self.span = float(values.min()), float(np.ptp(values))
 
     def compress(self, values: Array) -> Array:
-        if self.span == 1:
+        if (self.low, self.span) == (0, 1):
             return values
         unit = ((values - self.low) / self.span).clip(0, 1)
         return np.log1p(self.bend * unit) / float(np.log1p(self.bend)) if self.bend else unit

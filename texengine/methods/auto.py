@@ -8,6 +8,7 @@ from ..imaging import Array
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import halvings, resize
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
 from ..options import Settings
 from ..patches.quilting import quilting
 from ..progress import Reporter
@@ -17,9 +18,9 @@ PATCH = 0.3  # of the exemplar's shorter side
 QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
 
 
-def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
-    if settings.is_plain_draft:
-        return quilting(scene, settings, rng, reporter).copy(scene.exemplar)
+def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | SourceMap:
+    if settings.is_plain_draft or (scene.stepped and not (settings.asks_for_network or scene.started)):
+        return quilting(scene, settings, rng, reporter)
 
     from ..neural.loop import optimise
 

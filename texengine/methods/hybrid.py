@@ -37,7 +37,7 @@ SCRATCH, SPECK = 14, 1200  # pixels
 def hybrid(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     workspace = Workspace(scene)
     slight = workspace.thickness < SCRATCH or scene.hole.sum() < SPECK
-    planes = [] if slight else find_planes(workspace, rng)
+    planes = [] if slight or workspace.rigid else find_planes(workspace, rng)
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
     if settings.asks_for_network or not (slight or settings.quality == "draft"):
         source_map = _agreed(workspace, planes, settings, rng, reporter)
@@ -61,6 +61,8 @@ def _agreed(
     checkpoint = partial(_report, growing)
     final = grow(workspace, planes, USUAL, rng, checkpoint, prior=consensus(starts), advice=partial(advice, starts))
     source_map = cut(workspace, final)
+    if workspace.stepped:  # a retouch would add colours
+        return source_map
     drawn = render(source_map, scene)
     toned = drawn + broad_colour(drawn, pictures, scene.hole)
     refined = refine(replace(scene, canvas=toned, guides=pictures), settings, rng, refining.named("refining"))

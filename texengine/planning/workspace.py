@@ -11,6 +11,7 @@ from ..imaging.pyramid import block_average, block_mean
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
+from ..imaging.stepped import is_busy
 from ..imaging.warp import Sampler, enlargement, is_shift
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 
@@ -27,6 +28,10 @@ class Workspace:
         self.thickness = across / self.cell
         self.scene = small = _shrunk(scene, self.cell)
         self.origin = None if scene.origin is None else np.divide(scene.origin, self.cell)
+
+        self.stepped = scene.stepped
+        # Dots and dithering, unlike lines, survive only shifts by whole pixels.
+        self.rigid = scene.stepped and is_busy(scene.exemplar, scene.sample)
 
         grain = measure_grain(scene.canvas, scene.known, self.cell, small.hole.shape)
         self.canvas = describe(small.canvas, small.known, grain)

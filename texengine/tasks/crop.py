@@ -1,6 +1,7 @@
-"""One hole and its surroundings as a scene, and the way from a method's result back to the picture's own channels."""
+"""One hole and its surroundings as a scene, with the pixels that the scene was made from."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,9 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.membrane import membrane
 from ..imaging.picture import Picture
-from ..imaging.render import render, spread
 from ..imaging.scene import Scene
-from ..imaging.source_map import SourceMap
+from ..imaging.silhouette import continued_alpha
 from ..imaging.tone import ToneCurve
-from ..progress import Reporter
 from .source import Source
 
 
@@ -24,33 +23,45 @@ class Crop:
     scene: Scene
     tone: ToneCurve
     source: Source | None  # the scene's exemplar, if that is not its canvas
+    cut_out: bool = False  # the scene shows the picture over a backdrop, so that its silhouette is matched too
 
-    def drawn(self, source_map: SourceMap, reporter: Reporter) -> Array:
-        """The hole's pixels (N, C), with inks and alpha drawn along the same map as the colour."""
-        scene = self.scene
-        if self.picture.cmyk or self.picture.has_alpha:
-            canvas = exemplar = np.dstack([scene.canvas, self.picture.extras(self.index) * scene.known[..., None]])
-            if self.source is not None:
-                exemplar = np.dstack([scene.exemplar, self._extras_of(self.source)])
-            scene = replace(scene, canvas=canvas, exemplar=exemplar)
-        pixels = render(source_map, scene, reporter)[self.own]
-        if source_map.retouch is not None:
-            pixels[:, :3] += spread(source_map.retouch, source_map.cell, self.own)
-        return self.picture.with_extras(self.tone.expand(pixels[:, :3]), pixels[:, 3:])
+    @cached_property
+    def canvas(self) -> Picture:
+        return replace(self.picture, data=self.picture.data[self.index])
+
+    @cached_property
+    def exemplar(self) -> Picture:
+        """In the picture's own channels. Another picture is given the inks and alpha of the hole's surroundings."""
+        if self.source is None:
+            return self.canvas
+        if self.source.own:
+            return replace(self.picture, data=self.picture.data[self.source.box.slices])
+        known = self.scene.known
+        alpha = float(np.median(self.canvas.alpha()[known])) if known.any() else 1.0
+        return replace(self.picture, data=self._encode(self.source.rgb, alpha))
 
     def encoded(self, canvas: Array) -> Array:
         """The hole's pixels (N, C), from a method that gives colours alone."""
         known = self.scene.known
         alpha: Array | float = 1.0
         if self.picture.has_alpha and known.any():
-            alpha = self.picture.alpha(self.index)
+            alpha = self.canvas.alpha()
             alpha = membrane(alpha[..., None], known)[self.own, 0] if np.ptp(alpha[known]) else float(alpha[known][0])
-        return self.picture.encode(self.tone.expand(canvas[self.own]), alpha, self.index, known)
+        return self._encode(self.tone.expand(canvas[self.own]), alpha)
 
-    def _extras_of(self, source: Source) -> Array:
-        """Another picture's inks and alpha do not carry over, so it is given those of the hole's surroundings."""
-        picture, known = self.picture, self.scene.known
-        if source.own:
-            return picture.extras(source.box.slices) * source.valid[..., None]
-        alpha = float(np.median(picture.alpha(self.index)[known])) if known.any() else 1.0
-        return replace(picture, data=picture.encode(source.rgb, alpha, self.index, known)).extras()
+    def smooth_silhouette(self) -> Array | None:
+        """(N,): how opaque each pixel of the hole is, if the outline around it is a plain, smooth curve."""
+        if self.picture.palette is not None or self.picture.passes:  # these must be copied from the right side of it
+            return None
+        return continued_alpha(self.canvas.rgb(), self.canvas.alpha(), self.scene.known, self.own)
+
+    def examples(self) -> Array:
+        """Pixels that show how the picture uses its channels. Another image may need any colour of a palette."""
+        if self.source is not None and self.source.own:
+            return self.exemplar.data[self.source.valid]
+        if self.source is not None and self.picture.palette is not None:
+            return self.picture.swatches()
+        return self.canvas.data[self.scene.known]
+
+    def _encode(self, rgb: Array, alpha: Array | float) -> Array:
+        return self.picture.encode(rgb, alpha, self.examples())

@@ -7,8 +7,8 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
+from ..imaging.conversion import ImageT, as_picture, as_type_of
 from ..imaging.limits import MAX_INPUT_PIXELS
-from ..imaging.picture import ImageT, as_picture, as_type_of
 from ..imaging.regions import Box
 from ..options import Options, Settings, choice, parse_size
 from ..progress import Reporter
@@ -33,6 +33,7 @@ def extend(
     new = np.full((height, width), 255, np.uint8)
     data[kept], new[kept] = picture.data, 0
     if new.any():
+        picture = replace(picture, metadata=picture.metadata.for_another_canvas())
         data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))
     return as_type_of(image, picture, data)
 

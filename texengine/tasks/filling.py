@@ -14,15 +14,18 @@ from ..imaging.picture import Picture
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
+from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
-from ..methods import FILL_METHODS
+from ..methods import FILL_METHODS, Method
 from ..options import Settings, choice
 from ..progress import Reporter
 from .crop import Crop
+from .drawing import drawn
 from .guide import Guide
 from .source import Source
 
 OVERRUN = 16  # pixels
+DRAFT = Settings(quality="draft")
 
 
 def fill(
@@ -35,12 +38,13 @@ def fill(
     source: Source | None = None,
     guide: Guide | None = None,
     wrap: bool = False,
+    silhouettes: bool = True,
 ) -> Array:
-    """The picture's data, filled where `coverage` is not zero."""
+    """The picture's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
     job = _Job(picture, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, source, guide, wrap)
     holes = find_holes(job.mask, wrap=wrap)
     for hole, part in zip(holes, reporter.split([2000 + hole.mask.sum() for hole in holes]), strict=True):
-        job.fill(hole, part)
+        job.fill(hole, part, cut_out=silhouettes and job.touches_transparency(hole))
     # Blending comes last, so that what lay under a soft edge never shapes the fill of another hole.
     for hole in holes:
         old, new = picture.data[hole.box.slices], job.result.data[hole.box.slices]
@@ -71,37 +75,70 @@ class _Job:
     def original(self, box: Box) -> Array:
         return self.result.usable(self.index(box), ~self.mask[self.index(box)])
 
-    def fill(self, hole: Hole, reporter: Reporter) -> None:
-        crop = self.crop(hole)
-        planning, drawing = reporter.framed(partial(self.preview, hole, crop)).split([9, 1])
-        result = self.method(crop.scene, self.settings, self.rng, planning)
-        drawing = drawing.named("drawing")
-        pixels = crop.drawn(result, drawing) if isinstance(result, SourceMap) else crop.encoded(result)
+    def touches_transparency(self, hole: Hole) -> bool:
+        if not self.result.has_alpha:
+            return False
+        near = hole.box.grown(1) if self.wrap else hole.box.grown(1).within(self.result.shape)
+        rim = dilate(near.inside(hole.box).cut_from(hole.mask), 1) & ~self.pending[self.index(near)]
+        lowest = self.result.alpha(self.index(near))[rim].min(initial=1)
+        if lowest > 0.5:
+            return False
+        index = self.index(hole.surroundings(self.result.shape, self.original, wrap=self.wrap))
+        return (highest := self.result.alpha(index)[~self.mask[index]].max()) > 0 and lowest <= highest / 2
+
+    def fill(self, hole: Hole, reporter: Reporter, *, cut_out: bool) -> None:
+        if cut_out:
+            pixels = self.within_silhouette(hole, reporter)
+        else:
+            pixels = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
         self.result.data[hole.box.slices][hole.mask] = pixels
         self.pending[hole.box.slices] &= ~hole.mask
 
-    def crop(self, hole: Hole) -> Crop:
+    def within_silhouette(self, hole: Hole, reporter: Reporter) -> Array:
+        """A smooth outline is continued as a curve. Any other is matched by the patches, along with the colour."""
+        with_air = self.crop(hole, None, cut_out=True)
+        if (shares := with_air.smooth_silhouette()) is not None:
+            solid = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
+            return self.result.faded(solid, shares)
+        if self.source is None and self.method.copies:
+            return self.run(self.method, self.settings, hole, with_air, reporter)
+        # The texture comes from elsewhere or from the network, so a draft from nearby gives it its outline.
+        outlining, filling = reporter.split([1, 3])
+        outline = self.run(FILL_METHODS["hybrid"], DRAFT, hole, with_air, outlining)
+        solid = self.run(self.method, self.settings, hole, self.crop(hole, self.source), filling)
+        alphas = replace(self.result, data=np.stack([outline, solid])).alpha()
+        return np.where((alphas[0] < 0.9 * alphas[1])[:, None], outline, solid)
+
+    def run(self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter) -> Array:
+        planning, drawing = reporter.framed(partial(self.preview, hole, crop)).split([9, 1])
+        result = method(crop.scene, settings, self.rng, planning)
+        return drawn(crop, result, drawing.named("drawing")) if isinstance(result, SourceMap) else crop.encoded(result)
+
+    def crop(self, hole: Hole, source: Source | None, *, cut_out: bool = False) -> Crop:
         box = hole.surroundings(self.result.shape, self.original, wrap=self.wrap)
-        index, own = self.index(box), np.zeros(box.shape, bool)
-        own[hole.box.inside(box).slices] = hole.mask
-        known = self.result.usable(index, ~self.pending[index])
+        index, own = self.index(box), box.inside(hole.box).cut_from(hole.mask)
+        if cut_out:
+            known = self.result.finite(index) & ~self.pending[index]
+            canvas = _over_backdrop(self.result.rgb(index), self.result.alpha(index), self.sample(box))
+        else:
+            known, canvas = self.result.usable(index, ~self.pending[index]), self.result.rgb(index)
+        canvas[~known] = 0
         # Unknown neighbours, such as the next length of this hole, are filled along with it and then dropped.
         # Left blank, they would be an edge for the network to work against.
         filled = own if (known | own).all() else ~known & dilate(own, OVERRUN)
-        canvas = self.result.rgb(index)
-        canvas[~known] = 0
 
-        source = None if self.source is None else self.source.excerpt(max(448, *box.shape), (canvas, known))
-        tone = ToneCurve(canvas) if source is None else ToneCurve(canvas, source.rgb)
+        source = None if source is None else source.excerpt(max(448, *box.shape), (canvas, known))
+        tone = _tone_curve([(canvas, known)] + ([] if source is None else [(source.rgb, source.valid)]))
         canvas = tone.compress(canvas)
         if source is None:
-            scene = Scene(canvas, filled, canvas, self.sample(box), ~known, origin=(0, 0))
+            sample = known & ~self.mask[index] if cut_out else self.sample(box)
+            scene = Scene(canvas, filled, canvas, sample, ~known, origin=(0, 0))
         else:
             origin = box.inside(source.box)[:2] if source.own else None
             scene = Scene(canvas, filled, tone.compress(source.rgb), source.valid, ~known, origin)
-        if self.guide is not None:
-            scene = replace(scene, sketch=self.guide.sketch(box, tone))
-        return Crop(self.result, index, own, scene, tone, source)
+        stepped = is_stepped(scene.exemplar, scene.sample) and (source is None or is_stepped(canvas, known))
+        sketch = None if self.guide is None else self.guide.sketch(box, tone)
+        return Crop(self.result, index, own, replace(scene, stepped=stepped, sketch=sketch), tone, source, cut_out)
 
     def sample(self, box: Box) -> Array:
         sample = self.original(box)
@@ -116,3 +153,15 @@ class _Job:
         whole = self.result.rgb()
         whole[hole.box.slices][hole.mask] = crop.tone.expand(canvas[crop.own])
         return whole
+
+
+def _over_backdrop(rgb: Array, alpha: Array, solid: Array) -> Array:
+    """The backdrop is as unlike the picture as a colour can be, so the silhouette is the strongest edge."""
+    backdrop = (rgb[solid].mean(0).clip(0, 1) + 0.5) % 1
+    return backdrop + alpha[..., None] * (rgb - backdrop)
+
+
+def _tone_curve(parts: list[tuple[Array, Array]]) -> ToneCurve:
+    """For colours and the masks of those that count. Picking these out is slow, and matters only beyond white."""
+    tone = ToneCurve(*(rgb for rgb, _ in parts))
+    return tone if tone.span == 1 else ToneCurve(*(rgb[valid] for rgb, valid in parts))

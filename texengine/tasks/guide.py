@@ -7,7 +7,8 @@ from PIL import Image
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.picture import ImageLike, Picture, as_picture
+from ..imaging.conversion import ImageLike, as_picture
+from ..imaging.picture import Picture
 from ..imaging.regions import Box
 from ..imaging.tone import ToneCurve
 

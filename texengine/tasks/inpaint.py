@@ -1,13 +1,15 @@
 """Filling a hole."""
 
 from dataclasses import replace
+from functools import partial
 
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.masks import as_coverage, widened
-from ..imaging.picture import ImageLike, ImageT, Picture, as_picture, as_type_of
+from ..imaging.conversion import ImageLike, ImageT, as_picture, as_type_of
+from ..imaging.masks import as_coverage, hardened, widened
+from ..imaging.picture import Picture, from_unit
 from ..options import Options, Settings, whole_number
 from ..progress import Reporter
 from .filling import fill
@@ -15,6 +17,7 @@ from .guide import Guide
 from .source import Source
 
 MOST_GROWTH = 1000  # pixels
+NEARLY_EMPTY = 0.2
 
 
 def inpaint(
@@ -25,21 +28,32 @@ def inpaint(
     exemplar: ImageLike | None = None,
     grow: int = 0,
     guide: ImageLike | None = None,
+    invert_mask: bool = False,
+    hard_mask: bool = False,
     method: str = "hybrid",
     **options: Unpack[Options],
 ) -> ImageT:
     """Fill the white part of `mask` with texture from around it. Pixels that it leaves out come back bit for bit.
 
     image: a PIL image, or an array (H, W) or (H, W, 1 to 4) of uint8, uint16 or floats where white is 1.
-    mask: as large as the image. Grey blends the fill with the image. If None, transparent pixels are filled.
-    sample: a mask that is white where texture may come from, as large as the image, or as the exemplar if given.
+    mask: of any size with the image's proportions. Grey blends the fill with the image. It may also be a copy of the
+        image with the hole erased or painted over. If None, transparent pixels are filled.
+    sample: a mask of the image, or of the exemplar if given, that is white where texture may come from.
     exemplar: another image to take the texture from.
     grow: pixels by which to widen the mask, for one that leaves the object's edge or halo outside it.
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
+    invert_mask: fill the black part of the mask.
+    hard_mask: fill all that the mask selects at all, with no blending.
     method: "hybrid", or "neural" for Pulles's mask-aware synthesis from noise.
     """
     picture = as_picture(image)
-    picture, coverage = _transparency(picture) if mask is None else (picture, as_coverage(mask, picture.shape))
+    if mask is not None:
+        coverage = as_coverage(mask, picture, invert=invert_mask, hard=hard_mask)
+    elif invert_mask:
+        raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
+    else:
+        picture, coverage = _transparency(picture)
+        coverage = hardened(coverage) if hard_mask or picture.palette is not None else coverage
     if not coverage.any():
         raise TexengineError("The mask selects nothing; paint the area to fill in white.")
     coverage = widened(coverage, whole_number("grow", grow, 0, MOST_GROWTH))
@@ -49,7 +63,16 @@ def inpaint(
     elif sample is not None:
         source = Source.of(picture, sample, hole=coverage > 0)
     layout = None if guide is None else Guide.of(guide, picture.shape)
-    data = fill(picture, coverage, method, Settings.parse(options), Reporter.of(options), source=source, guide=layout)
+    filled = partial(fill, picture, coverage, method, Settings.parse(options), source=source, guide=layout)
+    reporter, hole = Reporter.of(options), coverage > 0
+    if not picture.has_alpha or picture.alpha(hole).any():
+        return as_type_of(image, picture, filled(reporter))
+    # The hole is empty already. If its silhouette leaves it so, what is wanted there is texture.
+    first, second = reporter.split([9, 1])
+    data = filled(first)
+    if replace(picture, data=data).alpha(hole).mean() < NEARLY_EMPTY * picture.alpha().max():
+        data = filled(second, silhouettes=False)
+    reporter(1)
     return as_type_of(image, picture, data)
 
 
@@ -61,5 +84,8 @@ def _transparency(picture: Picture) -> tuple[Picture, Array]:
     if alpha.min() == alpha.max():
         raise TexengineError("The image has no transparent pixels to fill; give a mask that is white in the hole.")
     data = picture.data.copy()
-    data[..., -1] = data[..., -1].flat[alpha.argmax()]
+    data[..., picture.colours] = data[..., picture.colours].flat[alpha.argmax()]
+    if picture.premultiplied:
+        faded = alpha < alpha.max()
+        data[faded, : picture.colours] = from_unit(picture.straight(faded) * alpha.max(), data.dtype)
     return replace(picture, data=data), 1 - alpha / alpha.max()

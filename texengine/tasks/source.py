@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from ..errors import TexengineError
 from ..imaging import Array
+from ..imaging.conversion import ImageLike
 from ..imaging.excerpt import excerpt
 from ..imaging.masks import as_selection
-from ..imaging.picture import ImageLike, Picture
+from ..imaging.picture import Picture
 from ..imaging.regions import Box
 
 
@@ -19,7 +20,7 @@ class Source:
 
     @classmethod
     def of(cls, picture: Picture, sample: ImageLike | None, hole: Array | None = None) -> "Source":
-        chosen = True if sample is None else as_selection(sample, picture.shape)
+        chosen = True if sample is None else as_selection(sample, picture)
         valid = picture.usable(among=chosen if hole is None else chosen & ~hole)
         if not valid.any():
             what = "The exemplar" if sample is None else "All that the sample mask selects"

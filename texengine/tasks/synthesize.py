@@ -8,9 +8,10 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.picture import ImageLike, ImageT, as_picture, as_type_of
+from ..imaging.conversion import ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
+from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
 from ..methods import SYNTHESIS_METHODS
 from ..options import Options, Settings, choice, parse_size
@@ -80,7 +81,7 @@ def synthesize(
 
     tone, rng, reporter = ToneCurve(source.rgb), settings.rng(), Reporter.of(options)
     scene = Scene(source.rgb, np.ones(shape, bool), tone.compress(source.rgb), source.valid, wrap=tile)
-    scene = replace(scene, canvas=scene.mean_canvas())
+    scene = replace(scene, canvas=scene.mean_canvas(), stepped=is_stepped(scene.exemplar, scene.sample))
     for name, part in zip(names, reporter.framed(tone.expand).split([1, 3][-len(names) :]), strict=True):
         result = SYNTHESIS_METHODS[name](scene, settings, rng, part.named("synthesizing" if name == "auto" else name))
         canvas = result.copy(scene.exemplar) if isinstance(result, SourceMap) else result
@@ -91,9 +92,9 @@ def synthesize(
         data = picture.data[result[..., 0], result[..., 1]]
     else:
         alpha = float(np.median(picture.alpha(source.box.slices)[source.valid]))
-        data = picture.encode(tone.expand(result), alpha, source.box.slices, source.valid)
+        data = picture.encode(tone.expand(result), alpha, picture.data[source.box.slices][source.valid])
     reporter(1)
-    texture = as_type_of(exemplar, replace(picture, exif=None), data)
+    texture = as_type_of(exemplar, replace(picture, metadata=picture.metadata.for_a_new_picture()), data)
     return (texture, result) if return_map else texture
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
-from ..imaging.picture import ImageT, as_picture, as_type_of
+from ..imaging.conversion import ImageT, as_picture, as_type_of
 from ..options import Options, Settings, whole_number
 from ..progress import Reporter
 from .filling import fill

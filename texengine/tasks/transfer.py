@@ -6,8 +6,8 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
+from ..imaging.conversion import ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.histogram import transport_colours
-from ..imaging.picture import ALL, ImageLike, ImageT, as_picture, as_type_of
 from ..imaging.scene import Scene
 from ..imaging.tone import ToneCurve
 from ..options import Options, Settings
@@ -31,6 +31,8 @@ def transfer(
     A `strength` of 0 keeps the image's shapes closely; 1 leaves only their outline. Alpha is kept.
     """
     picture, settings, reporter = as_picture(image), Settings.parse(options), Reporter.of(options)
+    if picture.palette is not None:  # it would not hold the exemplar's colours
+        picture = picture.without_passes()
     if not isinstance(strength, numbers.Real) or not 0 <= strength <= 1:
         raise TexengineError(f"The strength cannot be {strength!r}; give a number from 0 to 1.")
     source = Source.of(as_picture(exemplar, "exemplar"), sample).excerpt(1024)
@@ -48,7 +50,7 @@ def transfer(
     result = optimise(scene, recipe, settings, settings.rng(), reporter.named("transferring").framed(tone.expand))
 
     data = picture.data.copy()
-    painted = picture.encode(tone.expand(result[visible]), 1.0, ALL, visible)
+    painted = picture.encode(tone.expand(result[visible]), picture.alpha()[visible], picture.data[visible])
     data[visible, : picture.colours] = painted[:, : picture.colours]
     reporter(1)
     return as_type_of(image, picture, data)

@@ -1,0 +1,31 @@
+import sys
+
+import pytest
+from PIL import Image
+
+from support import hole, texture
+from texengine.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    """The command line, in a folder with a few inputs. Returns its status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
+    for name, data in {
+        "photo": texture(),
+        "mask": hole(),
+        "none": hole(side=0),
+        "all": ~hole(side=0),
+        "small": hole((50, 40)),
+    }.items():
+        Image.fromarray(data).save(f"{name}.png")
+    (tmp_path / "text.png").write_text("not a picture")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["texengine", *line.split()])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return exit.value.code or 0, "".join(capfd.readouterr())
+
+    return run

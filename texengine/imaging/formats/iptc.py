@@ -1,0 +1,31 @@
+"""Photoshop's resource blocks, in which JPEG, TIFF and PNG carry the IPTC record."""
+
+import struct
+from collections.abc import Iterator
+
+RECORD = 0x404
+STALE = (0x409, 0x40C, 0x422, 0x424)  # two kinds of thumbnail, and copies of EXIF and XMP
+
+
+def for_edited(resources: bytes) -> bytes:
+    return b"".join(block for code, block, _ in _blocks(resources) if code not in STALE)
+
+
+def record(resources: bytes) -> bytes:
+    return next((data for code, _, data in _blocks(resources) if code == RECORD), b"")
+
+
+def as_resources(record: bytes) -> bytes:
+    return b"8BIM" + struct.pack(">HHI", RECORD, 0, len(record)) + record + bytes(len(record) % 2) if record else b""
+
+
+def _blocks(resources: bytes) -> Iterator[tuple[int, bytes, bytes]]:
+    """Each block's code, its bytes, and its data alone. A name and the data are each padded to an even length."""
+    start = 0
+    while resources.startswith(b"8BIM", start) and start + 12 <= len(resources):
+        code, name_length = struct.unpack_from(">HB", resources, start + 4)
+        data = start + 12 + name_length // 2 * 2
+        length = int.from_bytes(resources[data - 4 : data], "big")
+        end = data + length + length % 2
+        yield code, resources[start:end], resources[data : data + length]
+        start = end

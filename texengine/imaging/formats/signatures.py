@@ -1,0 +1,58 @@
+"""Which format a file is in, by its first bytes. Its name may lie."""
+
+import re
+
+HEAD = 512  # bytes that are enough to tell
+
+# The first match counts: several formats are built on TIFF's header or on MP4's.
+SIGNATURES = {
+    "PNG": rb"\x89PNG\r\n\x1a\n",
+    "JPEG": rb"\xff\xd8\xff",
+    "WebP": rb"RIFF....WEBP",
+    "EXR": rb"\x76\x2f\x31\x01",
+    "camera raw": rb"II\*\0....CR|....ftypcrx |FUJIFILMCCD|II(RO|RS|U\0)|MMOR|FOVb|\0MRM|II\x1a\0\0\0HEAPCCDR",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "AVIF": rb"....ftyp(avi[fs]|(mif1|msf1)(....){1,6}?avi[fs])",
+    "HEIC": rb"....ftyp(he[iv][cxms]|mif1|msf1)",
+    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "JPEG XR": rb"II\xbc",
+    "video": rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI ",
+    "PDF": rb"%PDF",
+    "PostScript": rb"%!PS|\xc5\xd0\xd3\xc6",
+    "SVG": rb"(\xef\xbb\xbf)?\s*(<\?xml.*|<!.*)?<svg",
+    "web page": rb"(\xef\xbb\xbf)?\s*<(?i:!doctype html|html)",
+    "GIMP XCF": rb"gimp xcf",
+    "Krita": rb"PK\x03\x04.*application/x-krita",
+    "OpenRaster": rb"PK\x03\x04.*image/openraster",
+    "ZIP": rb"PK\x03\x04",
+    "Photoshop PSB": rb"8BPS\0\x02",
+    "16- or 32-bit Photoshop": rb"8BPS.{18}\0[\x10\x20]",
+    "Radiance HDR": rb"#\?(RADIANCE|RGBE)",
+    "KTX": rb"\xabKTX",
+    "DPX": rb"SDPX|XPDS",
+    "DICOM": rb".{128}DICM",
+}
+
+# What a name promises, where it can be checked.
+SUFFIXES = {
+    "PNG": (".png",),
+    "JPEG": (".jpg", ".jpeg", ".jpe", ".jfif"),
+    "WebP": (".webp",),
+    "EXR": (".exr",),
+    "TIFF": (".tif", ".tiff"),
+    "AVIF": (".avif",),
+    "HEIC": (".heic", ".heif", ".hif"),
+}
+OTHER_SUFFIXES = (".bmp", ".gif", ".tga", ".dds", ".psd", ".jp2", ".ppm", ".pgm", ".pbm", ".pcx", ".qoi")
+READABLE_SUFFIXES = frozenset(OTHER_SUFFIXES).union(*SUFFIXES.values())
+# These begin as TIFF does, and their first image is a small preview.
+RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".sr2", ".pef", ".srw", ".3fr", ".iiq", ".erf", ".dcr", ".mos")
+
+
+def identify(head: bytes, suffix: str) -> str | None:
+    found = next((name for name, pattern in SIGNATURES.items() if re.match(pattern, head, re.DOTALL)), None)
+    return "camera raw" if found == "TIFF" and suffix.lower() in RAW_SUFFIXES else found
+
+
+def named_as(suffix: str) -> str | None:
+    return next((name for name, suffixes in SUFFIXES.items() if suffix.lower() in suffixes), None)

@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import texengine
+    from texengine import methods, options
     from texengine.tasks.extend import ANCHORS
     from texengine.tasks.transfer import STRENGTH
 else:
     from .. import texengine
+    from ..texengine import methods, options
     from ..texengine.tasks.extend import ANCHORS
     from ..texengine.tasks.transfer import STRENGTH
 
-__all__ = ["ANCHORS", "STRENGTH", "texengine"]
+__all__ = ["ANCHORS", "STRENGTH", "methods", "options", "texengine"]

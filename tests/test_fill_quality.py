@@ -208,5 +208,6 @@ def test_alpha_and_black_ink_follow_the_colour():
         ("CMYK", (0, 60, 90, 10), (90, 40, 0, 240)),
     ]:
         truth = scenes.either(tone, first, second).astype(np.uint8)
+        truth[..., 1] += np.arange(96, dtype=np.uint8) % 12  # shaded, or it would be copied as pixel art is
         image = Image.frombytes(mode, (96, 96), (truth * ~mask[..., None]).tobytes())
         assert gap(np.array(inpaint(image, mask, **DRAFT))[mask], truth[mask]) < 0.5

@@ -137,6 +137,11 @@ def test_exif_xmp_and_iptc_survive_and_no_thumbnail_does(fill, route):
         assert IptcImagePlugin.getiptcinfo(result)[2, 120] == b"A crate" and not said
 
 
+def test_damaged_exif_does_not_cost_the_picture(fill):
+    Image.fromarray(PHOTO).save("in.jpg", exif=samples.camera_exif().replace(b"MM", b"MT", 1))
+    assert "a damaged EXIF block" in fill("in.jpg", "out.tif")
+
+
 @pytest.mark.parametrize("mode", ["RGB", "I;16", "P"])
 def test_a_png_keeps_its_text_and_colour_chunks(fill, mode):
     chunks = PngImagePlugin.PngInfo()

@@ -145,7 +145,7 @@ def test_inference_mode_and_autocast_change_nothing_and_torchs_state_is_left_alo
 
 
 def test_a_draft_does_not_import_torch():
-    code = "import sys, numpy as np, texengine.cli; texengine.inpaint(np.eye(40), np.tri(40), quality='draft')"
+    code = "import sys, numpy as np, texengine.cli.group; texengine.inpaint(np.eye(40), np.tri(40), quality='draft')"
     assert subprocess.run([sys.executable, "-I", "-c", f"{code}; sys.exit('torch' in sys.modules)"]).returncode == 0
 
 

@@ -202,7 +202,7 @@ def test_a_mask_that_cannot_be_meant_is_refused(mask, words):
         inpaint(PHOTO, mask)
 
 
-@pytest.mark.filterwarnings("ignore::texengine.TexengineWarning")
+@pytest.mark.filterwarnings("ignore:The sample mask")
 @pytest.mark.parametrize(
     "sample", [erased(CLEAN), painted("blue"), LABELS, PLAIN["navy.png"], CLEAN.resize((300, 240), 0)]
 )

@@ -4,13 +4,29 @@ Every function takes NumPy arrays or PIL images and returns what it was given, i
 In every mask, white means "this one". Importing this does not import torch.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from .errors import TexengineError, TexengineWarning
 from .progress import Progress
-from .tasks.extend import extend
-from .tasks.inpaint import inpaint
-from .tasks.synthesize import synthesize
-from .tasks.tile import tile
-from .tasks.transfer import transfer
+
+if TYPE_CHECKING:
+    from .tasks.extend import extend
+    from .tasks.inpaint import inpaint
+    from .tasks.synthesize import synthesize
+    from .tasks.tile import tile
+    from .tasks.transfer import transfer
+else:
+
+    def __getattr__(name: str) -> object:
+        """A task is imported at first use, so a program can set itself up before SciPy loads."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f".tasks.{name}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = ["Progress", "TexengineError", "TexengineWarning", "extend", "inpaint", "synthesize", "tile", "transfer"]
 __version__ = "0.1.0"

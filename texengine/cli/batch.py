@@ -79,7 +79,7 @@ class Batch:
     def save(self, target: Path, picture: Picture) -> None:
         form = FORMATS[target.suffix.lower()]
         if losses := write_image(target, picture, self.file_quality):
-            note(f"The format of {target} loses {' and '.join(losses)}; {_advice(picture)}.")
+            note(f"The format of {target} loses {_listed(losses)}; {_advice(picture)}.")
         if self.file_quality and not form.lossy:
             note(f"{target} is lossless, so --file-quality does nothing; it is for JPEG and WebP.")
         if form is WEBP and picture.metadata.lossy and not self.file_quality:
@@ -126,6 +126,10 @@ def _result_name(image: Path, shared: bool) -> str:
     if image.suffix.lower() in FORMATS:
         return image.name
     return f"{image.name if shared else image.stem}.png"
+
+
+def _listed(things: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(things[:-1]), things[-1])))
 
 
 def _advice(picture: Picture) -> str:

@@ -153,6 +153,8 @@ def _fit_metadata(picture: Picture, form: Format, losses: Losses) -> Picture:
         xmp=xmp.for_edited(about.xmp),
         iptc=iptc.for_edited(about.iptc),
     )
+    if picture.metadata.exif and not about.exif:
+        losses.append("a damaged EXIF block")
     longest = {"exif": jpeg.LONGEST_EXIF, "xmp": jpeg.LONGEST_XMP} if form is JPEG else {}
     for field, name in METADATA.items():
         value = getattr(about, field)

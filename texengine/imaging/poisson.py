@@ -3,8 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from . import Array
 
@@ -24,6 +22,9 @@ def integrate(start: Array, hole: Array, known: Array, steps: list[Steps], hold:
 
     `hold` (H, W) is the weight that keeps each pixel of the hole near its start.
     """
+    from scipy import sparse  # slow to import, and `--help` does not need it
+    from scipy.sparse.linalg import splu
+
     count = int(hole.sum())
     number = np.full(hole.shape, count)  # known pixels share one spare column, which is dropped
     number[hole] = np.arange(count)

@@ -94,7 +94,11 @@ def _with_crisp_silhouette(crop: Crop, drawn: Array, copied: Array) -> Array:
         colour = to_unit(drawn[solid, :channel]) / np.maximum(alphas[0, solid, None], 1e-3)
         drawn[solid, :channel] = from_unit(colour, drawn.dtype)
     drawn[solid, channel] = copied[solid, channel]
-    return np.where((alphas[1] == 0)[:, None], copied, drawn)
+    air = alphas[1] == 0
+    # Straight colour stays under it, where it keeps a filtered texture from getting a dark fringe.
+    kept = 0 if crop.picture.premultiplied else channel
+    drawn[air, kept:] = copied[air, kept:]
+    return drawn
 
 
 def _passes(crop: Crop, source_map: SourceMap) -> Array:

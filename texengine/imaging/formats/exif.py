@@ -24,6 +24,8 @@ class Directories:
     """The classic TIFF structure that EXIF is."""
 
     def __init__(self, block: bytes) -> None:
+        if not block.startswith((b"II*\0", b"MM\0*")):
+            raise struct.error("no TIFF header")
         self.block = bytearray(block)
         self.order = "<" if block.startswith(b"II") else ">"
         (self.first,) = self.numbers("I", 4)

@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -12,6 +13,7 @@ def run(tmp_path, monkeypatch, capfd):
     """The command line, in a folder with a few inputs. Returns its status and all that it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
+    monkeypatch.setattr(gc, "freeze", lambda: None)  # it is for a process that is about to end
     for name, data in {
         "photo": texture(),
         "mask": hole(),

@@ -205,6 +205,7 @@ def test_a_render_keeps_its_channels_and_windows_and_its_passes_follow_the_colou
     planes = {name: UNIT[..., number].astype(np.float16) for number, name in enumerate("RGB")}
     planes["Z"] = 5 + 12 * UNIT[..., 1]
     planes["object"] = np.where(UNIT[..., 1] > 0.3, 4_000_000_001, 7).astype(np.uint32)
+    planes["materialId"] = np.where(UNIT[..., 1] > 0.3, 9, 7).astype(np.float16)
     preview = OpenEXR.PreviewImage(4, 4)
     header = {**windows, "chromaticities": primaries, "owner": "Example", "preview": preview}
     OpenEXR.File(header, {name: plane * ~HOLE for name, plane in planes.items()}).write("in.exr")
@@ -220,8 +221,8 @@ def test_a_render_keeps_its_channels_and_windows_and_its_passes_follow_the_colou
     assert "preview" not in result.header() and found.keys() == planes.keys()
     assert all(found[name][~HOLE].tobytes() == plane[~HOLE].tobytes() for name, plane in planes.items())
     assert np.corrcoef(found["Z"][HOLE], found["G"][HOLE])[0, 1] > 0.9
-    assert set(found["object"][HOLE]) == {7, 4_000_000_001}
-    assert "loses 2 further channels" in fill("in.exr", "out.png") and Image.open("out.png").size == (64, 64)
+    assert set(found["object"][HOLE]) == {7, 4_000_000_001} and set(found["materialId"][HOLE]) == {7, 9}
+    assert "loses 3 further channels" in fill("in.exr", "out.png") and Image.open("out.png").size == (64, 64)
 
 
 @pytest.mark.parametrize("names", [["View.Combined." + part for part in "RGBA"] + ["View.Depth.Z"], ["Z"], ["u", "v"]])

@@ -108,6 +108,7 @@ COMB = cut_out(lambda draw: [draw.rectangle((0, y, 170 + y % 32 * 4, y + 16), 25
 def test_a_silhouette_continues(image, most, options):
     result = inpaint(np.where(HOLE[..., None], np.uint8(255), image), HOLE, **options)
     assert gap(result[HOLE, 3], image[HOLE, 3]) < most
+    assert image is DISC or set(result[HOLE, 3]) == {0, 255}
     assert result[HOLE & (result[..., 3] > 128), 2].mean() < 90  # neither white nor the backdrop's blue
 
 

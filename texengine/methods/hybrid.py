@@ -37,7 +37,7 @@ SCRATCH, SPECK = 14, 1200  # pixels
 def hybrid(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     workspace = Workspace(scene)
     slight = workspace.thickness < SCRATCH or scene.hole.sum() < SPECK
-    planes = [] if slight or workspace.rigid else find_planes(workspace, rng)
+    planes = [] if slight else find_planes(workspace, rng)
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
     if settings.asks_for_network or not (slight or settings.quality == "draft"):
         source_map = _agreed(workspace, planes, settings, rng, reporter)

@@ -66,8 +66,7 @@ class Chooser:
             offered.append(self.advice(sites))
         sources = np.concatenate(offered, axis=1)
         sources = _best(sources, self._costs(windows, sites, sources)[0], FINALISTS)
-        if not self.workspace.rigid:
-            sources = np.concatenate([sources, windows.aligned(sources)], axis=1)
+        sources = np.concatenate([sources, windows.aligned(sources)], axis=1)
         costs, tints = self._costs(windows, sites, sources)
         chosen = np.arange(len(sites)), costs.argmin(1)
         self.sources[wave], self.placed[wave] = sources[chosen], True

@@ -11,7 +11,6 @@ from ..imaging.pyramid import block_average, block_mean
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
-from ..imaging.stepped import is_busy
 from ..imaging.warp import Sampler, enlargement, is_shift
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 
@@ -30,8 +29,6 @@ class Workspace:
         self.origin = None if scene.origin is None else np.divide(scene.origin, self.cell)
 
         self.stepped = scene.stepped
-        # Dots and dithering, unlike lines, survive only shifts by whole pixels.
-        self.rigid = scene.stepped and is_busy(scene.exemplar, scene.sample)
 
         grain = measure_grain(scene.canvas, scene.known, self.cell, small.hole.shape)
         self.canvas = describe(small.canvas, small.known, grain)

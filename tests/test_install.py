@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from support import EXAMPLES, ROOT
 from texengine import TexengineError
-from texengine.cli import cli
+from texengine.cli.group import cli
 from texengine.install import gimp
 
 

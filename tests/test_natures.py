@@ -100,7 +100,7 @@ def cut_out(draw):
 
 HALF = cut_out(lambda draw: draw.rectangle((0, 0, 207, 384), 255))
 DISC = cut_out(lambda draw: draw.ellipse((-90, 40, 220, 350), 255))
-COMB = cut_out(lambda draw: [draw.rectangle((0, y, 170 + y % 32 * 4, y + 16), 255) for y in range(0, 384, 16)])
+COMB = cut_out(lambda draw: [draw.rectangle((0, y, 171 + y % 32 * 4, y + 15), 255) for y in range(0, 384, 16)])
 
 
 @pytest.mark.parametrize("options", [*WAYS, {"exemplar": texture("grass"), "quality": "draft"}])

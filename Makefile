@@ -13,7 +13,7 @@ test: .venv/has-dev
 
 test-hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)
-	$(BIN)/pytest -q $(HOSTS:%=tests/hosts/test_%.py)
+	$(BIN)/pytest -q $(wildcard $(HOSTS:%=tests/hosts/test_%*.py))
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

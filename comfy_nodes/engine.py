@@ -4,13 +4,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import texengine
-    from texengine import methods, options
-    from texengine.tasks.extend import ANCHORS
-    from texengine.tasks.transfer import STRENGTH
+    from texengine import options
+    from texengine.imaging import conversion, masks
+    from texengine.inputs import Input
+    from texengine.optimiser import device as devices
+    from texengine.tasks import declarations
 else:
     from .. import texengine
-    from ..texengine import methods, options
-    from ..texengine.tasks.extend import ANCHORS
-    from ..texengine.tasks.transfer import STRENGTH
+    from ..texengine import options
+    from ..texengine.imaging import conversion, masks
+    from ..texengine.inputs import Input
+    from ..texengine.optimiser import device as devices
+    from ..texengine.tasks import declarations
 
-__all__ = ["ANCHORS", "STRENGTH", "methods", "options", "texengine"]
+Selection = masks.Selection
+__all__ = ["Input", "Selection", "conversion", "declarations", "devices", "masks", "options", "texengine"]

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from PIL import Image
 from torch import Tensor
 
-from .engine import texengine
+from .engine import Selection, devices, texengine
 
-Batch = list[NDArray[np.float32]]
+Batch = list[Any]  # of float32 arrays, or of masks as selections
 STEPS, PREVIEW_SIDE, PREVIEW_SECONDS = 1000, 512, 0.5
 WORKING_MEMORY = 2**31  # bytes that the largest piece needs on the device
 
@@ -29,27 +28,36 @@ def masks(tensor: Tensor, name: str, pictures: Batch) -> Batch:
         raise texengine.TexengineError(
             f"No {name} has been painted; right-click the Load Image node, choose Open in MaskEditor and paint one."
         )
-    return list(batch)
+    return [Selection(mask) for mask in batch]
 
 
-def run(task: Callable[..., Any], batches: dict[str, Batch], like: Tensor, **options: Any) -> tuple[Tensor]:
-    """Call `task` on each set of the batches' items. A batch of one serves every set, and each set has its own seed."""
-    from comfy import model_management
+def run(task: Callable[..., tuple[Any, ...]], batches: dict[str, Batch], **options: Any) -> list[Tensor]:
+    """Call `task` on each set of the batches' items, and stack each of its outputs.
 
+    A batch of one serves every set, and each set has its own seed.
+    """
     count = max(map(len, batches.values()))
     if any(len(batch) not in (1, count) for batch in batches.values()):
         sizes = ", ".join(f"{len(batch)} in {name}" for name, batch in batches.items())
         raise texengine.TexengineError(f"The batches differ in size ({sizes}); give one for all, or one for each.")
-    device = model_management.get_torch_device()
-    if device.type != "cpu":
-        model_management.free_memory(WORKING_MEMORY, device)
+    device = _device(options.pop("device", "auto"))
     seed, settings, progress = options.pop("seed"), options.pop("settings", None) or {}, _Progress(count)
     results = []
     for progress.index in range(count):
         items = {name: batch[progress.index % len(batch)] for name, batch in batches.items()}
         own_seed = (seed + progress.index) % 2**64
-        results.append(task(**items, **options, **settings, seed=own_seed, device=str(device), progress=progress))
-    return (torch.from_numpy(np.stack(results)).to(like.device, like.dtype),)
+        results.append(task(**items, **options, **settings, seed=own_seed, device=device, progress=progress))
+    return [torch.from_numpy(np.stack(output)) for output in zip(*results, strict=True)]
+
+
+def _device(name: str) -> str:
+    """`auto` is ComfyUI's own device, if that passes the engine's trial."""
+    from comfy import model_management
+
+    device = model_management.get_torch_device() if name == "auto" else torch.device(name)
+    if device.type != "cpu":
+        model_management.free_memory(WORKING_MEMORY, device)
+    return str(devices.trusted_or_cpu(device)) if name == "auto" else name
 
 
 class _Progress:

@@ -1,56 +1,55 @@
-"""Sockets and widgets. Those that the engine declares are made from its declarations."""
+"""Sockets and widgets, made from the engine's declarations."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from .engine import texengine
+from .engine import Input, declarations, devices, options
 
-Input = tuple[str | list[str], dict[str, Any]]
+Controls = dict[str, tuple[str | list[str], dict[str, Any]]]
 SETTINGS = "TEXENGINE_SETTINGS"
 
 
-def socket(kind: str, tooltip: str) -> Input:
-    return kind, {"tooltip": tooltip}
+def controls(declared: Input, side: int = 0) -> Controls:
+    """One control, or two for a size, which then start at `side`."""
+    low, high = declared.bounds
+    details: dict[str, Any] = {"tooltip": declared.tooltip}
+    if declared.kind == "size":
+        return {name: ("INT", details | {"default": side, "min": low, "max": high}) for name in ("width", "height")}
+    if declared.is_picture:
+        return {declared.name: (declared.kind.upper(), details)}
+    details["default"] = declared.initial
+    if declared.kind == "choice":
+        return {declared.name: (list(declared.offered), details)}
+    if declared.kind in ("int", "float"):
+        details |= {"min": declared.lowest, "max": high}
+    if declared.kind == "float":
+        details["step"] = (high - low) / 20
+    if declared.name == "seed":
+        details["control_after_generate"] = True
+    kind = {"int": "INT", "float": "FLOAT", "flag": "BOOLEAN", "text": "STRING"}[declared.kind]
+    return {declared.name: (kind, details)}
 
 
-def number(default: float, low: float, high: float, tooltip: str, **extras: Any) -> Input:
-    kind = "INT" if isinstance(default, int) else "FLOAT"
-    return kind, {"default": default, "min": low, "max": high, "tooltip": tooltip, **extras}
+def task_inputs(task: declarations.Task, side: int) -> dict[str, Controls]:
+    """Saved workflows hold widget values by position, and saved prompts lack what came later than they did.
+
+    So whatever came after the first release is optional, and goes last.
+    """
+    inputs = (task.picture, *task.inputs, options.OPTIONS["quality"], options.OPTIONS["seed"], _device())
+    required: Controls = {}
+    optional: Controls = {}
+    for declared in inputs:
+        if declared.release == 1:
+            is_optional = declared.is_picture and not (declared.required or declared.name == "mask")
+            (optional if is_optional else required).update(controls(declared, side))
+    optional["settings"] = SETTINGS, {"tooltip": "From a Settings node, for experts."}
+    for declared in sorted(inputs, key=lambda declared: declared.release):
+        if declared.release > 1:
+            optional |= controls(declared, side)
+    return {"required": required, "optional": optional}
 
 
-def choice(names: Iterable[str], default: str, tooltip: str) -> Input:
-    return list(names), {"default": default, "tooltip": tooltip}
-
-
-def option(name: str, **extras: Any) -> Input:
-    declared = texengine.options.OPTIONS[name]
-    if declared.choices:
-        return choice(declared.choices, declared.default, declared.help)
-    if declared.bounds is None:
-        return "STRING", {"default": declared.default, "tooltip": declared.help}
-    if declared.default is not None:
-        return number(declared.default, *declared.bounds, declared.help, **extras)
-    unset = automatic(name)
-    return number(unset, unset, declared.bounds[1], f"{declared.help} {unset} is automatic.")
-
-
-def automatic(name: str) -> int:
-    """The widget's value that leaves the option to the engine."""
-    bounds = texengine.options.OPTIONS[name].bounds
-    return min(0, bounds[0] - 1) if bounds else 0
-
-
-def task_inputs(required: dict[str, Input], **optional: Input) -> dict[str, dict[str, Input]]:
-    """Saved workflows hold widget values by position: add a new widget only at the end of the optional ones."""
-    return {
-        "required": required | {"quality": option("quality"), "seed": option("seed", control_after_generate=True)},
-        "optional": optional | {"settings": socket(SETTINGS, "From a Settings node, for experts.")},
-    }
-
-
-def side(name: str, default: int) -> Input:
-    return number(default, 1, texengine.options.MAX_OUTPUT_SIDE, f"The result's {name}, in pixels.")
-
-
-FILL_METHOD = choice(texengine.methods.FILL_METHODS, "hybrid", "hybrid suits most; neural copies nothing, slowly.")
-SAMPLE = socket("MASK", "White where the texture may come from.")
+def _device() -> Input:
+    names = dict.fromkeys(["auto", "cpu", *map(str, devices.accelerators())], "")
+    help = "auto is ComfyUI's own. cpu leaves the GPU's memory to other models."
+    return replace(options.OPTIONS["device"], kind="choice", choices=names, help=help, release=2)

@@ -1,131 +1,81 @@
 """A node for each task, and one for the experts' settings."""
 
-from typing import Any
+from typing import Any, ClassVar
 
+import numpy as np
 from torch import Tensor
 
 from . import host
-from .engine import ANCHORS, STRENGTH, texengine
-from .inputs import FILL_METHOD, SAMPLE, SETTINGS, Input, automatic, choice, number, option, side, socket, task_inputs
-
-Inputs = dict[str, dict[str, Input]]
+from .engine import Selection, conversion, declarations, masks, options, texengine
+from .inputs import SETTINGS, Controls, controls, task_inputs
 
 
 class _Task:
     CATEGORY, FUNCTION = "texengine", "run"
-    RETURN_TYPES, OUTPUT_TOOLTIPS = ("IMAGE",), ("The result, with the input's channels.",)
+    RETURN_TYPES: tuple[str, ...] = ("IMAGE",)
+    OUTPUT_TOOLTIPS: tuple[str, ...] = ("The result, with the input's channels.",)
+    DESCRIPTION: ClassVar[str]
+    task: ClassVar[str]
+    side: ClassVar[int]  # at which its size starts
 
-
-def _sampled(batches: dict[str, host.Batch], sample: Tensor | None) -> dict[str, host.Batch]:
-    if sample is None:
-        return batches
-    return batches | {"sample": host.masks(sample, "sample mask", batches.get("exemplar") or batches["image"])}
-
-
-class Inpaint(_Task):
-    DESCRIPTION = "Fills the masked area with texture from around it. All other pixels come back exact."
+    def __init_subclass__(cls, task: str, side: int = 0) -> None:
+        cls.task, cls.side, cls.DESCRIPTION = task, side, declarations.TASKS[task].summary
 
     @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        return task_inputs(
-            {
-                "image": socket("IMAGE", "The picture to mend."),
-                "mask": socket("MASK", "White where to fill. Grey blends."),
-                "method": FILL_METHOD,
-            },
-            sample=SAMPLE,
-            exemplar=socket("IMAGE", "Take the texture from this image."),
-        )
+    def INPUT_TYPES(cls) -> dict[str, Controls]:
+        return task_inputs(declarations.TASKS[cls.task], cls.side)
 
-    def run(
-        self, image: Tensor, mask: Tensor, sample: Tensor | None = None, exemplar: Tensor | None = None, **options: Any
-    ) -> tuple[Tensor]:
-        batches = {"image": host.images(image)} | ({} if exemplar is None else {"exemplar": host.images(exemplar)})
-        batches["mask"] = host.masks(mask, "mask", batches["image"])
-        return host.run(self._inpaint, _sampled(batches, sample), image, **options)
+    def run(self, **values: Any) -> tuple[Tensor, ...]:
+        task = declarations.TASKS[self.task]
+        first: Tensor = values[task.picture.name]
+        batches: dict[str, host.Batch] = {}
+        for declared in (task.picture, *task.inputs):
+            name = declared.name
+            if declared.kind == "size":
+                values[name] = values.pop("width"), values.pop("height")
+            elif (value := values.pop(name, None)) is None:
+                continue
+            elif declared.kind == "image":
+                batches[name] = host.images(value)
+            elif declared.kind == "mask":
+                batches[name] = host.masks(value, declared.label.lower(), batches[task.picture.name])
+            else:
+                values[name] = declared.from_control(value)
+        image, *others = host.run(self.call, batches, **values)
+        return image.to(first.device, first.dtype), *others
 
-    @staticmethod
-    def _inpaint(image: Any, mask: Any, **options: Any) -> Any:
-        # A detector that finds nothing in one frame must not stop the batch.
-        return image if mask.shape == image.shape[:2] and not mask.any() else texengine.inpaint(image, mask, **options)
-
-
-class Synthesize(_Task):
-    DESCRIPTION = "Grows a new texture of any size from an exemplar."
-
-    @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        methods = texengine.methods.SYNTHESIS_METHODS
-        return task_inputs(
-            {
-                "exemplar": socket("IMAGE", "A scrap of the texture."),
-                "width": side("width", 512),
-                "height": side("height", 512),
-                "tile": ("BOOLEAN", {"default": False, "tooltip": "Make the result repeat without a seam."}),
-                "method": choice(methods, "auto", "auto suits most textures. The help page lists the rest."),
-                "start": choice(["none", *methods], "none", "A method whose result is where the method begins."),
-            },
-            sample=SAMPLE,
-        )
-
-    def run(
-        self, exemplar: Tensor, width: int, height: int, start: str, sample: Tensor | None = None, **options: Any
-    ) -> tuple[Tensor]:
-        options |= {"size": (width, height), "start": None if start == "none" else start}
-        return host.run(
-            texengine.synthesize, _sampled({"exemplar": host.images(exemplar)}, sample), exemplar, **options
-        )
+    def call(self, **arguments: Any) -> tuple[Any, ...]:
+        return (getattr(texengine, self.task)(**arguments),)
 
 
-class MakeSeamless(_Task):
-    DESCRIPTION = "Makes an image tile, by refilling only a band at its edges."
+class Inpaint(_Task, task="inpaint"):
+    RETURN_TYPES, RETURN_NAMES = ("IMAGE", "MASK"), ("IMAGE", "filled")
+    OUTPUT_TOOLTIPS = (*_Task.OUTPUT_TOOLTIPS, "What was filled: the mask, at the image's size and grown.")
 
-    @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        band = number(0, 0, 4096, "Pixels to refill at each edge. 0 is a twelfth of the shorter side.")
-        return task_inputs({"image": socket("IMAGE", "The texture to tile."), "band": band, "method": FILL_METHOD})
-
-    def run(self, image: Tensor, band: int, **options: Any) -> tuple[Tensor]:
-        return host.run(texengine.tile, {"image": host.images(image)}, image, band=band or None, **options)
-
-
-class Extend(_Task):
-    DESCRIPTION = "Grows the canvas and continues the image into the new space. Its own pixels come back exact."
-
-    @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        return task_inputs(
-            {
-                "image": socket("IMAGE", "The picture to grow."),
-                "width": side("width", 768),
-                "height": side("height", 768),
-                "anchor": choice(ANCHORS, "center", "Where the image stays."),
-                "method": FILL_METHOD,
-            }
-        )
-
-    def run(self, image: Tensor, width: int, height: int, **options: Any) -> tuple[Tensor]:
-        return host.run(texengine.extend, {"image": host.images(image)}, image, size=(width, height), **options)
+    def call(self, **arguments: Any) -> tuple[Any, ...]:
+        image, mask = arguments.pop("image"), arguments.pop("mask")
+        invert, hard = arguments.pop("invert_mask", False), arguments.pop("hard_mask", False)
+        coverage = masks.as_coverage(mask, conversion.as_picture(image), invert=invert, hard=hard)
+        if coverage.any():  # a detector that finds nothing in one frame must not stop the batch
+            coverage = masks.widened(coverage, arguments.pop("grow", 0))
+            image = texengine.inpaint(image, Selection(coverage), **arguments)
+        return image, coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
 
 
-class Transfer(_Task):
-    DESCRIPTION = "Repaints an image in another's colours and texture."
+class Synthesize(_Task, task="synthesize", side=512):
+    pass
 
-    @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        tooltip = "0 keeps shapes closely; 1 leaves their outline."
-        return task_inputs(
-            {
-                "image": socket("IMAGE", "The picture whose layout is kept."),
-                "exemplar": socket("IMAGE", "The texture to paint with."),
-                "strength": number(STRENGTH, 0, 1, tooltip, step=0.05),
-            },
-            sample=SAMPLE,
-        )
 
-    def run(self, image: Tensor, exemplar: Tensor, sample: Tensor | None = None, **options: Any) -> tuple[Tensor]:
-        batches = {"image": host.images(image), "exemplar": host.images(exemplar)}
-        return host.run(texengine.transfer, _sampled(batches, sample), image, **options)
+class MakeSeamless(_Task, task="tile"):
+    pass
+
+
+class Extend(_Task, task="extend", side=768):
+    pass
+
+
+class Transfer(_Task, task="transfer"):
+    pass
 
 
 class Settings:
@@ -134,10 +84,11 @@ class Settings:
     RETURN_TYPES, RETURN_NAMES, OUTPUT_TOOLTIPS = (SETTINGS,), ("settings",), ("For any texengine node.",)
 
     @classmethod
-    def INPUT_TYPES(cls) -> Inputs:
-        return {"required": {name: option(name) for name in ("loss", "scales", "iterations", "patch_size")}}
+    def INPUT_TYPES(cls) -> dict[str, Controls]:
+        names = "loss", "scales", "iterations", "patch_size"
+        return {"required": {name: controls(options.OPTIONS[name])[name] for name in names}}
 
     def run(self, **values: Any) -> tuple[dict[str, Any]]:
-        settings: Any = {name: value for name, value in values.items() if value != automatic(name)}
-        texengine.options.Settings.parse(settings)  # a mistake is then shown on this node
+        settings: Any = {name: options.OPTIONS[name].from_control(value) for name, value in values.items()}
+        options.Settings.parse(settings)  # a mistake is then shown on this node
         return (settings,)

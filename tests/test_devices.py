@@ -15,14 +15,6 @@ from texengine.optimiser.device import choose_device
 from texengine.recipes import LOSSES
 
 
-@pytest.mark.parametrize(("cuda", "mps", "chosen"), [(True, True, "cuda"), (False, True, "mps"), (False, False, "cpu")])
-def test_cuda_comes_before_mps_and_mps_before_the_cpu(monkeypatch, cuda, mps, chosen):
-    monkeypatch.setattr(torch.cuda, "is_available", lambda: cuda)
-    monkeypatch.setattr(torch.cuda, "device_count", lambda: 1)
-    monkeypatch.setattr(torch.backends.mps, "is_available", lambda: mps)
-    assert choose_device().type == chosen
-
-
 @pytest.mark.parametrize("name", ["cuda:99", "abacus"])
 def test_a_missing_device_is_explained(name):
     with pytest.raises(texengine.TexengineError, match="auto"):

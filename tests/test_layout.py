@@ -6,7 +6,7 @@ from support import ROOT
 
 FLOORS = [
     {"errors", "progress", "bundle"},
-    {"imaging"},
+    {"imaging", "inputs"},
     {"recipes"},
     {"options"},
     {"optimiser"},

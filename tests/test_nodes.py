@@ -28,7 +28,8 @@ def inpaint(nodes, monkeypatch):
     monkeypatch.setitem(
         sys.modules, "comfy", MagicMock(**{"model_management.get_torch_device": lambda: torch.device("cpu")})
     )
-    return lambda image, mask: nodes["TexengineInpaint"]().run(image, mask, method="hybrid", quality="draft", seed=0)[0]
+    options = {"method": "hybrid", "quality": "draft", "seed": 0}
+    return lambda image, mask: nodes["TexengineInpaint"]().run(image=image, mask=mask, **options)[0]
 
 
 @pytest.mark.parametrize("image", [IMAGES, IMAGES.half(), torch.cat([IMAGES, torch.ones(2, 64, 64, 1)], 3)])

@@ -1,7 +1,9 @@
 """The exception and the warnings that users are meant to read."""
 
+import contextlib
 import inspect
 import warnings
+from collections.abc import Iterator
 
 
 class TexengineError(ValueError):
@@ -22,6 +24,15 @@ def warn(message: str) -> None:
 
 def note(message: str) -> None:
     _issue(TexengineNote(message))
+
+
+@contextlib.contextmanager
+def collected_notes(notes: list[str]) -> Iterator[None]:
+    """For a host with no terminal: the engine's notes and warnings are added to `notes`, each once."""
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always", TexengineWarning)
+        yield
+    notes += dict.fromkeys(str(each.message) for each in said if issubclass(each.category, TexengineWarning))
 
 
 def _issue(warning: TexengineWarning) -> None:

@@ -4,80 +4,59 @@ import math
 import numbers
 import os
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, TypedDict
 
 import numpy as np
 
 from .errors import TexengineError
 from .imaging.limits import check_pixel_count
+from .inputs import Input, Kind, choice, whole_number
 from .progress import ProgressCallback
 from .recipes import LOSSES, Term
 
 MAX_OUTPUT_SIDE = 16_384  # of a synthesized texture
 
 
-@dataclass(frozen=True)
-class Option:
-    default: Any
-    help: str
-    choices: tuple[str, ...] = ()
-    bounds: tuple[int, int] | None = None  # for whole numbers
-
-    def check(self, name: str, value: object) -> Any:
-        if value is None:
-            return self.default
-        if self.bounds is None:
-            return (
-                choice(name, value, self.choices)
-                if self.choices
-                else os.fspath(value)
-                if isinstance(value, os.PathLike)
-                else str(value)
-            )
-        return whole_number(name, value, *self.bounds)
-
-
-def choice(name: str, value: object, choices: tuple[str, ...]) -> str:
-    if value not in choices:
-        raise TexengineError(f"There is no {name} called {value!r} here; choose from {', '.join(choices)}.")
-    return str(value)
-
-
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    if not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise TexengineError(f"The {name} cannot be {value!r}; give a whole number from {low} to {high}.")
-    return int(value)
-
-
-def _option(default: Any, help: str, **limits: Any) -> Any:
-    return field(default=default, metadata={"option": Option(default, help, **limits)})
+def _option(kind: Kind, default: Any, label: str, help: str, **details: Any) -> Any:
+    return field(default=default, metadata={"declare": partial(Input, kind=kind, label=label, help=help, **details)})
 
 
 @dataclass(frozen=True)
 class Settings:
     quality: str = _option(
-        "standard", "Draft is quick; best spends several times longer.", choices=("draft", "standard", "best")
+        "choice",
+        "standard",
+        "Quality",
+        "Draft is quick; best spends several times longer.",
+        choices=dict.fromkeys(("draft", "standard", "best"), ""),
     )
-    seed: int = _option(0, "Another seed gives another result.", bounds=(0, 2**64 - 1))
-    device: str = _option("auto", "auto, cpu, cuda, cuda:N or mps.")
+    seed: int = _option("int", 0, "Seed", "Another seed gives another result.", bounds=(0, 2**64 - 1))
+    device: str = _option("text", "auto", "Device", "auto, cpu, cuda, cuda:N or mps.")
     weights: str = _option(
-        "bundled", "VGG-19's weights: bundled, torchvision, or the path of a torchvision state dict."
+        "text", "bundled", "Weights", "VGG-19's weights: bundled, torchvision, or the path of a torchvision state dict."
     )
     vit_weights: str = _option(
-        "torchvision", "For the vit methods: torchvision (a download), or the path of a state dict."
+        "text", "torchvision", "ViT weights", "For the vit methods: torchvision (a download), or a state dict's path."
     )
-    loss: str = _option("", "Losses in place of the method's own, as in gram,spectrum:0.5.")
-    scales: int | None = _option(None, "How often the image is halved for the coarsest scale.", bounds=(0, 8))
-    iterations: int | None = _option(None, "Iterations at each scale.", bounds=(1, 100_000))
-    patch_size: int | None = _option(None, "The side of a patch, for the survey's patch methods.", bounds=(3, 512))
-    mask_pooling: Any = _option("min", "How masks pass through the network.", choices=("min", "max"))
+    loss: str = _option("text", "", "Losses", "Losses in place of the method's own, as in gram,spectrum:0.5.")
+    scales: int | None = _option(
+        "int", None, "Scales", "How often the image is halved for the coarsest scale.", bounds=(0, 8)
+    )
+    iterations: int | None = _option("int", None, "Iterations", "Iterations at each scale.", bounds=(1, 100_000))
+    patch_size: int | None = _option(
+        "int", None, "Patch size", "The side of a patch, for the survey's patch methods.", bounds=(3, 512)
+    )
+    mask_pooling: Any = _option(
+        "choice", "min", "Mask pooling", "How masks pass through the network.", choices={"min": "", "max": ""}
+    )
 
     @classmethod
     def parse(cls, options: "Options") -> "Settings":
         given = {name: value for name, value in options.items() if name != "progress"}
         for name in given.keys() - OPTIONS.keys():
             raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(OPTIONS)} and progress")
-        settings = cls(**{name: OPTIONS[name].check(name.replace("_", " "), value) for name, value in given.items()})
+        settings = cls(**{name: OPTIONS[name].check(value) for name, value in given.items()})
         settings.terms()
         return settings
 
@@ -111,7 +90,9 @@ class Settings:
         return {"draft": draft, "standard": standard, "best": best}[self.quality]
 
 
-OPTIONS: dict[str, Option] = {entry.name: entry.metadata["option"] for entry in fields(Settings)}
+OPTIONS: dict[str, Input] = {
+    entry.name: entry.metadata["declare"](entry.name, default=entry.default) for entry in fields(Settings)
+}
 
 
 class Options(TypedDict, total=False):

@@ -1,7 +1,7 @@
 """The plug-in's parts. They run in GIMP's Python, so they use only the standard library and gi.
 
 The installer adds three files beside texengine.py: engine.json says where the engine is, options.json holds its
-options and methods, and texengine_wire.py is its parser of messages.
+declarations of each task's inputs, and texengine_wire.py is its parser of messages.
 """
 
 from pathlib import Path

@@ -1,159 +1,184 @@
-"""What each menu entry does. The image is not touched until the engine has finished."""
+"""What each menu entry asks of the engine, and how it puts the answer in. Only that last step touches the image."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from gi.repository import Gimp
 
-from . import Refusal, engine
-from .pixels import COVERAGE, Box, Surface, bounds, encoding_for, write
+from . import Refusal, checks
+from .pixels import COVERAGE, Box, Patch, Surface, bounds, encoding_for
+from .writing import reveal, write
 
 
-def chosen_layer(image: Gimp.Image, drawables: list[Gimp.Drawable], *, changed: bool) -> Gimp.Layer:
-    """Scripts get past the menu's own restrictions, so all are checked here."""
-    if len(drawables) != 1 or not drawables[0].is_layer():
-        raise Refusal("Choose exactly one layer in the Layers dialog, and not its mask or a channel.")
-    layer = drawables[0]
-    if layer.is_indexed():
-        raise Refusal("The image has indexed colours. Choose Image > Mode > RGB first.")
-    if layer.is_group():
-        raise Refusal(f'"{layer.get_name()}" is a group. Choose a layer inside it, or merge the group.')
-    item = layer
-    while changed and item is not None:
-        if item.get_lock_content():
-            raise Refusal(f'"{item.get_name()}" is locked. Unlock its pixels in the Layers dialog.')
-        item = item.get_parent()
-    return layer
+@dataclass(frozen=True)
+class Work:
+    task: str
+    surfaces: dict[str, Surface]
+    options: dict[str, Any]
+    apply: Callable[[list[Patch]], Gimp.Image | None]
+    focus: Box  # what is to change, in the coordinates of the surface called "image"
+    repeated: bool = False  # the result is to be judged beside copies of itself
+    size: Box | None = None  # of the result, if that is a new picture
 
 
-def require_selection(image: Gimp.Image, layer: Gimp.Layer) -> None:
-    if Gimp.Selection.is_empty(image):
-        raise Refusal("Nothing is selected. Select the area to fill, with a little margin around it.")
+@dataclass
+class Target:
+    """The layer that a filter was called on."""
 
+    image: Gimp.Image
+    layer: Gimp.Layer
+    _merged: dict[Gimp.Layer | None, Gimp.Layer] = field(default_factory=dict)
 
-def require_transparency(image: Gimp.Image, layer: Gimp.Layer) -> None:
-    if not layer.has_alpha():
-        raise Refusal("The layer has no transparency. Add an alpha channel and erase, or use Fill Selection.")
-    if layer.get_lock_alpha():
-        raise Refusal("The layer's alpha channel is locked. Unlock it in the Layers dialog.")
+    def merged(self, without: Gimp.Layer | None) -> Gimp.Layer:
+        """All that is visible, less a sketch. It is in no image, and lasts until `close`."""
+        if without not in self._merged:
+            with _hidden(without):
+                self._merged[without] = Gimp.Layer.new_from_visible(self.image, self.image, "Merged")
+        return self._merged[without]
 
+    def selected(self) -> Box | None:
+        _, selected, left, top, right, bottom = Gimp.Selection.bounds(self.image)
+        return Box(top, left, bottom, right) if selected else None
 
-def require_movable(image: Gimp.Image, layer: Gimp.Layer) -> None:
-    if layer.get_lock_position() or layer.is_floating_sel():
-        raise Refusal("The layer cannot be resized. Unlock its position, or anchor it, in the Layers dialog.")
+    def close(self) -> None:
+        for layer in self._merged.values():
+            layer.delete()
 
 
 def fill_selection(
-    image: Gimp.Image,
-    layer: Gimp.Layer,
+    target: Target,
     sample: str,
     channel: Gimp.Channel | None,
     exemplar: Gimp.Layer | None,
     sample_merged: bool,
     new_layer: bool,
     **options: Any,
-) -> None:
-    with contextlib.ExitStack() as stack:
-        seen = layer
-        if sample_merged:
-            seen = Gimp.Layer.new_from_visible(image, image, "Merged")
-            stack.callback(seen.delete)
-        surfaces = _surfaces(image, layer, seen)
-        if sample == "exemplar":
-            surfaces["exemplar"] = _exemplar(exemplar, layer)
-        elif sample == "channel":
-            if channel is None:
-                raise Refusal("No channel is chosen. Save one with Select > Save to Channel, and choose it.")
-            surfaces["sample"] = Surface(channel, COVERAGE, bounds(seen))
-        options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not new_layer)
-        patches = engine.run("fill-selection", surfaces, options)
-    with _one_undo_step(image):
-        if new_layer:
-            above = _blank_layer(image, "Fill", bounds(layer), alpha=True)
-            image.insert_layer(above, layer.get_parent(), image.get_item_position(layer))
-            write(above, patches, surfaces["image"], undo=False)
-        else:
-            write(layer, patches, surfaces["image"], undo=True)
+) -> Work:
+    image, layer = target.image, target.layer
+    checks.require_selection(image, layer)
+    if not new_layer:
+        checks.require_writable(layer, alternative=" Or tick Result on a new layer.")
+    seen = target.merged(without=options.get("guide")) if sample_merged else layer
+    surfaces = _surfaces(target, seen, options)
+    if sample == "exemplar":
+        surfaces["exemplar"] = _exemplar(exemplar, layer)
+    elif sample == "channel":
+        if channel is None:
+            raise Refusal("No channel is chosen. Save one with Select > Save to Channel, and choose it.")
+        surfaces["sample"] = Surface(channel, COVERAGE, bounds(seen))
+    options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not new_layer)
+    focus = bounds(seen).inside(bounds(seen)) if options["invert_mask"] else _focus(surfaces).grown(options["grow"])
+
+    def apply(patches: list[Patch]) -> None:
+        with _one_undo_step(image):
+            if new_layer:
+                above = _blank_layer(image, "Fill", bounds(seen if layer.is_group() else layer), alpha=True)
+                if not image.insert_layer(above, layer.get_parent(), image.get_item_position(layer)):
+                    raise Refusal("GIMP would not add a layer here. Anchor any floating selection, and try again.")
+                write(above, patches, surfaces["image"], undo=False)
+            else:
+                write(layer, patches, surfaces["image"], undo=True)
+
+    return Work("fill-selection", surfaces, options, apply, focus)
 
 
-def fill_transparency(image: Gimp.Image, layer: Gimp.Layer, **options: Any) -> None:
-    _in_place("fill-transparency", image, layer, {}, options)
+def fill_transparency(target: Target, **options: Any) -> Work:
+    return _in_place("fill-transparency", target, {}, options)
 
 
-def make_seamless(image: Gimp.Image, layer: Gimp.Layer, **options: Any) -> None:
-    _in_place("tile", image, layer, {}, options)
+def make_seamless(target: Target, **options: Any) -> Work:
+    return _in_place("tile", target, {}, options, repeated=True)
 
 
-def transfer(image: Gimp.Image, layer: Gimp.Layer, exemplar: Gimp.Layer | None, **options: Any) -> None:
-    _in_place("transfer", image, layer, {"exemplar": _exemplar(exemplar, layer)}, options)
+def transfer(target: Target, exemplar: Gimp.Layer | None, **options: Any) -> Work:
+    return _in_place("transfer", target, {"exemplar": _exemplar(exemplar, target.layer)}, options)
 
 
-def synthesize(image: Gimp.Image, layer: Gimp.Layer, width: int, height: int, **options: Any) -> Gimp.Image:
-    surfaces = _surfaces(image, layer, layer)
-    patches = engine.run("synthesize", surfaces, {"size": [width, height], **options})
-    result, frame = (
-        Gimp.Image.new_with_precision(width, height, image.get_base_type(), image.get_precision()),
-        Box(0, 0, height, width),
-    )
-    result.undo_disable()
-    if (profile := image.get_color_profile()) is not None:
-        result.set_color_profile(profile)
-    result.set_resolution(*image.get_resolution()[1:])
-    texture = _blank_layer(result, "Texture", frame, alpha=layer.has_alpha())
-    result.insert_layer(texture, None, 0)
-    write(texture, patches, Surface(layer, surfaces["image"].encoding, frame), undo=False)
-    result.undo_enable()
-    return result
+def synthesize(target: Target, width: int, height: int, **options: Any) -> Work:
+    image, layer, frame = target.image, target.layer, Box(0, 0, height, width)
+    surfaces = _surfaces(target, layer, options)
+
+    def apply(patches: list[Patch]) -> Gimp.Image:
+        result = Gimp.Image.new_with_precision(width, height, image.get_base_type(), image.get_precision())
+        result.undo_disable()
+        if (profile := image.get_color_profile()) is not None:
+            result.set_color_profile(profile)
+        if image.get_base_type() == Gimp.ImageBaseType.INDEXED:
+            result.set_palette(image.get_palette())
+        result.set_resolution(*image.get_resolution()[1:])
+        texture = _blank_layer(result, "Texture", frame, alpha=layer.has_alpha())
+        result.insert_layer(texture, None, 0)
+        write(texture, patches, Surface(layer, surfaces["image"].encoding, frame), undo=False)
+        result.undo_enable()
+        return result
+
+    return Work("synthesize", surfaces, {"size": [width, height], **options}, apply, _focus(surfaces), True, frame)
 
 
-def extend_canvas(
-    image: Gimp.Image, layer: Gimp.Layer, left: int, right: int, top: int, bottom: int, **options: Any
-) -> None:
+def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, **options: Any) -> Work:
+    image, layer = target.image, target.layer
     canvas, old = Box(-top, -left, image.get_height() + bottom, image.get_width() + right), bounds(layer)
     new = canvas.union(old)
     if new == old and not (left or right or top or bottom):
         raise Refusal("There is nothing to add. Give at least one side some pixels.")
     source = Surface(layer, encoding_for(layer), new, old)
-    patches = engine.run("extend", {"image": source}, options) if new != old else []
-    with _one_undo_step(image):
-        layer.resize(new.width, new.height, old.left - new.left, old.top - new.top)
-        write(layer, patches, source, undo=False)  # resizing has put the old pixels on the undo stack
-        image.resize(canvas.width, canvas.height, left, top)
+
+    def apply(patches: list[Patch]) -> None:
+        with _one_undo_step(image):
+            if not layer.resize(new.width, new.height, old.left - new.left, old.top - new.top):
+                raise Refusal(f'GIMP would not resize "{layer.get_name()}". Unlock it in the Layers dialog.')
+            write(layer, patches, source, undo=False)  # resizing has put the old pixels on the undo stack
+            if (mask := layer.get_mask()) is not None:
+                reveal(mask, outside=old.inside(new))
+            image.resize(canvas.width, canvas.height, left, top)
+
+    return Work("extend", {"image": source}, options, apply, new.inside(new))
 
 
 def _in_place(
-    task: str, image: Gimp.Image, layer: Gimp.Layer, others: dict[str, Surface], options: dict[str, Any]
-) -> None:
-    surfaces = _surfaces(image, layer, layer)
-    patches = engine.run(task, {**surfaces, **others}, options)
-    with _one_undo_step(image):
-        write(layer, patches, surfaces["image"], undo=True)
+    task: str, target: Target, others: dict[str, Surface], options: dict[str, Any], *, repeated: bool = False
+) -> Work:
+    surfaces = _surfaces(target, target.layer, options)
+
+    def apply(patches: list[Patch]) -> None:
+        with _one_undo_step(target.image):
+            write(target.layer, patches, surfaces["image"], undo=True)
+
+    return Work(task, surfaces | others, options, apply, _focus(surfaces), repeated)
 
 
-def _surfaces(image: Gimp.Image, layer: Gimp.Layer, seen: Gimp.Layer) -> dict[str, Surface]:
-    """The pixels of `seen`, and what is selected of `layer` if anything is selected."""
-    frame = bounds(seen)
+def _surfaces(target: Target, seen: Gimp.Layer, options: dict[str, Any]) -> dict[str, Surface]:
+    """The pixels of `seen`, what is selected of the target if anything is, and the layers taken out of `options`."""
+    frame, layer = bounds(seen), target.layer
     surfaces = {"image": Surface(seen, encoding_for(seen), frame)}
-    _, selected, left, top, right, bottom = Gimp.Selection.bounds(image)
-    if selected:
-        extent = Box(top, left, bottom, right).overlap(bounds(layer))
+    if selected := target.selected():
+        extent = selected.overlap(frame if layer.is_group() else bounds(layer))
         if not extent.area:
             raise Refusal(f'The selection misses "{layer.get_name()}". Move it, or choose another layer.')
-        surfaces["selection"] = Surface(image.get_selection(), COVERAGE, frame, extent)
+        surfaces["selection"] = Surface(target.image.get_selection(), COVERAGE, frame, extent)
+    for name, value in list(options.items()):
+        if isinstance(value, Gimp.Layer):
+            surfaces[name] = Surface(options.pop(name), encoding_for(layer, alpha=True), frame)
     return surfaces
+
+
+def _focus(surfaces: dict[str, Surface]) -> Box:
+    surface = surfaces.get("selection", surfaces["image"])
+    return (surface.extent or surface.frame).inside(surface.frame)
 
 
 def _exemplar(exemplar: Gimp.Layer | None, layer: Gimp.Layer) -> Surface:
     if exemplar is None:
-        raise Refusal("No exemplar is chosen. Choose the layer, in any open image, to take the texture from.")
+        raise Refusal("No texture layer is chosen. Choose the layer, in any open image, to take the texture from.")
     return Surface(exemplar, encoding_for(layer, alpha=True), bounds(exemplar))
 
 
 def _blank_layer(image: Gimp.Image, name: str, place: Box, *, alpha: bool) -> Gimp.Layer:
-    model = "GRAY" if image.get_base_type() == Gimp.ImageBaseType.GRAY else "RGB"
+    model = image.get_base_type().value_nick.upper()
     kind = getattr(Gimp.ImageType, f"{model}{'A' * alpha}_IMAGE")
     layer = Gimp.Layer.new(image, name, place.width, place.height, kind, 100, image.get_default_new_layer_mode())
     layer.set_offsets(place.left, place.top)
@@ -167,3 +192,17 @@ def _one_undo_step(image: Gimp.Image) -> Iterator[None]:
         yield
     finally:
         image.undo_group_end()
+
+
+@contextlib.contextmanager
+def _hidden(layer: Gimp.Layer | None) -> Iterator[None]:
+    if layer is None or not layer.get_visible():
+        yield
+        return
+    layer.get_image().undo_freeze()
+    layer.set_visible(False)
+    try:
+        yield
+    finally:
+        layer.set_visible(True)
+        layer.get_image().undo_thaw()

@@ -1,9 +1,8 @@
-"""The procedures' arguments. Those that the engine declares are made from its declarations."""
+"""The procedures' arguments: those that the engine declares, and those that only GIMP has."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +11,19 @@ from gi.repository import Gimp, GObject
 from . import HOME
 
 DECLARED = json.loads((HOME / "options.json").read_text("utf-8"))
-LARGEST_INT = 2**31 - 1
+LARGEST_INT, LARGEST_SIDE = 2**31 - 1, DECLARED["synthesize"]["size"]["bounds"][1]
+# With mnemonics, and in GIMP's words where they differ.
+LABELS = {
+    "quality": "_Quality",
+    "seed": "S_eed",
+    "tile": "_Tileable",
+    "band": "_Band",
+    "strength": "S_trength",
+    "grow": "_Grow by",
+    "guide": "G_uide layer",
+    "invert_mask": "Fill all but the selection",
+    "hard_mask": "Ignore feathering",
+}
 
 
 @dataclass(frozen=True)
@@ -21,55 +32,55 @@ class Argument:
     kind: str  # as in Gimp.Procedure.add_KIND_argument
     label: str
     help: str
-    details: tuple[Any, ...]  # what that method takes after the help, less the flags
+    details: tuple[Any, ...]  # what that method takes after the help, less the flags; for a choice, the options
     automatic: object = None  # the value that leaves the choice to the engine
+    expert: bool = False
+    overlay: bool = False  # a layer that lies over the image, and so is one of its own
 
     def add_to(self, procedure: Gimp.Procedure) -> None:
         details = self.details
         if self.kind == "choice":
+            *options, default = details
             choice = Gimp.Choice.new()
-            for number, (nick, label, summary) in enumerate(details):
+            for number, (nick, label, summary) in enumerate(options):
                 choice.add(nick, number, label, summary)
-            details = (choice, details[0][0] if self.automatic is None else self.automatic)
+            details = (choice, default)
         add = getattr(procedure, f"add_{self.kind}_argument")
         add(self.name, self.label, self.help, *details, GObject.ParamFlags.READWRITE)
 
 
-def _option(name: str, label: str) -> Argument:
-    option, name = DECLARED["options"][name], name.replace("_", "-")
-    if option["choices"]:
-        choices = tuple((nick, nick.capitalize(), "") for nick in option["choices"])
-        return Argument(name, "choice", label, option["help"], choices, option["default"])
-    if option["bounds"] is None:
-        return Argument(name, "string", label, option["help"], (option["default"],), "")
-    low, high = option["bounds"][0], min(option["bounds"][1], LARGEST_INT)
-    if option["default"] is not None:
-        return Argument(name, "int", label, option["help"], (low, high, option["default"]))
-    unset = min(0, low - 1)
-    return Argument(name, "int", label, f"{option['help']} {unset} is automatic.", (unset, high, unset), unset)
+def declared(task: str, name: str) -> Argument:
+    given = DECLARED[task][name]
+    low, high, unset, default = given["lowest"], given["bounds"][1], given["unset"], given["initial"]
+    details: tuple[Any, ...]
+    if given["kind"] == "choice":
+        choices = given["offered"]
+        options = ((nick, nick if given["expert"] else nick.capitalize(), about) for nick, about in choices.items())
+        kind, details = "choice", (*options, default)
+    elif given["kind"] == "int":
+        kind, details = "int", (low, min(high, LARGEST_INT), default)
+    elif given["kind"] == "float":
+        kind, details = "double", (low, high, default)
+    elif given["kind"] == "text":
+        kind, details, unset = "string", (default,), ""
+    elif given["kind"] == "flag":
+        kind, details = "boolean", (default,)
+    else:
+        kind, details = "layer", (True,)
+    expert = given["expert"] or (task == "options" and name not in ("quality", "seed"))
+    label = LABELS.get(name, given["label"])
+    return Argument(name.replace("_", "-"), kind, label, given["tooltip"], details, unset, expert, kind == "layer")
 
 
-def _methods(table: str) -> Iterable[tuple[str, str, str]]:
-    return ((name, name, summary) for name, summary in DECLARED[table].items())
+def since_first_release(task: str, *, but: str = "") -> list[Argument]:
+    """Scripts pass arguments by position, so these go after all others."""
+    later = [given for given in DECLARED[task].values() if given["release"] > 1 and given["name"] != but]
+    return [declared(task, given["name"]) for given in sorted(later, key=lambda given: given["release"])]
 
 
-def _flag(name: str, label: str, help: str) -> Argument:
-    return Argument(name, "boolean", label, help, (False,))
+def options(*names: str) -> list[Argument]:
+    return [declared("options", name) for name in names]
 
-
-QUALITY, SEED = _option("quality", "_Quality"), _option("seed", "S_eed")
-TUNING = (
-    _option("loss", "Losses"),
-    _option("scales", "Scales"),
-    _option("iterations", "Iterations"),
-    _option("device", "Device"),
-)
-FILL_METHOD = Argument("method", "choice", "Method", "How the fill is made.", (*_methods("fill"),))
-SYNTHESIS_METHOD = Argument("method", "choice", "Method", "How the texture is made.", (*_methods("synthesis"),))
-START = Argument(
-    "start", "choice", "Start from", "Where the method begins.", (("none", "none", ""), *_methods("synthesis")), "none"
-)
-PATCH_SIZE, VIT_WEIGHTS = _option("patch_size", "Patch size"), _option("vit_weights", "ViT weights")
 
 SOURCES = (
     ("around", "Around the selection", "The selection's surroundings."),
@@ -77,22 +88,16 @@ SOURCES = (
     ("channel", "A saved channel", "Where the channel is white."),
     ("exemplar", "Another layer", "A layer of any open image."),
 )
-SAMPLE = Argument("sample", "choice", "_Sample from", "Where the texture comes from.", SOURCES)
+SAMPLE = Argument("sample", "choice", "_Sample from", "Where the texture comes from.", (*SOURCES, "around"))
 CHANNEL = Argument("channel", "channel", "Channel", "White where the texture may come from.", (True,))
 EXEMPLAR = Argument("exemplar", "layer", "Texture layer", "The layer to take the texture from.", (True,))
-SAMPLE_MERGED = _flag("sample-merged", "Sample _merged", "Learn from all visible layers.")
-NEW_LAYER = _flag("new-layer", "Result on a _new layer", "Leave this layer as it is.")
-
+SAMPLE_MERGED = Argument("sample-merged", "boolean", "Sample _merged", "Learn from all visible layers.", (False,))
+NEW_LAYER = Argument("new-layer", "boolean", "Result on a _new layer", "Leave this layer as it is.", (False,))
 SIZE = tuple(
-    Argument(name, "int", f"_{name.capitalize()}", "Of the new image, in pixels.", (1, DECLARED["largest"], 512))
+    Argument(name, "int", f"_{name.capitalize()}", "Of the new image, in pixels.", (1, LARGEST_SIDE, 512))
     for name in ("width", "height")
 )
-TILE = _flag("tile", "_Tileable", "Make the result repeat without a seam.")
-BAND = Argument("band", "int", "_Band", "Pixels to refill at each edge. 0 is a twelfth of the side.", (0, 4096, 0), 0)
 MARGINS = tuple(
-    Argument(side, "int", side.capitalize(), "Pixels to add on this side.", (0, DECLARED["largest"], 64))
+    Argument(side, "int", side.capitalize(), "Pixels to add on this side.", (0, LARGEST_SIDE, 64))
     for side in ("left", "right", "top", "bottom")
-)
-STRENGTH = Argument(
-    "strength", "double", "_Strength", "0 keeps shapes closely; 1 leaves their outline.", (0, 1, DECLARED["strength"])
 )

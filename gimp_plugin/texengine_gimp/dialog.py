@@ -1,31 +1,56 @@
-"""The dialog: a few controls, and the rest folded away."""
+"""The dialog: the preview, a few controls beside it, and the rest folded away."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 
 import gi
 
-gi.require_versions({"GimpUi": "3.0", "Gtk": "3.0"})
+gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0"})
 
 from gi.repository import Gimp, GimpUi, Gtk  # noqa: E402
 
+from .actions import Target  # noqa: E402
 from .arguments import Argument  # noqa: E402
+from .preview import Preview  # noqa: E402
+from .session import Session  # noqa: E402
 
 
-def ask(
-    procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, plain: Sequence[Argument], expert: Sequence[Argument]
-) -> bool:
+def ask(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, session: Session) -> bool:
     """Let the user edit `config`. False if they cancel."""
     GimpUi.init("texengine")
     dialog = GimpUi.ProcedureDialog.new(procedure, config, procedure.get_menu_label().replace("_", "").rstrip("."))
-    names = [argument.name for argument in plain]
-    if "strength" in names:
-        dialog.get_spin_scale("strength", 1.0)
-    dialog.fill_box("expert-box", [argument.name for argument in expert])
-    dialog.get_label("expert-title", "Expert", False, False)
-    dialog.fill_expander("expert", "expert-title", False, "expert-box")
-    dialog.fill([*names, "expert"])
+    controls = _controls(dialog, config, session)
+    preview, row = Preview(config, session), dialog.fill_box("row", ["controls"])
+    row.set_orientation(Gtk.Orientation.HORIZONTAL)
+    row.set_spacing(12)
+    row.pack_start(preview.widget, False, False, 0)
+    row.reorder_child(preview.widget, 0)
+    controls.set_size_request(300, -1)
+    dialog.fill(["row"])
+    accepted = dialog.run()
+    preview.close()
+    dialog.destroy()
+    while Gtk.events_pending():  # or the window would stay while the rest of the work is waited for
+        Gtk.main_iteration()
+    return accepted
+
+
+def _controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig, session: Session) -> Gtk.Box:
+    arguments = session.entry.arguments
+    for argument in arguments:
+        if argument.kind == "double":
+            dialog.get_spin_scale(argument.name, 1.0)
+    dialog.fill_box("expert-box", [argument.name for argument in arguments if argument.expert])
+    dialog.get_label("expert-title", "E_xpert", False, True)
+    dialog.fill_expander("expert", "expert-title", False, "expert-box").set_resize_toplevel(False)  # there is room
+    names = [argument.name for argument in arguments if not (argument.expert or argument.overlay)]
+    controls = dialog.fill_box("controls", [*names, "expert"])
+    for argument in arguments:
+        if argument.overlay:
+            chooser = _overlay_chooser(argument, config, session.target)
+            controls.pack_start(chooser, False, False, 0)
+            controls.reorder_child(chooser, len(names))
     if "sample" in names:
         choosers = {name: dialog.get_widget(name, Gtk.Widget.__gtype__) for name in ("channel", "exemplar")}
 
@@ -35,6 +60,33 @@ def ask(
 
         config.connect("notify::sample", show_chooser)
         show_chooser()
-    accepted = dialog.run()
-    dialog.destroy()
-    return accepted
+    return controls
+
+
+def _overlay_chooser(argument: Argument, config: Gimp.ProcedureConfig, target: Target) -> Gtk.Box:
+    """GIMP's own chooser offers every image's layers, and no way back to none."""
+    layers = [None, *(layer for layer in _all(target.image.get_layers()) if layer != target.layer)]
+    combo = Gtk.ComboBoxText(tooltip_text=argument.help)
+    for layer in layers:
+        combo.append_text(layer.get_name() if layer else "None")
+    combo.get_cells()[0].set_properties(ellipsize="end", max_width_chars=20)
+
+    def follow(*_: object) -> None:
+        chosen = config.get_property(argument.name)
+        combo.set_active(layers.index(chosen) if chosen in layers else 0)
+
+    combo.connect("changed", lambda _: config.set_property(argument.name, layers[combo.get_active()]))
+    config.connect(f"notify::{argument.name}", follow)
+    follow()
+    row = Gtk.Box(spacing=6)
+    row.pack_start(Gtk.Label(label=argument.label, use_underline=True, mnemonic_widget=combo), False, False, 0)
+    row.pack_start(combo, True, True, 0)
+    row.show_all()
+    return row
+
+
+def _all(layers: Iterable[Gimp.Layer]) -> Iterator[Gimp.Layer]:
+    for layer in layers:
+        yield layer
+        if layer.is_group():
+            yield from _all(layer.get_children())

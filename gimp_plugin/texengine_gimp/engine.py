@@ -1,95 +1,80 @@
-"""Running the engine as a child process, in its own environment."""
+"""One request to the engine, which can be waited for, polled from a dialog, or cancelled."""
 
 from __future__ import annotations
 
-import contextlib
-import json
-import os
-import subprocess
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import IO, Any
+from collections.abc import Mapping
+from typing import Any
 
 import texengine_wire as wire
 from gi.repository import Gimp
 
-from . import HOME, Refusal
+from . import Refusal, keeper
 from .pixels import Box, Patch, Surface
 
-REINSTALL = "Run `texengine install gimp` again in a terminal, or `texengine doctor` to learn more."
-# The macOS and AppImage builds set these for their own Python.
-LEAKED = ("PYTHONHOME", "PYTHONPATH", "LD_PRELOAD", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
-IN_FLATPAK = Path("/.flatpak-info").exists()
-ALLOW_FLATPAK = "flatpak override --user --talk-name=org.freedesktop.Flatpak org.gimp.GIMP"
 
+class Job:
+    """Its patches are in the coordinates of the surface called "image"."""
 
-def log_path() -> Path:
-    return Path(Gimp.directory()) / "texengine.log"
+    def __init__(self, task: str, surfaces: Mapping[str, Surface], options: Mapping[str, Any]) -> None:
+        self.stage, self.fraction = "starting the engine", 0.0
+        self.patches: list[Patch] = []
+        self.notes: list[str] = []
+        self._surfaces, self._may_retry = surfaces, True
+        layouts = {name: surface.layout() for name, surface in surfaces.items()}
+        self._request = {"task": task, "surfaces": layouts, "options": options}
+        self._channel, self._sent = keeper.connect(), False
 
+    def poll(self, seconds: float = 0) -> bool:
+        """Whether it is done. Waits this long for the engine's next message."""
+        try:
+            if not self._sent:
+                wire.send(self._channel, self._request)
+                self._sent = True
+            while self._channel.connection.poll(seconds):
+                message, payload = wire.receive(self._channel)
+                self._may_retry, seconds = False, 0
+                if self._take(message, payload):
+                    self.cancel()
+                    return True
+        except (wire.WireError, OSError, KeyError, TypeError) as error:
+            self.cancel()
+            if not self._may_retry:
+                raise Refusal(
+                    f"The engine stopped before it was done ({error}). If memory ran out, try a smaller area or "
+                    "draft quality. If it happens every time, run `texengine doctor` in a terminal."
+                ) from error
+            # It ended before it came to this request: it was idle, or had to drop work that was cancelled.
+            self._channel, self._sent, self._may_retry = keeper.connect(), False, False
+        return False
 
-def command() -> list[str]:
-    try:
-        program, *arguments = map(str, json.loads((HOME / "engine.json").read_text("utf-8"))["command"])
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise Refusal(f"The plug-in does not know where the engine is. {REINSTALL}") from error
-    if IN_FLATPAK:
-        return ["flatpak-spawn", "--host", "--watch-bus", program, *arguments]
-    if not Path(program).exists():
-        raise Refusal(f"The engine is no longer at {program}. {REINSTALL}")
-    return [program, *arguments]
+    def wait(self) -> None:
+        """With GIMP's progress bar, whose Cancel ends this process and so closes the connection."""
+        shown = self.stage
+        Gimp.progress_init(shown.capitalize())
+        try:
+            while not self.poll(0.5):
+                if self.stage != shown:
+                    shown = self.stage
+                    Gimp.progress_set_text(shown.capitalize())
+                Gimp.progress_update(self.fraction)
+        finally:
+            Gimp.progress_end()
 
+    def cancel(self) -> None:
+        self._channel.connection.close()
 
-def run(task: str, surfaces: Mapping[str, Surface], options: Mapping[str, Any]) -> list[Patch]:
-    """The patches that `task` makes, in the coordinates of the surface called "image"."""
-    Gimp.progress_init("Starting the engine")
-    layouts = {name: surface.layout() for name, surface in surfaces.items()}
-    try:
-        with log_path().open("ab") as log:
-            child = subprocess.Popen(
-                command(),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                cwd=Gimp.directory(),
-                env={name: value for name, value in os.environ.items() if name not in LEAKED},
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-    except OSError as error:
-        raise Refusal(f"The engine could not be started ({error}). {REINSTALL}") from error
-    assert child.stdin and child.stdout
-    try:
-        wire.send(child.stdin, {"task": task, "surfaces": layouts, "options": options})
-        return _converse(child.stdout, child.stdin, lambda name, box: surfaces[name].read(box))
-    except (wire.WireError, OSError, KeyError, TypeError) as error:
-        advice = f"Allow GIMP to start it with `{ALLOW_FLATPAK}`. " if IN_FLATPAK else ""
-        raise Refusal(
-            f"The engine stopped before it was done ({error}). {advice}If memory ran out, try a smaller area or "
-            "draft quality. If it happens every time, run `texengine doctor` in a terminal."
-        ) from error
-    finally:
-        with contextlib.suppress(OSError):
-            child.stdin.close()
-        child.kill()
-        child.wait()
-        Gimp.progress_end()
-
-
-def _converse(source: IO[bytes], sink: IO[bytes], read: Callable[[str, Box], bytes]) -> list[Patch]:
-    patches, stage = [], None
-    while True:
-        message, payload = wire.receive(source)
+    def _take(self, message: dict[str, Any], payload: bytes) -> bool:
         kind = message["kind"]
         if kind == "read":
-            wire.send(sink, {}, read(message["surface"], Box(*message["box"])))
+            wire.send(self._channel, {}, self._surfaces[message["surface"]].read(Box(*message["box"])))
         elif kind == "progress":
-            if message["stage"] != stage:
-                stage = message["stage"]
-                Gimp.progress_set_text(stage.capitalize())
-            Gimp.progress_update(message["fraction"])
+            self.stage, self.fraction = message["stage"], message["fraction"]
         elif kind == "patch":
             box = Box(*message["box"])
-            patches.append(Patch(box, payload[: box.area], payload[box.area :]))
+            self.patches.append(Patch(box, payload[: box.area], payload[box.area :]))
         elif kind == "done":
-            return patches
+            self.notes = message.get("notes", [])
         else:
+            self.cancel()
             raise Refusal(message["message"])
+        return bool(kind == "done")

@@ -1,9 +1,7 @@
-"""Reading and writing drawables, in their own colour space and without disturbing a pixel that is not to change."""
+"""Reading drawables in their own colour space."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -30,6 +28,9 @@ class Box(NamedTuple):
 
     def moved(self, down: int, right: int) -> Box:
         return Box(self.top + down, self.left + right, self.bottom + down, self.right + right)
+
+    def grown(self, margin: int) -> Box:
+        return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
 
     def inside(self, outer: Box) -> Box:
         return self.moved(-outer.top, -outer.left)
@@ -63,7 +64,7 @@ COVERAGE = Encoding("Y float", 1, "float32")
 def encoding_for(layer: Gimp.Layer, *, alpha: bool = False) -> Encoding:
     """Display values in the layer's own space: its very bytes if it holds such integers, and floats otherwise."""
     native = layer.get_format()
-    model, kind = Babl.format_get_encoding(native).split()
+    model, kind = ("R'G'B'", "u8") if layer.is_indexed() else Babl.format_get_encoding(native).split()
     curve = "'" if "'" in model else "~"
     kind = kind if curve in model and kind in ("u8", "u16") else "float"
     colours, alpha = "Y" if layer.is_gray() else "RGB", alpha or layer.has_alpha()
@@ -96,36 +97,8 @@ class Surface:
 
     def read(self, box: Box) -> bytes:
         own = box.moved(self.frame.top, self.frame.left).inside(bounds(self.drawable))
-        return _get(self.drawable.get_buffer(), own, self.encoding.name)
+        return get(self.drawable.get_buffer(), own, self.encoding.name)
 
 
-def write(layer: Gimp.Layer, patches: Iterable[Patch], source: Surface, *, undo: bool) -> None:
-    """Put in patches that were made from `source`. With `undo`, they must lie within the selection's box."""
-    place, native = bounds(layer), Babl.get_name(layer.get_format())
-    buffer, shadow = layer.get_buffer(), layer.get_shadow_buffer()
-    area = Box(0, 0, place.height, place.width)
-    if undo:
-        _, left, top, width, height = layer.mask_intersect()
-        area = Box(top, left, top + height, left + width)
-    buffer.copy(area.rectangle(), Gegl.AbyssPolicy.NONE, shadow, area.rectangle())
-    for patch in patches:
-        box = patch.box.moved(source.frame.top, source.frame.left).inside(place)
-        pixels = bytearray(_get(shadow, box, native))
-        shadow.set(box.rectangle(), source.encoding.name, patch.pixels)
-        new, size = _get(shadow, box, native), len(pixels) // box.area
-        for run in re.finditer(b"[^\0]+", patch.changed):
-            pixels[run.start() * size : run.end() * size] = new[run.start() * size : run.end() * size]
-        shadow.set(box.rectangle(), native, bytes(pixels))
-    shadow.flush()
-    if undo:
-        # Only for its undo step: it would feather a second time, and it shifts unselected float pixels.
-        layer.merge_shadow(True)
-        buffer = layer.get_buffer()
-    buffer.set(area.rectangle(), native, _get(shadow, area, native))
-    buffer.flush()
-    layer.free_shadow()
-    layer.update(area.left, area.top, area.width, area.height)
-
-
-def _get(buffer: Gegl.Buffer, box: Box, encoding: str) -> bytes:
+def get(buffer: Gegl.Buffer, box: Box, encoding: str) -> bytes:
     return buffer.get(box.rectangle(), 1.0, encoding, Gegl.AbyssPolicy.NONE)

@@ -1,81 +1,19 @@
-"""The entries of Filters > Texture, and the way from a call to its action."""
+"""The way from GIMP's call to an entry's work."""
 
 from __future__ import annotations
 
 import contextlib
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 from gi.repository import Babl, Gegl, Gimp, GLib, GObject
 
-from . import Refusal, actions, engine
-from . import arguments as a
+from . import Refusal, checks, log
+from .actions import Target
+from .arguments import EXEMPLAR, SAMPLE
+from .entries import ENTRIES, Entry
+from .session import Session
 
 MENU = "<Image>/Filters/Texture"
-
-
-@dataclass(frozen=True)
-class Entry:
-    label: str
-    help: str
-    action: Callable[..., Any]
-    plain: tuple[a.Argument, ...]
-    expert: tuple[a.Argument, ...]
-    check: Callable[[Gimp.Image, Gimp.Layer], None] | None = None  # before the dialog is shown
-    makes_image: bool = False
-
-
-FILLING = (a.FILL_METHOD, *a.TUNING)
-ENTRIES = {
-    "texengine-fill-selection": Entry(
-        "_Fill Selection...",
-        "Replace the selection with texture from around it",
-        actions.fill_selection,
-        (a.QUALITY, a.SEED, a.SAMPLE, a.CHANNEL, a.EXEMPLAR, a.SAMPLE_MERGED, a.NEW_LAYER),
-        FILLING,
-        actions.require_selection,
-    ),
-    "texengine-fill-transparency": Entry(
-        "Fill _Transparency...",
-        "Fill the layer's transparent parts with texture from around them",
-        actions.fill_transparency,
-        (a.QUALITY, a.SEED),
-        FILLING,
-        actions.require_transparency,
-    ),
-    "texengine-synthesize": Entry(
-        "_Synthesize from Selection...",
-        "Make a new image of any size from the selected texture",
-        actions.synthesize,
-        (*a.SIZE, a.TILE, a.QUALITY, a.SEED),
-        (a.SYNTHESIS_METHOD, a.START, a.PATCH_SIZE, *a.TUNING, a.VIT_WEIGHTS),
-        makes_image=True,
-    ),
-    "texengine-make-seamless": Entry(
-        "_Make Seamless...",
-        "Refill the layer's edges so that it tiles",
-        actions.make_seamless,
-        (a.BAND, a.QUALITY, a.SEED),
-        FILLING,
-    ),
-    "texengine-extend-canvas": Entry(
-        "_Extend Canvas...",
-        "Grow the canvas and continue the layer into the new space",
-        actions.extend_canvas,
-        (*a.MARGINS, a.QUALITY, a.SEED),
-        FILLING,
-        actions.require_movable,
-    ),
-    "texengine-transfer": Entry(
-        "T_ransfer Texture...",
-        "Repaint the layer in another layer's colours and texture",
-        actions.transfer,
-        (a.EXEMPLAR, a.STRENGTH, a.QUALITY, a.SEED),
-        a.TUNING,
-    ),
-}
 
 
 class Texengine(Gimp.PlugIn):
@@ -94,7 +32,7 @@ class Texengine(Gimp.PlugIn):
         procedure.add_menu_path(MENU)
         procedure.set_documentation(entry.help, entry.help + ".", None)
         procedure.set_attribution("The texengine developers", "The texengine developers", "2026")
-        for argument in (*entry.plain, *entry.expert):
+        for argument in entry.arguments:
             argument.add_to(procedure)
         if entry.makes_image:
             procedure.add_image_return_value("image", "Image", "The new texture.", False, GObject.ParamFlags.READWRITE)
@@ -111,23 +49,24 @@ def _run(
 ) -> Gimp.ValueArray:
     Babl.init()
     Gegl.init(None)
-    _log(f"{procedure.get_name()} in GIMP {Gimp.version()}\n", "w")
+    log.write(f"{procedure.get_name()} in GIMP {Gimp.version()}", afresh=True)
     try:
-        layer = actions.chosen_layer(image, drawables, changed=False)
-        if entry.check:
-            entry.check(image, layer)
-        if mode == Gimp.RunMode.INTERACTIVE or (mode == Gimp.RunMode.WITH_LAST_VALS and _lacks_source(entry, config)):
-            from .dialog import ask
+        with contextlib.closing(Session(entry, Target(image, checks.chosen_layer(drawables)))) as session:
+            session.check()
+            if _needs_dialog(mode, entry, config):
+                from .dialog import ask
 
-            if not ask(procedure, config, entry.plain, entry.expert):
-                return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
-        values = _values(entry, config, scripted=mode == Gimp.RunMode.NONINTERACTIVE)
-        actions.chosen_layer(image, drawables, changed=not (entry.makes_image or values.get("new_layer")))
-        result = entry.action(image, layer, **values)
+                if not ask(procedure, config, session):
+                    return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
+            values = entry.values(config)
+            if mode == Gimp.RunMode.NONINTERACTIVE and values.get("sample") == "around":
+                # A script that gives a source means it to be used.
+                values["sample"] = next((name for name in ("exemplar", "channel") if values[name]), "around")
+            result = session.apply(values)
     except Exception as error:
-        _log(traceback.format_exc(), "a")
+        log.write(traceback.format_exc())
         reason = str(error) if isinstance(error, Refusal) else f"The plug-in failed: {error!r}. Please report it."
-        message = f"{reason}\n\nThe log is {engine.log_path()}"
+        message = f"{reason}\n\nThe log is {log.path()}"
         return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(message))
     returned = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, GLib.Error())
     if entry.makes_image:
@@ -139,22 +78,9 @@ def _run(
     return returned
 
 
-def _lacks_source(entry: Entry, config: Gimp.ProcedureConfig) -> bool:
-    """The layer or channel of the last run may be gone, and must then be asked for again."""
-    source = config.get_property("sample") if a.SAMPLE in entry.plain else "exemplar" * (a.EXEMPLAR in entry.plain)
+def _needs_dialog(mode: Gimp.RunMode, entry: Entry, config: Gimp.ProcedureConfig) -> bool:
+    if mode != Gimp.RunMode.WITH_LAST_VALS:
+        return bool(mode == Gimp.RunMode.INTERACTIVE)
+    # The layer or channel of the last run may be gone, and must then be asked for again.
+    source = config.get_property("sample") if SAMPLE in entry.arguments else "exemplar" * (EXEMPLAR in entry.arguments)
     return source in ("exemplar", "channel") and config.get_property(source) is None
-
-
-def _values(entry: Entry, config: Gimp.ProcedureConfig, *, scripted: bool) -> dict[str, Any]:
-    values = {}
-    for argument in (*entry.plain, *entry.expert):
-        value = config.get_property(argument.name)
-        values[argument.name.replace("-", "_")] = None if value == argument.automatic else value
-    if scripted and values.get("sample") == "around":  # a script that gives a source means it to be used
-        values["sample"] = next((name for name in ("exemplar", "channel") if values[name]), "around")
-    return values
-
-
-def _log(text: str, mode: str) -> None:
-    with contextlib.suppress(OSError), engine.log_path().open(mode, encoding="utf-8") as log:
-        log.write(text)

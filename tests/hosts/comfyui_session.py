@@ -64,8 +64,8 @@ class ComfyUI:
         return self.images(list(self.events(prompt)))
 
 
-def open_workflow(page, comfy, name):
-    """Load an example in the web page, as served to users, and return the prompt that Run would post."""
+def open_workflow(page, comfy, name, workflow=None):
+    """Load a workflow, or an example as served to users, in the web page, and return the prompt that Run would post."""
     if page.url == "about:blank":
         page.goto(comfy.address)
         page.wait_for_function(
@@ -73,6 +73,6 @@ def open_workflow(page, comfy, name):
             timeout=120_000,
         )
         time.sleep(2)
-    workflow = json.loads(comfy.request(f"/api/workflow_templates/texengine/{name}.json"))
+    workflow = workflow or json.loads(comfy.request(f"/api/workflow_templates/texengine/{name}.json"))
     page.evaluate("workflow => window.app.loadGraphData(workflow).then(() => null)", workflow)
     return page.evaluate("window.app.graphToPrompt().then(prompt => prompt.output)")

@@ -59,7 +59,7 @@ class Gimp:
             self.environment["DISPLAY"] = ":" + wait_for((scratch / "display").read_text, 30).strip()
             program = ["gimp-3.0", "-n", "-s"]
         code = f"exec(open({str(Path(__file__).with_name('inside_gimp.py'))!r}).read(), globals())"
-        self._start([*program, "-d", "-f", "--batch-interpreter=python-fu-eval", "-b", code], self.output)
+        self._start([*program, "-d", "--batch-interpreter=python-fu-eval", "-b", code], self.output)
         self("None")
 
     def _start(self, command, stdout):
@@ -79,7 +79,7 @@ class Gimp:
         answer = self.scratch / f"{self.calls}.json"
 
         def result():
-            wait_for(lambda: answer.exists() or self.processes[-1].poll() is not None, 240)
+            wait_for(lambda: answer.exists() or self.processes[-1].poll() is not None, 90)
             assert answer.exists(), (self.scratch / "gimp.log").read_text()
             outcome = json.loads(answer.read_text())
             assert "error" not in outcome, outcome["error"]
@@ -91,10 +91,12 @@ class Gimp:
         return self.begin(code)()
 
     def descendant(self, word):
-        """The process that our GIMP started, directly or not, with `word` in its command."""
-        for process in psutil.Process(self.processes[-1].pid).children(recursive=True):
+        """The process that our GIMP started, directly or not, with `word` in its command. It may be an orphan."""
+        for process in psutil.process_iter():
             with contextlib.suppress(psutil.Error):
-                if any(word in part for part in process.cmdline()):
+                if any(word in part for part in process.cmdline()) and process.environ().get("SCRATCH") == str(
+                    self.scratch
+                ):
                     return process
         return None
 

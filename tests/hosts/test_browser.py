@@ -1,20 +1,23 @@
 """The demo in a real browser."""
 
+import io
 import json
 import os
 import time
 from pathlib import Path
 
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 import texengine
 from hosts.web import browser, serving
-from support import COMMAND, texture, wait_for
+from samples import PROFILE
+from support import COMMAND, gap, hole, texture, wait_for
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +25,7 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     environment = os.environ | {"GRADIO_TEMP_DIR": str(folder / "cache")}
     with serving([*COMMAND, "demo", "--no-browser"], folder / "demo.log", cwd=folder, env=environment) as running:
-        yield running
+        yield *running, folder / "cache"
 
 
 @pytest.fixture(scope="module")
@@ -32,25 +35,72 @@ def context():
 
 
 @pytest.fixture
-def page(server, context):
-    page = context.new_page()
-    page.goto(server[0])
-    page.get_by_role("button", name="Brush", exact=True).wait_for()
-    page.wait_for_timeout(2000)  # the editor drops an upload that comes while it starts
-    yield page
-    page.close()
+def visit(server, context):
+    pages = []
+
+    def visit():
+        pages.append(page := context.new_page())
+        page.goto(server[0])
+        page.locator("#remove-image .invitation").wait_for()
+        return page
+
+    yield visit
+    for page in pages:
+        page.close()
+    assert context.outside == []
 
 
-def upload(page, control, path):
-    page.locator(f"#{control} input[type=file]").first.set_input_files(path)
-    page.wait_for_timeout(2500)
+@pytest.fixture
+def page(visit):
+    return visit()
+
+
+def upload(page, slot, path):
+    picture = page.locator(f"#{slot} .picture")
+    old = picture.get_attribute("src") or ""
+    page.locator(f"#{slot} input[type=file]").set_input_files(path)
+    expect(picture).to_be_visible()
+    expect(picture).not_to_have_attribute("src", old)
+
+
+def fetch(page, tab):
+    with page.expect_download() as event:
+        page.locator(f"#{tab}-download").click()
+    image = Image.open(event.value.path())
+    image.filename = event.value.suggested_filename
+    return image
 
 
 def download(page, tab):
     expect(page.locator(f"#{tab}-status")).to_contain_text("Done")
-    with page.expect_download() as event:
-        page.locator(f"#{tab}-download").click()
-    return np.array(Image.open(event.value.path()))
+    return np.array(fetch(page, tab))
+
+
+def dab(page, across, down):
+    box = page.locator("#remove-image canvas").bounding_box()
+    page.mouse.click(box["x"] + box["width"] * across, box["y"] + box["height"] * down)
+
+
+def press(page, button, outcome="Done"):
+    """A button of the Remove tab that changes the picture. Returns the download."""
+    picture = page.locator("#remove-image .picture")
+    old = picture.get_attribute("src")
+    page.locator(f"#remove-{button}").click()
+    expect(picture).not_to_have_attribute("src", old)
+    expect(page.locator("#remove-status")).to_contain_text(outcome)
+    return fetch(page, "remove")
+
+
+def shown(page, tab):
+    """The result's picture on the page."""
+    answer = page.request.get(page.locator(f"#{tab}-result img").last.evaluate("image => image.src"))
+    return np.array(Image.open(io.BytesIO(answer.body())))
+
+
+def centre_of_change(before, after):
+    changed = np.argwhere(np.atleast_3d(np.array(before) != np.array(after)).any(2))
+    assert len(changed) and np.ptp(changed, axis=0).max() < 0.1 * np.array(before).shape[1]
+    return changed.mean(0)[::-1] / np.array(before).shape[1::-1]
 
 
 def start_long_job(page):
@@ -64,33 +114,95 @@ def idle(server):
     return server[1].cpu_percent(0.5) < 25
 
 
-def test_upload_paint_run_and_download(page, tmp_path):
-    photo = np.tile(texture("fig", 256), (5, 7, 1))  # larger than the editor shows it
+def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp_path):
+    photo = np.tile(texture("fig", 256), (7, 10, 1))  # larger than the page's copy
     Image.fromarray(photo).save(tmp_path / "photo.png")
-    upload(page, "remove-picture", tmp_path / "photo.png")
-    page.get_by_role("button", name="Brush", exact=True).click()
-    box = page.locator("#remove-picture canvas").first.bounding_box()
-    x, y = box["x"] + box["width"] * 0.6, box["y"] + box["height"] / 2
-    page.mouse.click(x, y)
-    page.mouse.down()
-    page.mouse.move(x + 20, y + 5, steps=5)
-    page.mouse.up()
-    page.wait_for_timeout(1000)
+    upload(page, "remove-image", tmp_path / "photo.png")
+    assert page.locator("#remove-image .picture").evaluate("image => image.naturalWidth") < photo.shape[1]
     page.get_by_role("radio", name="draft").check()
-    with page.expect_request(lambda request: "queue/join" in request.url and "layers" in request.post_data) as request:
-        page.locator("#remove-run").click()
-    result = download(page, "remove")
-    layer = request.value.post_data_json["data"][5]["layers"][0]["path"]
-    mask = np.array(Image.open(layer))[..., 3] > 0
-    assert 0 < mask.mean() < 0.05
-    np.testing.assert_array_equal(result[..., :3], texengine.inpaint(photo, mask, quality="draft"))
+    sent = []
+    page.on("request", lambda request: sent.append((request.url, len(request.post_data_buffer or b""))))
+
+    dab(page, 0.7, 0.4)
+    first = np.array(press(page, "run"))
+    assert centre_of_change(photo, first) == pytest.approx((0.7, 0.4), abs=0.005)
+    dab(page, 0.2, 0.8)
+    dab(page, 0.5, 0.5)
+    page.get_by_role("button", name="Eraser").click()
+    page.locator("#remove-image .size").fill("60")
+    dab(page, 0.5, 0.5)
+    second = press(page, "run")
+    assert centre_of_change(first, second) == pytest.approx((0.2, 0.8), abs=0.005)
+    assert centre_of_change(second, press(page, "vary")) == pytest.approx((0.2, 0.8), abs=0.005)
+    np.testing.assert_array_equal(press(page, "undo", "Undone"), first)
+    page.wait_for_timeout(300)
+    np.testing.assert_array_equal(press(page, "undo", "Undone"), photo)
+    assert sum(size for _, size in sent) < 5000 and not any("/upload" in url for url, _ in sent)
+
+
+@pytest.mark.parametrize(
+    ("name", "mode", "result"),
+    [("a.jpg", "RGB", "JPEG"), ("a.tif", "I;16", "TIFF"), ("a.png", "P", "PNG"), ("a.HEIC", "RGB", "PNG")],
+)
+def test_the_download_has_the_originals_size_depth_profile_and_format(page, tmp_path, name, mode, result):
+    photo = texture("fig", 160, 200)
+    image = Image.fromarray(photo[..., 1] * np.uint16(251)) if mode == "I;16" else Image.fromarray(photo).convert(mode)
+    (pillow_heif.from_pillow(image) if name == "a.HEIC" else image).save(tmp_path / name, icc_profile=PROFILE)
+    upload(page, "remove-image", tmp_path / name)
+    page.get_by_role("radio", name="draft").check()
+    dab(page, 0.5, 0.5)
+    found = press(page, "run")
+    assert (found.format, found.mode, found.size, found.info["icc_profile"]) == (result, mode, (200, 160), PROFILE)
+    assert found.filename.startswith("a-remove.") and gap(np.array(found)[:40], np.array(image)[:40]) < 6
+
+
+def test_grow_and_a_guide_reach_the_engine(page, tmp_path):
+    photo, mask, guide = texture("fig", 128), hole((128, 128), 40, 40, 40), texture("fig", 256)[::8, ::8]
+    page.get_by_role("radio", name="draft").check()
+    page.get_by_role("button", name="Example: a wall").click()  # which sets slots that are still folded away
+    download(page, "remove")
+    page.get_by_role("button", name="More settings").click()
+    for name, data in {"image": photo, "mask": mask, "guide": guide}.items():
+        Image.fromarray(data).save(tmp_path / f"{name}.png")
+        upload(page, f"remove-{name}", tmp_path / f"{name}.png")
+    page.get_by_role("radio", name="draft").check()
+    page.locator("#remove-grow input").fill("5")
+    expected = texengine.inpaint(photo, mask, grow=5, guide=guide, quality="draft")
+    np.testing.assert_array_equal(press(page, "run"), expected)
+
+
+def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
+    Image.fromarray(photo := texture("fig", 128, 160)).save(tmp_path / "photo.png")
+    page.get_by_role("tab", name="Extend").click()
+    upload(page, "extend-image", tmp_path / "photo.png")
+    expect(page.locator("#extend-size-Width input")).to_have_value("192")
+    page.get_by_role("radio", name="draft").check()
+    page.locator("#extend-run").click()
+    np.testing.assert_array_equal(download(page, "extend"), texengine.extend(photo, (192, 160), quality="draft"))
+
+
+def test_visitors_are_kept_apart_and_leave_nothing_behind(visit, server, tmp_path):
+    def files():
+        return [path for path in server[2].rglob("*") if path.is_file()]
+
+    wait_for(lambda: not files(), 20)
+    Image.fromarray(texture()).save(tmp_path / "mine.png")
+    mine, theirs = visit(), visit()
+    upload(mine, "remove-image", tmp_path / "mine.png")
+    dab(mine, 0.5, 0.5)
+    press(mine, "run")
+    assert files() and "mine.png" not in [path.name for path in files()]
+    theirs.locator("#remove-run").click()
+    expect(theirs.locator("#remove-status")).to_contain_text("There is no picture yet")
+    mine.close()
+    wait_for(lambda: not files(), 20)
 
 
 def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
     scan = texture("gravel", 96)[..., 0].astype(np.uint16) * 251
     Image.fromarray(scan).save(tmp_path / "scan.png")
     page.get_by_role("tab", name="Make Seamless").click()
-    upload(page, "seamless-texture", tmp_path / "scan.png")
+    upload(page, "seamless-image", tmp_path / "scan.png")
     page.get_by_role("radio", name="draft").check()
     page.locator("#seamless-run").click()
     first = download(page, "seamless")
@@ -104,7 +216,8 @@ def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
     [
         ("Remove", "remove", "a wall", (384, 512)),
         ("Remove", "remove", "a summit", (1424, 2136)),
-        ("Synthesize", "synthesize", "wider gravel", (256, 384)),
+        ("Synthesize", "synthesize", "a tile of grass", (320, 320)),
+        ("Extend", "extend", "more grass", (320, 448)),
         ("Make Seamless", "seamless", "fig", (256, 256)),
         ("Transfer", "transfer", "a cat in fig", (288, 288)),
     ],
@@ -113,13 +226,15 @@ def test_an_example_runs_in_one_click(page, title, tab, example, shape):
     page.get_by_role("tab", name=title).click()
     page.get_by_role("radio", name="draft").check()
     page.get_by_role("button", name=f"Example: {example}").click()
-    assert download(page, tab).shape[:2] == shape
+    assert (result := download(page, tab)).shape[:2] == shape
+    if tab in ("synthesize", "seamless"):
+        assert gap(shown(page, tab), np.tile(result, (2, 2, 1))) < 5
 
 
 def test_previews_arrive_and_stop_ends_the_job(page, server):
     start_long_job(page)
-    shown = page.locator("#synthesize-result img").last
-    expect(shown).not_to_have_attribute("src", shown.get_attribute("src"))
+    preview = page.locator("#synthesize-result img").last
+    expect(preview).not_to_have_attribute("src", preview.get_attribute("src"))
     assert not idle(server)
     page.locator("#synthesize-stop").click()
     expect(page.locator("#synthesize-status")).to_contain_text("Stopped")
@@ -145,33 +260,28 @@ def test_only_the_loopback_is_served(server):
 
 def test_a_visitor_cannot_name_a_file_on_the_server(page, tmp_path):
     """The page's own request is altered on its way. Gradio checks only the paths that are labelled as files."""
-    private = tmp_path / "private.png"
+    private, message = tmp_path / "private.png", page.locator("#remove-image .message")
     Image.fromarray(texture()).save(private)
-    page.get_by_role("tab", name="Make Seamless").click()
-    page.get_by_role("radio", name="draft").check()
-    upload(page, "seamless-texture", private)
 
     def alter(route):
         body = route.request.post_data_json
-        if len(body["data"]) > 5:
-            body["data"][5] = named(body["data"][5])
+        body["event_data"]["file"] = named(body["event_data"]["file"])
         route.continue_(post_data=json.dumps(body))
 
     page.route("**/queue/join*", alter)
-    for forgery in (
-        lambda file: {"path": str(private)},
-        lambda file: {"path": f"{Path(file['path']).parent}{'/..' * 20}{private}"},
-    ):
+    for forgery in (lambda path: str(private), lambda path: f"{Path(path).parent}{'/..' * 20}{private}"):
         named = forgery
-        page.locator("#seamless-run").click()
-        expect(page.locator("#seamless-status")).to_contain_text("There is no texture")
-        named = dict
-        page.locator("#seamless-run").click()
-        expect(page.locator("#seamless-status")).to_contain_text("Done")
+        page.locator("#remove-image input[type=file]").set_input_files(private)
+        expect(message).to_contain_text("That is no upload")
+        named = str
+        upload(page, "remove-image", private)
+        expect(message).to_be_empty()
+    assert private.exists()
 
 
-def test_an_upload_over_the_limit_is_refused(page, tmp_path):
-    (tmp_path / "large.png").write_bytes(bytes(51 * 2**20))
-    page.get_by_role("tab", name="Make Seamless").click()
-    upload(page, "seamless-texture", tmp_path / "large.png")
-    expect(page.get_by_text("maximum allowed size").first).to_be_visible(timeout=10_000)
+@pytest.mark.parametrize(("size", "words"), [(51 * 2**20, "over 50 MB"), (100, "bad.png is damaged or not an image")])
+def test_a_bad_upload_gets_a_sentence_each_time(page, tmp_path, size, words):
+    (tmp_path / "bad.png").write_bytes(bytes(size))
+    for _ in range(2):
+        page.locator("#remove-image input[type=file]").set_input_files(tmp_path / "bad.png")
+        expect(page.locator("#remove-image .message")).to_contain_text(words)

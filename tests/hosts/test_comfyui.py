@@ -13,9 +13,10 @@ from PIL import Image
 import texengine
 from hosts.comfyui_session import PYTHON, install, open_workflow, running
 from hosts.web import browser
-from support import EXAMPLES, ROOT, gap, hole, seam, texture
+from support import EXAMPLES, RELEASED, ROOT, gap, hole, seam, texture
 
 WORKFLOWS = sorted(path.stem for path in (ROOT / "example_workflows").glob("*.json"))
+FIRST = sorted(path.stem for path in (RELEASED / "workflows").iterdir())
 
 
 def host_packages():
@@ -36,7 +37,10 @@ def comfy(tmp_path_factory):
 def prompts(comfy):
     with browser() as context:
         page = context.new_page()
-        return {name: open_workflow(page, comfy, name) for name in WORKFLOWS}
+        opened = {name: open_workflow(page, comfy, name) for name in WORKFLOWS}
+        for path in (RELEASED / "workflows").iterdir():
+            opened[f"released {path.stem}"] = open_workflow(page, comfy, path.stem, json.loads(path.read_text()))
+        return opened
 
 
 def changed(prompt, **inputs):
@@ -69,18 +73,49 @@ def test_the_inpaint_example_keeps_unmasked_pixels_and_reports_progress(comfy, p
 def test_the_other_examples_run(comfy, prompts):
     fig, grass = texture("fig", 256), texture("grass", 256)
     Image.fromarray(fig).save(comfy.base / "input/texengine-fig.jpg", "PNG")  # ComfyUI decodes JPEG its own way
-    results = {name: comfy.run(changed(prompts[name], quality="draft"))[0] for name in set(WORKFLOWS) - {"inpaint"}}
+    results = {name: comfy.run(changed(prompts[name], quality="draft"))[0] for name in FIRST if name != "inpaint"}
     assert results["synthesize"].shape == (320, 320, 3) and seam(results["synthesize"]) < 1.3
     assert seam(results["make-seamless"]) < 1.2 < seam(fig)
     np.testing.assert_array_equal(results["extend"][32:288, 64:320], fig)
     assert gap(results["transfer"].mean((0, 1)), grass.mean((0, 1))) < 8
 
 
-@pytest.mark.parametrize("name", ["texengine-rust.jpg", "texengine-moss.jpg", "texengine-cat.jpg"])
-def test_the_pictures_that_saved_workflows_name_still_load(comfy, prompts, name):
-    prompt = changed(prompts["make-seamless"], quality="draft")
-    prompt["1"]["inputs"]["image"] = name
-    assert comfy.run(prompt)[0].std() > 10
+@pytest.mark.parametrize("name", FIRST)
+def test_a_released_workflow_opens_whole_and_its_prompt_gives_the_same(comfy, prompts, name):
+    posted, opened = json.loads((RELEASED / f"prompts/{name}.json").read_text()), prompts[f"released {name}"]
+    assert opened.keys() == posted.keys()
+    assert all(node["inputs"].items() <= opened[key]["inputs"].items() for key, node in posted.items())
+    first, second = (comfy.run(changed(prompt, quality="draft"))[0] for prompt in (posted, opened))
+    np.testing.assert_array_equal(first, second)
+    assert first.std() > 10
+
+
+def test_new_inputs_come_after_the_released_ones(comfy):
+    nodes = json.loads(comfy.request("/object_info"))
+    for name, released in json.loads((RELEASED / "nodes.json").read_text()).items():
+        order, optional = nodes[name]["input_order"], released.get("optional", [])
+        assert order["required"] == released["required"] and order.get("optional", [])[: len(optional)] == optional
+
+
+def test_a_small_rough_fill_is_redrawn_at_full_size(comfy, prompts):
+    prompt = copy.deepcopy(prompts["redraw-a-rough-fill"])
+    assert prompt["4"]["inputs"]["guide"] == ["3", 0] and prompt["3"]["inputs"]["grow"] == 2
+    (guided,), wall = comfy.run(prompt), np.array(Image.open(EXAMPLES / "wall.jpg"))
+    del prompt["4"]["inputs"]["guide"]
+    (unguided,), changed_pixels = comfy.run(prompt), (guided != wall).any(2)
+    assert guided.shape == wall.shape and 0 < changed_pixels.mean() < 0.3 and gap(guided, unguided) > 0.1
+    assert np.ptp(guided[changed_pixels], axis=1).mean() < 3
+
+
+def test_the_second_output_is_the_mask_that_was_filled(comfy):
+    prompt = small_inpaint(comfy, hole(), image=["4", 0], grow=3, device="cpu", quality="draft")
+    prompt["4"] = {"class_type": "ImageScaleBy", "inputs": {"image": ["1", 0], "upscale_method": "area", "scale_by": 2}}
+    prompt["5"] = {"class_type": "MaskToImage", "inputs": {"mask": ["2", 1]}}
+    prompt["6"] = {"class_type": "SaveImage", "inputs": {"images": ["5", 0], "filename_prefix": "mask"}}
+    filled, result = sorted(comfy.run(prompt), key=lambda image: len(np.unique(image)))
+    np.testing.assert_array_equal(np.flatnonzero(filled[60, :, 0]), np.arange(48 - 4, 84 + 4))
+    changed_pixels = (result != texture().repeat(2, 0).repeat(2, 1)).any(2)
+    assert not changed_pixels[filled[..., 0] == 0].any() and changed_pixels[filled[..., 0] > 0].mean() > 0.9
 
 
 def test_an_interrupt_stops_the_work_and_the_next_prompt_succeeds(comfy, prompts):

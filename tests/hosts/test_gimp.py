@@ -1,55 +1,34 @@
-"""The plug-in in a real GIMP 3: by script, and through its window."""
+"""The plug-in in a real GIMP 3, by script."""
 
-import contextlib
 import json
-import time
+import shutil
+import stat
+from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 from PIL import Image
 
 import texengine
-from hosts.gimp_session import Gimp
-from support import command_line, gap, seam, texture, wait_for
+from hosts.gimp_helpers import (
+    HOLE,
+    PHOTO,
+    SELECT,
+    alive,
+    busy,
+    engine_of,
+    pixels,
+    run,
+    selection,
+    session,
+)
+from support import RELEASED, command_line, gap, released_record, seam, texture, wait_for
 from texengine.methods import SYNTHESIS_METHODS
-
-PHOTO = texture("fig", 160, 200)
-SELECT = "select(image, 70, 50, 40, 36)"
-HOLE = np.s_[50:86, 70:110]
-MAIN = "layers?.*GIMP$"  # the title of the image window
-
-
-def session(folder, **options):
-    Image.fromarray(PHOTO).save(folder / "photo.png")
-    Image.fromarray(texture("grass", 128)).save(folder / "grass.png")
-    gimp = Gimp(folder, **options)
-    yield gimp
-    gimp.close()
 
 
 @pytest.fixture(scope="module")
 def gimp(tmp_path_factory):
     yield from session(tmp_path_factory.mktemp("gimp"))
-
-
-@pytest.fixture(scope="module")
-def window(tmp_path_factory):
-    yield from session(tmp_path_factory.mktemp("window"), window=True)
-
-
-def pixels(gimp, drawable="layer", encoding=None):
-    height, width, kind = gimp(f"dump({drawable}, {encoding!r})")
-    dtype = {"u8": "u1", "u16": "u2", "u32": "u4", "half": "f2", "float": "f4"}[kind]
-    return np.fromfile(gimp.scratch / "pixels", dtype).reshape(height, width, -1)
-
-
-def selection(gimp):
-    return pixels(gimp, "image.get_selection()", "Y float")[..., 0]
-
-
-def run(gimp, name="fill-selection", arguments="", quality="draft"):
-    assert gimp(f"call({name!r}, image, layer, quality={quality!r}, {arguments})") is None
 
 
 @pytest.mark.parametrize(
@@ -187,9 +166,8 @@ def test_transfer_changes_only_the_selection(gimp):
     [
         ("Gimp.Selection.none(image)", "Select the area"),
         ("layer.set_offsets(150, 0)", "misses"),
-        ("Gimp.Selection.all(image)", "no visible pixel"),
+        ("Gimp.Selection.all(image)", "Select only the area"),
         ("layer.set_lock_content(True)", "Unlock"),
-        ("image.convert_indexed(0, Gimp.ConvertPaletteType.WEB, 0, False, False, '')", "Image > Mode > RGB"),
         ("target = Gimp.GroupLayer.new(image); image.insert_layer(target, None, 0)", "Choose a layer inside"),
         ("target = [layer, layer.copy()]; image.insert_layer(target[1], None, 0)", "exactly one layer"),
     ],
@@ -216,93 +194,167 @@ def test_a_missing_engine_is_explained_by_the_plug_in_and_by_doctor(gimp):
     np.testing.assert_array_equal(pixels(gimp), PHOTO)
 
 
-def test_an_engine_that_dies_leaves_the_image_alone(gimp):
+def test_an_engine_that_dies_leaves_the_image_alone_and_is_started_again(gimp):
     gimp(f"image, layer = load('photo.png'); {SELECT}")
     outcome = gimp.begin("call('fill-selection', image, layer, method='neural', iterations=100000)")
-    wait_for(lambda: gimp.descendant("texengine.worker"), 30).kill()
+    wait_for(lambda: (engine := engine_of(gimp)) and all(busy(engine) for _ in range(25)) and engine, 60).kill()
     assert "stopped before it was done" in outcome() and "texengine.log" in outcome()
     np.testing.assert_array_equal(pixels(gimp), PHOTO)
+    run(gimp)
+    assert (pixels(gimp) != PHOTO).any()
 
 
-def show(window, options=""):
-    window("'display' in globals() and display.delete()")
-    window(f"image, layer = load('photo.png', {options}); {SELECT}; display = Gimp.Display.new(image)")
-    time.sleep(1)
-
-
-def press(window, title, *keys):
-    """There is no window manager, so keys go to whatever lies under the pointer."""
-    found = wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30).split()[-1]
-    window.tool("xdotool", "mousemove", "--window", found, 5, 5, "windowfocus", found, "sleep", 0.5, "key", *keys)
-
-
-def undo(window):
-    press(window, MAIN, "ctrl+z")
-    time.sleep(1)
-
-
-def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
-    show(window, "'FLOAT_LINEAR', wide=True")
-    window("select(image, 70, 50, 50, 44, feather=8, shape='ellipse')")
-    before = pixels(window)
-    press(window, MAIN, "slash")
-    press(window, "Search Actions", *"Replace", "space", *"texture", "sleep", 1, "key", "Return")
-    press(window, "^Fill Selection$", "alt+e", "ctrl+a", "4", "2", "Tab", "alt+o")
-    wait_for(lambda: (pixels(window) != before).any(), 90)
-    time.sleep(1)
-    first = pixels(window)
-    undo(window)
-    assert pixels(window).tobytes() == before.tobytes()
-    press(window, MAIN, "ctrl+f")
-    wait_for(lambda: pixels(window).tobytes() == first.tobytes(), 90)
-    undo(window)
-    run(window, arguments="seed=42", quality="standard")
-    assert pixels(window).tobytes() == first.tobytes()
-
-
-@pytest.mark.parametrize(("name", "arguments"), [("extend-canvas", ""), ("fill-selection", "new_layer=True")])
-def test_changes_to_the_layers_are_one_undo_step(window, name, arguments):
-    show(window)
-    state = "[image.get_width(), len(image.get_layers()), Gimp.Selection.bounds(image)]"
-    before = window(state)
-    run(window, name, arguments)
-    assert window(state) != before
-    undo(window)
-    assert window(state) == before
-    np.testing.assert_array_equal(pixels(window), PHOTO)
+MASK = np.zeros(PHOTO.shape[:2], bool)
+MASK[HOLE] = True
+BLANK = "Gimp.Layer.new(image, 'blank', 200, 160, Gimp.ImageType.RGBA_IMAGE, 100, Gimp.LayerMode.NORMAL)"
 
 
 @pytest.mark.parametrize(
-    ("name", "title"),
-    [
-        ("fill-transparency", "Fill Transparency"),
-        ("synthesize", "Synthesize from Selection"),
-        ("make-seamless", "Make Seamless"),
-        ("extend-canvas", "Extend Canvas"),
-        ("transfer", "Transfer Texture"),
-    ],
+    ("arguments", "options"),
+    [("grow=6", {"grow": 6}), ("hard_mask=True", {"hard_mask": True}), ("invert_mask=True", {"invert_mask": True})],
 )
-def test_each_dialog_opens_and_can_be_cancelled(window, name, title):
-    show(window, "alpha=True")
-    outcome = window.begin(f"call({name!r}, image, layer, 'INTERACTIVE')")
-    press(window, f"^{title}$", "Escape")
-    assert outcome() == "cancelled"
+def test_the_mask_options_are_pythons_and_leave_the_selection_as_it_was(gimp, arguments, options):
+    gimp("image, layer = load('photo.png'); select(image, 70, 50, 50, 44, feather=4)")
+    before = selection(gimp)
+    run(gimp, arguments=arguments)
+    np.testing.assert_array_equal(pixels(gimp), texengine.inpaint(PHOTO, before, quality="draft", **options))
+    np.testing.assert_array_equal(selection(gimp), before)
+    assert gimp("image.get_selected_layers() == [layer] and not image.get_channels()")
 
 
-def alive(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
+@pytest.mark.parametrize("merged", [False, True])
+def test_a_guide_layer_steers_the_fill_and_is_not_sampled(gimp, merged):
+    halves, sketch = np.hstack([PHOTO[:128, :100], texture("grass", 128, 100)]), np.zeros((128, 200, 4), np.uint8)
+    sketch[40:100, 60:120] = (*texture("grass").mean((0, 1)).round(), 255)
+    Image.fromarray(halves).save(gimp.scratch / "halves.png")
+    Image.fromarray(sketch[40:100, 60:120]).save(gimp.scratch / "sketch.png")
+    gimp("image, layer = load('halves.png'); select(image, 50, 30, 70, 80)")
+    gimp("guide = Gimp.Layer.new_from_drawable(load('sketch.png')[1], image); image.insert_layer(guide, None, 0)")
+    gimp("guide.set_offsets(60, 40)")
+    run(gimp, arguments=f"guide=guide, sample_merged={merged}")
+    expected = texengine.inpaint(halves, selection(gimp), guide=sketch, quality="draft")
+    np.testing.assert_array_equal(pixels(gimp), expected)
+    unguided = texengine.inpaint(halves, selection(gimp), quality="draft")
+    assert expected[50:90, 70:100, 0].mean() < unguided[50:90, 70:100, 0].mean() - 20 and gimp("guide.get_visible()")
 
 
-def test_cancel_ends_the_engine_within_two_seconds(window):
-    show(window)
-    press(window, MAIN, "slash")
-    press(window, "Search Actions", *"Synthesize", "sleep", 1, "key", "Return")
-    press(window, "^Synthesize from Selection$", "alt+o")
-    engine = wait_for(lambda: window.descendant("texengine.worker"), 30)
-    wait_for(lambda: engine.cpu_times().user > 6, 60)
-    main = window.tool("xdotool", "search", "--onlyvisible", "--name", MAIN).split()[-1]
-    window.tool("xdotool", "mousemove", "--window", main, 520, 582, "click", 1)  # Cancel, in the status bar
-    wait_for(lambda: not alive(engine), 2)
-    np.testing.assert_array_equal(pixels(window), PHOTO)
+@pytest.mark.parametrize("name", ["fill-selection", "make-seamless", "extend-canvas", "synthesize"])
+def test_an_indexed_image_keeps_its_palette(gimp, name):
+    Image.fromarray(PHOTO).quantize(8).save(gimp.scratch / "indexed.png")
+    gimp(f"image, layer = load('indexed.png'); {SELECT}")
+    before = pixels(gimp, encoding="R'G'B' u8")
+    run(gimp, name, "width=90, height=70" * (name == "synthesize"))
+    result = "made.get_layers()[0]" if name == "synthesize" else "layer"
+    after = pixels(gimp, result, "R'G'B' u8")
+    assert gimp(f"{result}.is_indexed()") and not np.array_equal(after, before)
+    assert len(found := set(map(bytes, after.reshape(-1, 3)))) > 4 and found <= set(map(bytes, before.reshape(-1, 3)))
+    if name == "fill-selection":
+        np.testing.assert_array_equal(after, texengine.inpaint(before, MASK, quality="draft"))
+
+
+def test_a_group_is_filled_on_a_new_layer(gimp):
+    gimp(f"image, inner = load('photo.png'); {SELECT}; layer = Gimp.GroupLayer.new(image)")
+    gimp("image.insert_layer(layer, None, 0); image.reorder_item(inner, layer, 0)")
+    run(gimp, arguments="sample_merged=True, new_layer=True")
+    above = pixels(gimp, "image.get_layers()[0]")
+    np.testing.assert_array_equal(above[MASK, :3], texengine.inpaint(PHOTO, MASK, quality="draft")[MASK])
+    np.testing.assert_array_equal(above[..., 3] > 0, MASK)
+
+
+def test_extend_canvas_shows_the_new_strip_through_a_layer_mask(gimp):
+    gimp(f"image, layer = load('photo.png'); {SELECT}; Gimp.Selection.invert(image)")
+    gimp("layer.add_mask(layer.create_mask(Gimp.AddMaskType.SELECTION))")
+    run(gimp, "extend-canvas", "left=30, right=0, top=0, bottom=20")
+    expected = np.pad(~MASK * 255, ((0, 20), (30, 0)), constant_values=255)
+    np.testing.assert_array_equal(pixels(gimp, "layer.get_mask()", "Y u8")[..., 0], expected)
+
+
+def test_a_text_layer_keeps_its_text(gimp):
+    gimp("image, _ = load('photo.png'); select(image, 10, 10, 20, 20)")
+    gimp("layer = Gimp.TextLayer.new(image, 'WWW', Gimp.context_get_font(), 50, Gimp.Unit.pixel())")
+    gimp("image.insert_layer(layer, None, 0)")
+    for name in ("fill-selection", "extend-canvas", "make-seamless"):
+        assert "Discard Text Information" in gimp(f"call({name!r}, image, layer)")
+    run(gimp, arguments="new_layer=True, sample_merged=True")
+    assert gimp("layer.is_text_layer() and len(image.get_layers())") == 3
+
+
+def test_a_write_that_gimp_refuses_is_reported(gimp):
+    """No check stands in the way here, as none would of a kind of layer that a later GIMP adds."""
+    gimp(f"import sys; sys.path.insert(0, {str(gimp.plug_in)!r}); from texengine_gimp import pixels as p, writing")
+    gimp("image, layer = load('photo.png'); layer.set_lock_content(True)")
+    gimp("source = p.Surface(layer, p.encoding_for(layer), p.bounds(layer))")
+    with pytest.raises(AssertionError, match='Refusal: GIMP would not change "Background"'):
+        gimp("writing.write(layer, [p.Patch(p.Box(0, 0, 1, 1), b'1', bytes(3))], source, undo=True)")
+    np.testing.assert_array_equal(pixels(gimp), PHOTO)
+
+
+def test_an_empty_layer_is_offered_sample_merged(gimp):
+    gimp(f"image, _ = load('photo.png'); {SELECT}; layer = {BLANK}; image.insert_layer(layer, None, 0)")
+    message = gimp("call('fill-selection', image, layer)")
+    assert "Sample merged" in message and "white" not in message
+
+
+@pytest.fixture
+def own_gimp(tmp_path):
+    yield from session(tmp_path)
+
+
+def test_the_engine_starts_at_first_use_stays_private_and_ends_with_gimp(own_gimp):
+    gimp = own_gimp
+    gimp(f"image, layer = load('photo.png'); {SELECT}")
+    assert engine_of(gimp) is None
+    run(gimp)
+    engine = engine_of(gimp)
+    run(gimp)
+    assert engine_of(gimp) == engine and not engine.net_connections("inet")
+    (folder,) = {Path(link.laddr).parent for link in engine.net_connections("unix") if link.laddr}
+    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
+
+    gimp.processes[-1].kill()
+    wait_for(lambda: not alive(engine), 5)
+    assert not folder.exists()
+
+
+def test_an_idle_engine_ends_and_the_next_run_starts_another(own_gimp):
+    gimp = own_gimp
+    record = gimp.plug_in / "engine.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"idle": 2}))
+    gimp(f"image, layer = load('photo.png'); {SELECT}")
+    run(gimp)
+    assert engine_of(gimp) and gimp.descendant("lifeline.py")
+    wait_for(lambda: not (engine_of(gimp) or gimp.descendant("lifeline.py")), 10)
+    run(gimp)
+    assert engine_of(gimp)
+
+
+PROCEDURES = json.loads((RELEASED / "procedures.json").read_text())
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_a_released_scripts_call_works_with_the_released_record_of_the_engine(gimp, name):
+    (gimp.plug_in / "engine.json").write_text(released_record())
+    released = PROCEDURES[name]
+    gimp(f"procedure = Gimp.get_pdb().lookup_procedure('texengine-{name}')")
+    arguments = gimp("[[each.name, each.value_type.name] for each in procedure.get_arguments()]")
+    assert arguments[: len(released["arguments"])] == released["arguments"]
+
+    gimp(f"_, grass = load('grass.png'); image, layer = load('photo.png', alpha=True); {SELECT}; layer.edit_clear()")
+    gimp("select(image, 50, 30, 80, 80)")
+    before = gimp("image.get_width(), len(image.get_layers())"), pixels(gimp).tobytes()
+    assert (
+        gimp(f"call({name!r}, image, layer, **{released['call']}{', exemplar=grass' * (name == 'transfer')})") is None
+    )
+    if name == "synthesize":
+        assert pixels(gimp, "made.get_layers()[0]").shape[:2] == (70, 90)
+    else:
+        assert (gimp("image.get_width(), len(image.get_layers())"), pixels(gimp).tobytes()) != before
+
+
+def test_a_released_preset_opens_whole(gimp):
+    shutil.copytree(RELEASED / "presets", gimp.profile / "plug-in-settings", dirs_exist_ok=True)
+    gimp(f"image, layer = load('photo.png'); {SELECT}")
+    assert gimp("call('fill-selection', image, layer, 'WITH_LAST_VALS')") is None
+    above = pixels(gimp, "image.get_layers()[0]")
+    np.testing.assert_array_equal(above[MASK, :3], texengine.inpaint(PHOTO, MASK, seed=42)[MASK])
+    np.testing.assert_array_equal(pixels(gimp), PHOTO)

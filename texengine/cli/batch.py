@@ -25,6 +25,7 @@ Task = Callable[[Picture, Path, ProgressCallback | None], Picture]
 @dataclass(frozen=True)
 class Batch:
     arguments: Sequence[Path]  # files and folders
+    other_inputs: Sequence[Path]  # masks, exemplars and guides
     output: str
     file_quality: int | None
     overwrite: bool
@@ -42,7 +43,7 @@ class Batch:
     def is_one_file(self) -> bool:
         return len(self.arguments) == 1 and not self.arguments[0].is_dir()
 
-    def run(self, task: Task, also_read: Sequence[Path | None] = (), shape: Shape | None = None) -> None:
+    def run(self, task: Task, also_read: Sequence[Path] = (), shape: Shape | None = None) -> None:
         targets = self.targets()
         self.protect(targets, also_read)
         if self.is_one_file:
@@ -53,7 +54,7 @@ class Batch:
         tally = Counter(skipped=len(self.contents.others))
         for image, target in zip(self.images, targets, strict=True):
             try:
-                if image not in self.arguments and image in also_read:
+                if image not in self.arguments and image in self.other_inputs:
                     raise Skip(f"{image} is one of the other inputs.")
                 with printed_warnings(image):
                     self._process(task, image, target, shape)
@@ -100,8 +101,8 @@ class Batch:
         stems = Counter(path.stem.lower() for path in self.images)
         return [output / _result_name(path, shared=stems[path.stem.lower()] > 1) for path in self.images]
 
-    def protect(self, targets: Sequence[Path], also_read: Sequence[Path | None]) -> None:
-        inputs = {_identity(path) for path in (*self.images, *also_read) if path}
+    def protect(self, targets: Sequence[Path], also_read: Sequence[Path] = ()) -> None:
+        inputs = {_identity(path) for path in (*self.images, *self.other_inputs, *also_read)}
         taken = set()
         for target in targets:
             check_output(target)

@@ -1,4 +1,4 @@
-"""The flags that the task commands share, made from the engine's own declarations."""
+"""The task commands' flags, made from the engine's own declarations."""
 
 import functools
 import re
@@ -8,12 +8,28 @@ from typing import Any
 
 import click
 
-from ..methods import FILL_METHODS
-from ..options import OPTIONS, Options, Settings
+from ..imaging.files import read_image
+from ..inputs import Input
+from ..options import OPTIONS, Settings
+from ..tasks.declarations import Task
 from .batch import Batch
 from .messages import printed_warnings
 
 FILE = click.Path(path_type=Path, readable=False)  # the engine explains what it cannot read
+INPUT_AND_OUTPUT = (
+    click.Argument(["images"], nargs=-1, required=True, type=FILE),
+    click.Option(["-o", "--output"], required=True, metavar="PATH", help="The result, or a folder for several."),
+)
+SAVING = (
+    click.Option(
+        ["--file-quality"],
+        type=click.IntRange(1, 100),
+        metavar="N",
+        help="Of a JPEG result, or of a WebP, which it makes lossy.  [default: a JPEG input's own, or 95]",
+    ),
+    click.Option(["--overwrite"], is_flag=True, help="Allow the result to replace an input."),
+    click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress bar."),
+)
 
 
 class Size(click.ParamType):  # type: ignore[type-arg]
@@ -29,46 +45,50 @@ class Size(click.ParamType):  # type: ignore[type-arg]
         return int(match[1]), int(match[2] or match[1])
 
 
-def task_command(function: Callable[..., None]) -> click.Command:
-    """A command on image files. `function` gets the batch, the engine's options, and its own flags."""
-
-    @functools.wraps(function)
-    def callback(
-        images: tuple[Path, ...], output: str, file_quality: int | None, overwrite: bool, quiet: bool, **flags: Any
-    ) -> None:
-        options: Options = {name: flags.pop(name) for name in OPTIONS}  # type: ignore[assignment]
-        Settings.parse(options)
-        with printed_warnings():
-            function(Batch(images, output, file_quality, overwrite, quiet), options, **flags)
-
-    command = click.command(callback)
-    command.params[:0] = [
-        click.Argument(["images"], nargs=-1, required=True, type=FILE),
-        click.Option(["-o", "--output"], required=True, metavar="PATH", help="The result, or a folder for several."),
-    ]
-    for name, option in OPTIONS.items():
-        command.params.append(
-            click.Option(
-                [f"--{name.replace('_', '-')}"],
-                type=int if option.bounds else str,
-                metavar="|".join(option.choices) or ("N" if option.bounds else "TEXT"),
-                help=option.help + (f"  [default: {option.default}]" if option.default not in (None, "") else ""),
-            )
-        )
-    command.params += [
-        click.Option(
-            ["--file-quality"],
-            type=click.IntRange(1, 100),
-            metavar="N",
-            help="Of a JPEG result, or of a WebP, which it makes lossy.  [default: a JPEG input's own, or 95]",
-        ),
-        click.Option(["--overwrite"], is_flag=True, help="Allow the result to replace an input."),
-        click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress bar."),
-    ]
-    return command
+def flag(declared: Input) -> click.Option:
+    """Values are checked by the engine, whose messages name the fix."""
+    by_kind: dict[str, dict[str, Any]] = {
+        "image": {"type": FILE, "metavar": "FILE"},
+        "mask": {"type": FILE, "metavar": "MASK"},
+        "size": {"type": Size()},
+        "int": {"type": int, "metavar": "N"},
+        "float": {"type": float, "metavar": "X"},
+        "flag": {"is_flag": True},
+        "choice": {"metavar": "|".join(declared.choices) if len(declared.choices) < 4 else "NAME"},
+        "text": {"metavar": "TEXT"},
+    }
+    details, help = by_kind[declared.kind], declared.help
+    if any(declared.choices.values()):
+        help += " See `texengine methods`."
+    elif len(declared.choices) >= 4:
+        help += f" One of {', '.join(declared.choices)}."
+    if declared.default is not None:
+        details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
+    return click.Option([f"--{declared.name.replace('_', '-')}"], help=help, required=declared.required, **details)
 
 
-sample = click.option("--sample", type=FILE, metavar="MASK", help="White where texture may come from.")
-fill_method = click.option(
-    "--method", default="hybrid", show_default=True, metavar="|".join(FILL_METHODS), help="See `texengine methods`."
-)
+def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
+    """A command on image files. The function gets the batch, the task's keyword arguments, and its own flags."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        @functools.wraps(function)
+        def callback(
+            images: tuple[Path, ...], output: str, file_quality: int | None, overwrite: bool, quiet: bool, **flags: Any
+        ) -> None:
+            options: Any = {name: flags.pop(name) for name in OPTIONS}
+            Settings.parse(options)
+            arguments = {each.name: flags.pop(each.name) for each in task.inputs}
+            files = tuple(value for value in arguments.values() if isinstance(value, Path))
+            with printed_warnings():
+                for each in task.inputs:
+                    path = arguments[each.name]
+                    if each.is_picture and path and not (each.name == "mask" and path.is_dir()):
+                        arguments[each.name] = read_image(path)
+                function(Batch(images, files, output, file_quality, overwrite, quiet), arguments | options, **flags)
+
+        command = click.command(task.name, help=task.summary, epilog=function.__doc__)(callback)
+        command.params = [*INPUT_AND_OUTPUT, *map(flag, task.inputs), *command.params, *map(flag, OPTIONS.values())]
+        command.params += SAVING
+        return command
+
+    return decorate

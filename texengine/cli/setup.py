@@ -3,6 +3,7 @@
 import importlib.util
 import platform
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -11,6 +12,7 @@ from .. import __version__
 from ..errors import TexengineError
 from ..install import comfyui, folder, gimp
 
+WINDOWS_CUDA = "; on Windows, pip's default PyTorch has no CUDA, so for an NVIDIA card see the README"
 FOLDER = click.Path(path_type=Path, file_okay=False)
 plug_ins_option = click.option("--dir", "plug_ins", type=FOLDER, help="GIMP's plug-ins folder, if it is not found.")
 uninstall_option = click.option("--uninstall", is_flag=True, help="Remove what this command installed.")
@@ -73,7 +75,8 @@ def doctor(plug_ins: Path | None) -> None:
     click.echo(f"texengine {__version__}, Python {platform.python_version()} at {sys.executable}")
     problems = []
     try:
-        click.echo(f"Engine: {_try_engine()}")
+        for line in _try_engine():
+            click.echo(line)
     except TexengineError as error:
         problems.append(str(error))
     except (ImportError, OSError) as error:
@@ -95,17 +98,24 @@ def doctor(plug_ins: Path | None) -> None:
         raise click.exceptions.Exit(1)
 
 
-def _try_engine() -> str:
+def _try_engine() -> Iterator[str]:
     import torch
 
     from ..neural.vgg import load_vgg
-    from ..optimiser.device import choose_device
+    from ..optimiser.device import CPU, accelerators, network_dtype, tried
 
-    device = choose_device()
-    network = load_vgg("bundled", device)
-    network(torch.zeros(16, 16, 3, device=device), ["relu2_1"])
-    precision = str(network.dtype).removeprefix("torch.")
-    return f"ready, with PyTorch {torch.__version__} on {device} in {precision}; the VGG-19 weights are sound"
+    load_vgg("bundled", CPU)(torch.zeros(16, 16, 3, device=CPU), ["relu2_1"])
+    yield f"Engine: ready, with PyTorch {torch.__version__}; the VGG-19 weights are sound"
+    for device in (*accelerators(), CPU):
+        verdict = tried(device)
+        if verdict.sound:
+            yield f"Device {device}, in {str(network_dtype(device)).removeprefix('torch.')}: {verdict.finding}"
+        elif device == CPU:
+            raise TexengineError(f"The CPU {verdict.finding}; install PyTorch again.")
+        else:
+            yield f"Device {device}: {verdict.finding}, so the CPU is used instead"
+    if not accelerators():
+        yield "GPU: none that this PyTorch can use" + WINDOWS_CUDA * (sys.platform == "win32")
 
 
 @click.command

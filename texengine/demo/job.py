@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
+from ..errors import collected_notes
 from ..imaging import Array
 from ..imaging.picture import Picture
-from ..progress import Progress, ProgressCallback
+from ..progress import Progress
 
-Task = Callable[[ProgressCallback], Picture]
+Task = Callable[..., Picture]  # takes `progress`
 INTERVAL = 0.4  # seconds between previews
 _ENGINE = ThreadPoolExecutor(1)  # one job at a time, even while a stopped one winds down
 
@@ -28,15 +29,22 @@ class Stopped(Exception):
 
 class Job:
     def __init__(self, task: Task) -> None:
-        self._stopped, self._latest, self._previewed = threading.Event(), Update("starting", 0), 0.0
-        self._future = _ENGINE.submit(task, self._report)
+        self._stopped, self._latest, self._previewed = threading.Event(), Update("starting", 0), time.monotonic()
+        self.notes: list[str] = []
+        self._future = _ENGINE.submit(self._run, task)
+
+    def _run(self, task: Task) -> Picture:
+        with collected_notes(self.notes):
+            return task(progress=self._report)
 
     def _report(self, progress: Progress) -> None:
         if self._stopped.is_set():
             raise Stopped
         preview = self._latest.preview
         if progress.preview and time.monotonic() > self._previewed + INTERVAL:
-            preview, self._previewed = progress.preview(), time.monotonic()
+            began, preview = time.monotonic(), progress.preview()
+            # A large picture's previews come more seldom, so that they take only a little of the time.
+            self._previewed = began + 20 * (time.monotonic() - began)
         self._latest = Update(progress.stage, progress.fraction, preview)
 
     def updates(self) -> Iterator[Update]:

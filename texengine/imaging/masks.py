@@ -1,5 +1,7 @@
 """Reading a selection out of whatever was given as a mask. White always means "this one"."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PIL import Image
 from scipy import ndimage
@@ -18,19 +20,25 @@ MOST_LEVELS = 32  # a mask with more is a gradient, and not a set of labels
 OVERLAP = 0.2  # of a pixel by an enlarged mask: a hole had better be a little wide than leave a fringe
 
 
-def as_coverage(mask: ImageLike, image: Picture, *, invert: bool = False, hard: bool = False) -> Array:
+class Selection(NamedTuple):
+    """A host's own selection, (H, W), about which nothing is to be guessed or said."""
+
+    coverage: Array
+
+
+def as_coverage(mask: ImageLike | Selection, image: Picture, *, invert: bool = False, hard: bool = False) -> Array:
     """How far each pixel of `image` is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it."""
-    coverage = _read(mask, image, "mask")
+    coverage, explicit = _read(mask, image, "mask"), isinstance(mask, Selection)
     if invert:
-        coverage = 1 - coverage / np.float32(coverage.max() or 1)
-    elif _is_mostly_selected(coverage):
+        coverage = inverted(coverage)
+    elif not explicit and _is_mostly_selected(coverage):
         warn(
             "The mask selects most of the picture, so most of it is filled; "
             "if the hole is the rest, add --invert-mask (invert_mask=True in Python)."
         )
     if hard:
         return hardened(coverage)
-    if share := _partial_level(coverage):
+    if not explicit and (share := _partial_level(coverage)):
         warn(
             f"The mask selects an area by only {share:.0%}, so the fill is blended with what is there; "
             "to replace it fully, add --hard-mask (hard_mask=True in Python)."
@@ -38,12 +46,16 @@ def as_coverage(mask: ImageLike, image: Picture, *, invert: bool = False, hard: 
     return coverage
 
 
-def as_selection(mask: ImageLike, image: Picture) -> Array:
+def as_selection(mask: ImageLike | Selection, image: Picture) -> Array:
     """The pixels that are at least half as selected as any."""
     coverage = _read(mask, image, "sample mask")
     if not coverage.any():
         raise TexengineError("The sample mask selects nothing; paint the texture to learn from in white.")
     return coverage >= coverage.max() / 2
+
+
+def inverted(coverage: Array) -> Array:
+    return 1 - coverage / np.float32(coverage.max() or 1)
 
 
 def hardened(coverage: Array) -> Array:
@@ -68,7 +80,11 @@ def widened(coverage: Array, radius: int) -> Array:
     return grown
 
 
-def _read(mask: ImageLike, image: Picture, name: str) -> Array:
+def _read(mask: ImageLike | Selection, image: Picture, name: str) -> Array:
+    if isinstance(mask, Selection):
+        given = np.nan_to_num(mask.coverage).clip(0, 1) if mask.coverage.dtype.kind == "f" else mask.coverage
+        _check_proportions(given.shape, image.shape, name)
+        return given if given.shape == image.shape else _scaled(given, image.shape)
     if isinstance(mask, np.ndarray) and mask.dtype.kind in "biu" and mask.dtype.name not in ("uint8", "uint16"):
         mask = mask.view(np.uint8) if mask.dtype == bool else mask.clip(0, 255).astype(np.uint8)
     picture = as_picture(mask, name)

@@ -1,8 +1,8 @@
 """A folder of ours inside a host's. It is replaced whole, and one that we did not write is never touched."""
 
 import contextlib
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -24,13 +24,20 @@ def replacing(target: Path) -> Iterator[Path]:
     _check_ours(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".texengine-") as scratch:
-            (new := Path(scratch) / "new").mkdir()
+        # Not by tempfile: on Windows its folders are private even once renamed, and it retries where it may not write.
+        scratch = target.with_name(f".texengine-{secrets.token_hex(4)}")
+        scratch.mkdir()
+        try:
+            (new := scratch / "new").mkdir()
             (new / MARKER).write_text("`texengine install` replaces this folder. Keep nothing of your own in it.\n")
             yield new
             if target.exists():
-                target.rename(Path(scratch) / "old")
+                target.rename(scratch / "old")
             new.rename(target)
+        finally:
+            if (scratch / "old").exists() and not target.exists():
+                (scratch / "old").rename(target)
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise TexengineError(
             f"{target} cannot be written ({error.strerror}); close the host, and check the folder's permissions."

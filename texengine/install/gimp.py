@@ -6,15 +6,16 @@ import re
 import site
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
 from ..bundle import PACKAGE, bundled
-from ..methods import FILL_METHODS, SYNTHESIS_METHODS
-from ..options import MAX_OUTPUT_SIDE, OPTIONS
-from ..tasks.transfer import STRENGTH
+from ..inputs import Input
+from ..options import OPTIONS
+from ..tasks.declarations import TASKS
 from . import folder
 
 RECORD_FORMAT = 1
@@ -29,6 +30,8 @@ def profiles(major: int = 3) -> list[Path]:
         return [home / os.environ["GIMP3_DIRECTORY"]]
     if sys.platform == "win32":
         roots = [Path(os.environ.get("APPDATA") or home / "AppData/Roaming")]
+        local = Path(os.environ.get("LOCALAPPDATA") or home / "AppData/Local")
+        roots += sorted(local.glob("Packages/GIMP*/LocalCache/Roaming"))  # the Microsoft Store's
     elif sys.platform == "darwin":
         roots = [home / "Library/Application Support"]
     else:
@@ -54,13 +57,8 @@ def install(plug_ins: Path) -> Path:
     # -I keeps GIMP's own Python settings out, but would also hide what `pip install --user` installed.
     user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
     command = [sys.executable, "-E" if user_site else "-I", "-m", "texengine.worker"]
-    declarations = {
-        "options": {name: asdict(option) for name, option in OPTIONS.items()},
-        "fill": {name: method.summary for name, method in FILL_METHODS.items()},
-        "synthesis": {name: method.summary for name, method in SYNTHESIS_METHODS.items()},
-        "largest": MAX_OUTPUT_SIDE,
-        "strength": STRENGTH,
-    }
+    declarations = {name: _declared(task.inputs) for name, task in TASKS.items()}
+    declarations["options"] = _declared(OPTIONS.values())
     record = {"format": RECORD_FORMAT, "version": __version__, "command": command}
     with folder.replacing(plug_ins / "texengine") as new:
         folder.copy(bundled("gimp_plugin"), new)
@@ -70,6 +68,11 @@ def install(plug_ins: Path) -> Path:
         (new / "texengine.py").chmod(0o755)
         (new / "texengine.py").touch()  # GIMP asks a plug-in for its procedures again when its date changes
     return plug_ins / "texengine"
+
+
+def _declared(inputs: Iterable[Input]) -> dict[str, Any]:
+    derived = "unset", "initial", "lowest", "offered", "tooltip"
+    return {each.name: asdict(each) | {name: getattr(each, name) for name in derived} for each in inputs}
 
 
 def problems(plug_ins: Path) -> Iterator[str]:

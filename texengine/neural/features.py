@@ -7,8 +7,9 @@ from typing import Literal, Protocol
 import torch
 from torch import Tensor
 
+from ..optimiser.layers import Padding
+
 PIXELS = "pixels"  # the image itself, as a layer
-Padding = Literal["zeros", "reflect", "circular"]
 Pooling = Literal["min", "max"]
 
 

@@ -6,9 +6,9 @@ achieved from being undone at the finer one.
 
 from collections.abc import Collection, Sequence
 
-import torch.nn.functional as F
 from torch import Tensor
 
+from ..optimiser.layers import average_pool
 from .features import Features, Network, Padding, Pooling
 
 HALF = "/2"
@@ -30,9 +30,9 @@ class TwoScales:
         full, half = _split(layers)
         features = self.network(image, full, mask=mask, pooling=pooling, padding=padding)
         if half:
-            image, share = _halved(image.permute(2, 0, 1)).permute(1, 2, 0), None
+            image, share = average_pool(image.permute(2, 0, 1)).permute(1, 2, 0), None
             if mask is not None:
-                share = _halved(mask[None])[0]
+                share = average_pool(mask[None])[0]
                 share = (share == share.max()).to(share.dtype)
             small = self.network(image, half, mask=share, pooling=pooling, padding=padding)
             features |= {layer + HALF: small[layer] for layer in half}
@@ -40,7 +40,7 @@ class TwoScales:
 
     def coverage(self, mask: Tensor, layers: Collection[str]) -> dict[str, Tensor]:
         full, half = _split(layers)
-        small = self.network.coverage(_halved(mask[None])[0], half)
+        small = self.network.coverage(average_pool(mask[None])[0], half)
         return self.network.coverage(mask, full) | {layer + HALF: small[layer] for layer in half}
 
     def own_layers(self, layers: Sequence[str]) -> Sequence[str]:
@@ -49,7 +49,3 @@ class TwoScales:
 
 def _split(layers: Collection[str]) -> tuple[list[str], list[str]]:
     return [n for n in layers if not n.endswith(HALF)], [n.removesuffix(HALF) for n in layers if n.endswith(HALF)]
-
-
-def _halved(planes: Tensor) -> Tensor:
-    return F.avg_pool2d(planes, 2, ceil_mode=True)

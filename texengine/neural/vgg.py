@@ -11,6 +11,7 @@ import torch.nn.functional as F
 from torch import Tensor
 
 from ..optimiser.device import network_dtype, to_tensor
+from ..optimiser.layers import average_pool, convolve
 from .calibration import dead_leaves
 from .features import PIXELS, FeatureMap, Features, Padding, Pooling
 from .weights import CONVOLUTIONS, Weights, load_weights
@@ -58,7 +59,7 @@ class VGG:
             if masks is not None:
                 x = x * masks.any_valid.to(x.dtype)  # equations 3.1 and 3.3, which do not rescale
                 masks.advance(name)
-            x = _pool(x) if name.startswith("pool") else _convolve(x, *self.filters(name), padding)
+            x = average_pool(x) if name.startswith("pool") else convolve(x, *self.filters(name), padding)
             if name in layers:
                 features[name] = FeatureMap(x.permute(0, 2, 3, 1).squeeze(0), None if masks is None else masks.weight())
         return features
@@ -83,7 +84,7 @@ class VGG:
     def _prepare(self, index: int) -> None:
         block, i = CONVOLUTIONS[index]
         kernel, bias = self._weights.convolution(index)
-        x = _pool(self._calibration) if i == 1 and block > 1 else self._calibration
+        x = average_pool(self._calibration) if i == 1 and block > 1 else self._calibration
         x = F.conv2d(x, kernel, bias, padding=1).relu()
         activation = x.mean((0, 2, 3))
         scale = activation.clamp_min(DEAD_FILTER_FLOOR * activation.mean() + 1e-12)
@@ -130,36 +131,6 @@ def _planes(image: Tensor) -> Tensor:
 
 
 def _spread(share: Tensor, layer: str) -> Tensor:
-    return _pool(share) if layer.startswith("pool") else F.avg_pool2d(F.pad(share, (1, 1, 1, 1), "replicate"), 3, 1)
-
-
-def _pool(x: Tensor) -> Tensor:
-    return F.avg_pool2d(x, 2, ceil_mode=True)
-
-
-def _convolve(x: Tensor, kernel: Tensor, bias: Tensor, padding: Padding) -> Tensor:
-    if padding == "zeros" or min(x.shape[2:]) < 2:
-        return F.conv2d(x, kernel, bias, padding=1).relu_()
-    return F.conv2d(_Pad.apply(x, padding), kernel, bias).relu_()
-
-
-class _Pad(torch.autograd.Function):
-    """One pixel of padding that stays channels-last. F.pad's circular mode takes longer than the convolution."""
-
-    @staticmethod
-    def forward(ctx: Any, x: Tensor, padding: Padding) -> Tensor:
-        ctx.first, ctx.last = (-2, 1) if padding == "circular" else (2, -3)
-        batch, channels, height, width = x.shape
-        padded = x.new_empty(batch, height + 2, width + 2, channels).permute(0, 3, 1, 2)
-        padded[..., 1:-1, 1:-1] = x
-        for view in (padded[..., 1:-1, :], padded.mT):
-            view[..., 0], view[..., -1] = view[..., ctx.first], view[..., ctx.last]
-        return padded
-
-    @staticmethod
-    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None]:
-        # In place: the only reader of `padded` is the convolution, whose gradient is this one alone.
-        for view in (gradient.mT, gradient[..., 1:-1, :]):
-            view[..., ctx.first] += view[..., 0]
-            view[..., ctx.last] += view[..., -1]
-        return gradient[..., 1:-1, 1:-1], None
+    return (
+        average_pool(share) if layer.startswith("pool") else F.avg_pool2d(F.pad(share, (1, 1, 1, 1), "replicate"), 3, 1)
+    )

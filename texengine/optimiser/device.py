@@ -1,34 +1,78 @@
 """Where the work runs, in what precision, and how it stays clear of the host's torch settings."""
 
 import contextlib
+import functools
+import re
 from collections.abc import Iterator
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from ..errors import TexengineError
+from ..errors import TexengineError, explain, note
 from ..imaging import Array
+from .trial import CPU, Verdict, compare_with_cpu
+
+# How PyTorch's messages name a failure of the device, as against one of our code or of a caller's.
+DEVICE_FAILURE = re.compile(r"CUDA|cuDNN|CUBLAS|cuFFT|\b(MPS|HIP|XPU)\b", re.IGNORECASE)
 
 
 def choose_device(name: str = "auto") -> torch.device:
-    """CUDA, then MPS, then the CPU, unless `name` says which."""
-    counts = {"cuda": torch.cuda.device_count() * torch.cuda.is_available(), "mps": torch.backends.mps.is_available()}
+    """CUDA, then MPS, then the CPU, unless `name` says which. A GPU must first pass a trial."""
     if name == "auto":
-        return torch.device(next((kind for kind, count in counts.items() if count), "cpu"))
+        return trusted_or_cpu(next(iter(accelerators()), CPU))
     try:
         device = torch.device(name)
     except RuntimeError:
         raise TexengineError(f"There is no device called {name!r}; use auto, cpu, cuda, cuda:N or mps.") from None
-    if device.type in counts:
-        usable = (device.index or 0) < counts[device.type]
-    else:  # other accelerators that a host may hand over, such as xpu
+    if device.type in ("cuda", "mps"):
+        usable = (device.index or 0) < sum(other.type == device.type for other in accelerators())
+    else:  # the CPU, and other accelerators that a host may hand over, such as xpu
         usable = getattr(getattr(torch, device.type, None), "is_available", bool)()
     if not usable:
         raise TexengineError(
             f"This PyTorch cannot use the device {name!r}; use auto or cpu, or run `texengine doctor`."
         )
+    if device.type != "cpu" and not (verdict := tried(device)).sound:
+        raise TexengineError(f"The device {name} {verdict.finding}; use cpu, or a PyTorch that supports it.")
     return device
+
+
+def accelerators() -> list[torch.device]:
+    """Those that PyTorch offers, which may or may not work."""
+    cards = torch.cuda.device_count() if torch.cuda.is_available() else 0
+    names = [f"cuda:{index}" for index in range(cards)] + ["mps"] * torch.backends.mps.is_available()
+    return [torch.device(name) for name in names]
+
+
+def trusted_or_cpu(device: torch.device) -> torch.device:
+    if device.type == "cpu" or (verdict := tried(device)).sound:
+        return device
+    note(f"The device {device} {verdict.finding}; the CPU is used instead.")
+    return CPU
+
+
+def tried(device: torch.device) -> Verdict:
+    """Once for each device, unless it was only short of memory."""
+    try:
+        return _tried(device)
+    except torch.cuda.OutOfMemoryError:
+        return Verdict(False, "has no memory free")
+
+
+@functools.cache
+def _tried(device: torch.device) -> Verdict:
+    try:
+        with _gradients_on(device), _gradients_on(CPU):
+            return compare_with_cpu(device, network_dtype(device))
+    except torch.cuda.OutOfMemoryError:
+        raise
+    except Exception as error:  # no kernel for this card, no driver, an operator that is missing, and more
+        return Verdict(False, f"does not work with this PyTorch ({_first_line(error)})")
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0].partition(". ")[0].rstrip(".") or type(error).__name__
 
 
 def network_dtype(device: torch.device) -> torch.dtype:
@@ -45,16 +89,25 @@ def network_dtype(device: torch.device) -> torch.dtype:
 
 @contextlib.contextmanager
 def autograd_scope(device: torch.device) -> Iterator[None]:
-    """Gradients on and autocast off, whatever the caller has set; out of memory on a CPU is a MemoryError."""
+    """Gradients on and autocast off, whatever the caller has set. The device's failures become plain errors."""
     try:
-        with torch.inference_mode(False), torch.enable_grad(), contextlib.ExitStack() as stack:
-            if torch.amp.is_autocast_available(device.type):
-                stack.enter_context(torch.autocast(device.type, enabled=False))
+        with _gradients_on(device):
             yield
     except RuntimeError as error:
         if "DefaultCPUAllocator" in str(error):
             raise MemoryError(str(error)) from error
+        # Out of memory passes through, since ComfyUI acts on it.
+        if device.type != "cpu" and explain(error) is None and DEVICE_FAILURE.search(str(error)):
+            raise TexengineError(f"The device {device} failed ({_first_line(error)}); use the cpu device.") from error
         raise
+
+
+@contextlib.contextmanager
+def _gradients_on(device: torch.device) -> Iterator[None]:
+    with torch.inference_mode(False), torch.enable_grad(), contextlib.ExitStack() as stack:
+        if torch.amp.is_autocast_available(device.type):
+            stack.enter_context(torch.autocast(device.type, enabled=False))
+        yield
 
 
 def to_tensor(array: Array, device: torch.device) -> Tensor:

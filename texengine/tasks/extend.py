@@ -10,11 +10,11 @@ from ..imaging import Array, Shape
 from ..imaging.conversion import ImageT, as_picture, as_type_of
 from ..imaging.limits import MAX_INPUT_PIXELS
 from ..imaging.regions import Box
-from ..options import Options, Settings, choice, parse_size
+from ..inputs import choice
+from ..options import Options, Settings, parse_size
 from ..progress import Reporter
+from .declarations import ANCHORS
 from .filling import fill
-
-ANCHORS = ("top-left", "top", "top-right", "left", "center", "right", "bottom-left", "bottom", "bottom-right")
 
 
 def extend(

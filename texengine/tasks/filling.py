@@ -16,8 +16,9 @@ from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
+from ..inputs import choice
 from ..methods import FILL_METHODS, Method
-from ..options import Settings, choice
+from ..options import Settings
 from ..progress import Reporter
 from .crop import Crop
 from .drawing import drawn

@@ -8,21 +8,21 @@ from typing_extensions import Unpack
 from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.conversion import ImageLike, ImageT, as_picture, as_type_of
-from ..imaging.masks import as_coverage, hardened, widened
+from ..imaging.masks import Selection, as_coverage, hardened, widened
 from ..imaging.picture import Picture, from_unit
-from ..options import Options, Settings, whole_number
+from ..options import Options, Settings
 from ..progress import Reporter
+from .declarations import GROW
 from .filling import fill
 from .guide import Guide
 from .source import Source
 
-MOST_GROWTH = 1000  # pixels
 NEARLY_EMPTY = 0.2
 
 
 def inpaint(
     image: ImageT,
-    mask: ImageLike | None = None,
+    mask: ImageLike | Selection | None = None,
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
@@ -56,7 +56,7 @@ def inpaint(
         coverage = hardened(coverage) if hard_mask or picture.palette is not None else coverage
     if not coverage.any():
         raise TexengineError("The mask selects nothing; paint the area to fill in white.")
-    coverage = widened(coverage, whole_number("grow", grow, 0, MOST_GROWTH))
+    coverage = widened(coverage, GROW.check(grow))
     source = None
     if exemplar is not None:
         source = Source.of(as_picture(exemplar, "exemplar"), sample)

@@ -6,7 +6,7 @@ from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.conversion import ImageLike
 from ..imaging.excerpt import excerpt
-from ..imaging.masks import as_selection
+from ..imaging.masks import Selection, as_selection
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
 
@@ -19,7 +19,7 @@ class Source:
     own: bool = False  # that picture is the one being filled
 
     @classmethod
-    def of(cls, picture: Picture, sample: ImageLike | None, hole: Array | None = None) -> "Source":
+    def of(cls, picture: Picture, sample: ImageLike | Selection | None, hole: Array | None = None) -> "Source":
         chosen = True if sample is None else as_selection(sample, picture)
         valid = picture.usable(among=chosen if hole is None else chosen & ~hole)
         if not valid.any():

@@ -13,8 +13,9 @@ from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
+from ..inputs import choice
 from ..methods import SYNTHESIS_METHODS
-from ..options import Options, Settings, choice, parse_size
+from ..options import Options, Settings, parse_size
 from ..progress import Reporter
 from .source import Source
 

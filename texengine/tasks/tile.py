@@ -7,7 +7,8 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging.conversion import ImageT, as_picture, as_type_of
-from ..options import Options, Settings, whole_number
+from ..inputs import whole_number
+from ..options import Options, Settings
 from ..progress import Reporter
 from .filling import fill
 

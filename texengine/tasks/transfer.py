@@ -1,7 +1,5 @@
 """Season transfer (Berger and Memisevic, 4.4): one image's layout in another's texture."""
 
-import numbers
-
 import numpy as np
 from typing_extensions import Unpack
 
@@ -13,9 +11,8 @@ from ..imaging.tone import ToneCurve
 from ..options import Options, Settings
 from ..progress import Reporter
 from ..recipes import season_transfer
+from .declarations import STRENGTH
 from .source import Source
-
-STRENGTH = 0.5
 
 
 def transfer(
@@ -23,7 +20,7 @@ def transfer(
     exemplar: ImageLike,
     *,
     sample: ImageLike | None = None,
-    strength: float = STRENGTH,
+    strength: float = STRENGTH.default,
     **options: Unpack[Options],
 ) -> ImageT:
     """Repaint the image in the colours and texture of `exemplar`, or of the part of it that `sample` selects.
@@ -33,8 +30,7 @@ def transfer(
     picture, settings, reporter = as_picture(image), Settings.parse(options), Reporter.of(options)
     if picture.palette is not None:  # it would not hold the exemplar's colours
         picture = picture.without_passes()
-    if not isinstance(strength, numbers.Real) or not 0 <= strength <= 1:
-        raise TexengineError(f"The strength cannot be {strength!r}; give a number from 0 to 1.")
+    strength = STRENGTH.check(strength)
     source = Source.of(as_picture(exemplar, "exemplar"), sample).excerpt(1024)
     visible = picture.alpha() > 0
     if not visible.any():
@@ -45,7 +41,7 @@ def transfer(
     tone, start = ToneCurve(source.rgb), np.where(visible[..., None], picture.rgb(), np.float32(0))
     texture = tone.compress(source.rgb)
     start = transport_colours(ToneCurve(start).compress(start), visible, texture[source.valid])
-    recipe = season_transfer(float(strength), local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
+    recipe = season_transfer(strength, local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
     scene = Scene(start, visible, texture, source.valid)
     result = optimise(scene, recipe, settings, settings.rng(), reporter.named("transferring").framed(tone.expand))
 

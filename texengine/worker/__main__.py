@@ -1,20 +1,24 @@
-"""Serve one request on standard input and output."""
+"""Serve one request on standard input and output, or stay and listen for more."""
 
 import gc
 import os
-import traceback
 
-from ..errors import explain
 from .parent import Parent
-from .requests import serve
 
 if __name__ == "__main__":
     gc.set_threshold(200_000)  # importing torch makes many objects and no garbage
-    parent = Parent()
-    try:
-        serve(parent)
-        parent.send({"kind": "done"})
-    except Exception as error:
-        traceback.print_exc()
-        parent.send({"kind": "error", "message": explain(error) or f"The engine failed: {error!r}. Please report it."})
-    os._exit(0)  # an orderly exit would wait on the thread that reads
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a library's stray print goes to the log
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, loading a DLL waits for any read of this one
+    # GIMP's Cancel kills a plug-in outright. The closed pipe is the only sign.
+    parent = Parent(source, sink, when_gone=lambda: os._exit(1))
+    request, _ = parent.receive()
+    if "listen" in request:
+        from .server import stay
+
+        stay(parent, request["listen"], request["idle"])
+    else:
+        from .answers import answer
+
+        answer(parent, request)
+    os._exit(0)  # an orderly exit would wait on the threads that read

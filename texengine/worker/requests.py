@@ -1,4 +1,7 @@
-"""The tasks, on surfaces. Each yields patches: a box, its new pixels, and which of them count."""
+"""The tasks, on surfaces. Each yields patches: a box, its new pixels, and which of them count.
+
+Its errors speak of layers and selections, which is what its hosts' users see.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,39 +12,46 @@ from .. import inpaint, synthesize, tile, transfer
 from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.holes import find_holes
+from ..imaging.masks import Selection, hardened, inverted, widened
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
-from .parent import Parent, Surface
+from ..tasks.declarations import GROW
+from .surface import Surface
 
 Surfaces = dict[str, Surface]
 Patches = Iterator[tuple[Box, Array, Array]]
 
+EMPTY_LAYER = (
+    "The layer is empty outside the selection. Choose the layer with the picture, "
+    "or in Fill Selection tick Sample merged to learn from all visible layers."
+)
+ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from. Select only the area to fill."
 
-def serve(parent: Parent) -> None:
-    request, _ = parent.receive()
-    surfaces = {name: Surface(parent, name, **layout) for name, layout in request["surfaces"].items()}
-    for box, pixels, changed in TASKS[request["task"]](surfaces, progress=parent.report, **request["options"]):
-        parent.send({"kind": "patch", "box": box}, changed.tobytes() + pixels.tobytes())
 
-
-def _fill_selection(surfaces: Surfaces, **options: Any) -> Patches:
-    selection = surfaces["selection"]
-    return _fill(surfaces, selection.read()[..., 0], selection.extent, **options)
+def _fill_selection(
+    surfaces: Surfaces, grow: int = 0, invert_mask: bool = False, hard_mask: bool = False, **options: Any
+) -> Patches:
+    selection, grow = surfaces.pop("selection"), GROW.check(grow)
+    selection.read()
+    extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(grow).within(selection.shape)
+    coverage = selection.data[extent.slices][..., 0]
+    coverage = inverted(coverage) if invert_mask else coverage
+    if not coverage.any():
+        raise TexengineError("Nothing of the layer is selected. Select a part of it to fill.")
+    return _fill(surfaces, widened(hardened(coverage) if hard_mask else coverage, grow), extent, **options)
 
 
 def _extend(surfaces: Surfaces, **options: Any) -> Patches:
     image = surfaces["image"]
     new = np.full(image.shape, 255, np.uint8)
     new[image.extent.slices] = 0
-    return _fill(surfaces, new, Box(0, 0, *image.shape), **options)
+    return _fill(surfaces, new, Box(0, 0, *image.shape), **options) if new.any() else iter(())
 
 
 def _fill(
     surfaces: Surfaces, coverage: Array, extent: Box, everywhere: bool = False, keep_alpha: bool = False, **options: Any
 ) -> Patches:
     """Read only around each hole. The result is what the whole image would give."""
-    if not coverage.any():
-        raise TexengineError("The selection misses the layer; select a part of the layer to fill.")
     image = surfaces["image"]
     mask = np.zeros(image.shape, coverage.dtype)
     mask[extent.slices] = coverage
@@ -52,51 +62,68 @@ def _fill(
 
     boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
     region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
-    if "exemplar" in surfaces:
-        options["exemplar"] = surfaces["exemplar"].read()
-    elif everywhere or "sample" in surfaces:
-        region = Box(0, 0, *image.shape)
-        image.read(region)
-        options["sample"] = np.ones(image.shape, bool) if everywhere else surfaces["sample"].read()
-    result = inpaint(image.data[region.slices], mask[region.slices], **options)
+    if "exemplar" not in surfaces:
+        if everywhere or "sample" in surfaces:
+            region = Box(0, 0, *image.shape)
+            image.read(region)
+        if not Picture(image.data[region.slices]).usable(among=mask[region.slices] == 0).any():
+            raise TexengineError(ALL_SELECTED if mask.all() else EMPTY_LAYER)
+    options |= _pictures(surfaces, region)
+    if everywhere and "exemplar" not in surfaces:
+        options["sample"] = np.ones(image.shape, bool)
+    result = inpaint(image.data[region.slices], Selection(mask[region.slices]), **options)
     if keep_alpha and Picture(result).has_alpha:
         result[..., -1] = image.data[region.slices][..., -1]
     for hole in holes:
         yield hole.box, result[hole.box.inside(region).slices], hole.mask
 
 
-def _within_selection(surfaces: Surfaces, task: Callable[[Array], Array], margin: int = 0) -> Patches:
+def _pictures(surfaces: Surfaces, region: Box) -> dict[str, Array]:
+    """The further surfaces, as the arguments of those names. All but an exemplar lie over the image."""
+    pictures = {}
+    for name in surfaces.keys() - {"image", "selection"}:
+        pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
+    if "exemplar" in pictures and not Picture(pictures["exemplar"]).alpha().any():
+        raise TexengineError("The texture layer is empty. Choose one with some texture in it.")
+    if "sample" in pictures and not pictures["sample"].any():
+        raise TexengineError("The channel is black over this layer. Select the texture, then Select > Save to Channel.")
+    if "guide" in pictures and not Picture(pictures["guide"]).alpha().any():
+        del pictures["guide"]  # nothing is sketched here
+    return pictures
+
+
+def _within_selection(surfaces: Surfaces, task: Callable[..., Array], margin: int = 0, **options: Any) -> Patches:
     """Run `task` on the selection's box and a margin, and keep what it did to the selected pixels."""
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
     region = box.grown(margin).within(image.shape)
-    old, new = image.data[box.slices], task(image.read(region))[box.inside(region).slices]
+    pixels = _visible(image.read(region))
+    old, new = image.data[box.slices], task(pixels, **_pictures(surfaces, region), **options)[box.inside(region).slices]
     if selection:
         new = Picture(old).blend(old, new, selection.read()[..., 0])
     yield box, new, (new.view(np.uint8) != old.view(np.uint8)).any(2)
 
 
+def _visible(pixels: Array) -> Array:
+    if Picture(pixels).has_alpha and not pixels[..., -1].any():
+        raise TexengineError("The layer is empty here. Choose the layer with the picture in the Layers dialog.")
+    return pixels
+
+
 def _fill_transparency(surfaces: Surfaces, **options: Any) -> Patches:
-    def task(image: Array) -> Array:
+    def task(image: Array, **options: Any) -> Array:
         if not np.ptp(Picture(image).alpha()):
-            raise TexengineError("The layer needs both transparent and visible pixels here; erase the part to fill.")
+            raise TexengineError("The layer has no transparent pixels here. Erase the part to fill.")
         return inpaint(image, **options)
 
-    return _within_selection(surfaces, task, margin=256)
-
-
-def _tile(surfaces: Surfaces, **options: Any) -> Patches:
-    return _within_selection(surfaces, lambda image: tile(image, **options))
-
-
-def _transfer(surfaces: Surfaces, **options: Any) -> Patches:
-    return _within_selection(surfaces, lambda image: transfer(image, surfaces["exemplar"].read(), **options))
+    return _within_selection(surfaces, task, margin=256, **options)
 
 
 def _synthesize(surfaces: Surfaces, **options: Any) -> Patches:
-    selection = surfaces.get("selection")
-    exemplar = surfaces["image"].read(selection.extent if selection else None)
-    texture = synthesize(exemplar, sample=selection.read() if selection else None, **options)
+    image, selection = surfaces["image"], surfaces.get("selection")
+    box = selection.extent if selection else image.extent
+    options |= _pictures(surfaces, box) | {"sample": selection and Selection(selection.read()[..., 0])}
+    texture = synthesize(_visible(image.read(box)), **options)
     yield Box(0, 0, *texture.shape[:2]), texture, np.ones(texture.shape[:2], bool)
 
 
@@ -104,7 +131,7 @@ TASKS: dict[str, Callable[..., Patches]] = {
     "fill-selection": _fill_selection,
     "fill-transparency": _fill_transparency,
     "synthesize": _synthesize,
-    "tile": _tile,
+    "tile": lambda surfaces, **options: _within_selection(surfaces, tile, **options),
     "extend": _extend,
-    "transfer": _transfer,
+    "transfer": lambda surfaces, **options: _within_selection(surfaces, transfer, **options),
 }

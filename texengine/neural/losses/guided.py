@@ -4,6 +4,7 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
+from ...optimiser.layers import average_pool
 from ..features import PIXELS, FeatureMap, Features
 from .base import Loss, at_least_float32
 
@@ -71,7 +72,7 @@ class Structure(Loss):
 
 
 def _quartered(plane: Tensor) -> Tensor:
-    return F.avg_pool2d(plane[None], 4, ceil_mode=True)[0]
+    return average_pool(plane[None], 4)[0]
 
 
 def _slopes(image: Tensor) -> Tensor:

@@ -1,0 +1,54 @@
+"""What must hold before a layer is read or changed. Scripts get past the menu's own restrictions."""
+
+from __future__ import annotations
+
+from gi.repository import Gimp
+
+from . import Refusal
+
+GENERATED = {"is_text_layer": "text", "is_link_layer": "link", "is_vector_layer": "vector"}  # the last two from 3.2
+
+
+def chosen_layer(drawables: list[Gimp.Drawable]) -> Gimp.Layer:
+    if len(drawables) != 1 or not drawables[0].is_layer():
+        raise Refusal("Choose exactly one layer in the Layers dialog, and not its mask or a channel.")
+    return drawables[0]
+
+
+def require_writable(layer: Gimp.Layer, *, alternative: str = "") -> None:
+    name = f'"{layer.get_name()}"'
+    if layer.is_group():
+        raise Refusal(f"{name} is a group. Choose a layer inside it, or merge the group.{alternative}")
+    rasterised = getattr(layer, "is_rasterized", bool)()
+    for test, kind in GENERATED.items():
+        if getattr(layer, test, bool)() and not rasterised:
+            how = "Layer > Rasterize" if hasattr(layer, "is_rasterized") else "Layer > Discard Text Information"
+            raise Refusal(f"{name} is a {kind} layer, which painting would destroy. Choose {how} first.{alternative}")
+    item = layer
+    while item is not None:
+        if item.get_lock_content():
+            raise Refusal(f'"{item.get_name()}" is locked. Unlock its pixels in the Layers dialog.{alternative}')
+        item = item.get_parent()
+
+
+def require_selection(image: Gimp.Image, layer: Gimp.Layer) -> None:
+    if Gimp.Selection.is_empty(image):
+        raise Refusal("Nothing is selected. Select the area to fill, with a little margin around it.")
+
+
+def require_pixels(image: Gimp.Image, layer: Gimp.Layer) -> None:
+    require_writable(layer)
+
+
+def require_transparency(image: Gimp.Image, layer: Gimp.Layer) -> None:
+    require_writable(layer)
+    if not layer.has_alpha():
+        raise Refusal("The layer has no transparency. Add an alpha channel and erase, or use Fill Selection.")
+    if layer.get_lock_alpha():
+        raise Refusal("The layer's alpha channel is locked. Unlock it in the Layers dialog.")
+
+
+def require_movable(image: Gimp.Image, layer: Gimp.Layer) -> None:
+    require_writable(layer)
+    if layer.get_lock_position() or layer.is_floating_sel():
+        raise Refusal("The layer cannot be resized. Unlock its position, or anchor it, in the Layers dialog.")

@@ -1,0 +1,42 @@
+"""Keeping the engine warm, although each run of a plug-in is a new process.
+
+Runs find the engine through a parasite, which lives only in this GIMP's memory. GIMP's persistent procedures would
+not do: one that is called from a plug-in blocks its caller for as long as it stays.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from multiprocessing import AuthenticationError
+from multiprocessing.connection import Client
+from typing import Any
+
+import texengine_wire as wire
+from gi.repository import Gimp
+
+from . import launch, log
+
+PARASITE = "texengine-engine"
+FAILURES = (OSError, EOFError, KeyError, AuthenticationError, wire.WireError)
+
+
+def connect() -> wire.Channel:
+    """To the running engine, or to a new one if that has ended or another has been installed."""
+    command = launch.command()
+    if PARASITE in Gimp.get_parasite_list():
+        running = json.loads(bytes(Gimp.get_parasite(PARASITE).get_data()))
+        with contextlib.suppress(*FAILURES):
+            if running["command"] == command:
+                return _connection(running)
+    try:
+        running = launch.start(log.path()) | {"command": command}
+        channel = _connection(running)
+    except FAILURES as error:
+        raise launch.failure(error) from error
+    Gimp.attach_parasite(Gimp.Parasite.new(PARASITE, 0, json.dumps(running).encode()))
+    return channel
+
+
+def _connection(engine: dict[str, Any]) -> wire.Channel:
+    return wire.Channel(Client(engine["address"], authkey=bytes.fromhex(engine["key"])))

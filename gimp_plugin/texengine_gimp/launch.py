@@ -1,0 +1,69 @@
+"""How to start the engine. No part of this needs GIMP."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import texengine_wire as wire
+
+from . import HOME, Refusal
+
+REINSTALL = "Run `texengine install gimp` again in a terminal, or `texengine doctor` to learn more."
+# The macOS and AppImage builds set these for their own Python.
+LEAKED = ("PYTHONHOME", "PYTHONPATH", "LD_PRELOAD", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
+IN_FLATPAK = Path("/.flatpak-info").exists()
+ALLOW_FLATPAK = "flatpak override --user --talk-name=org.freedesktop.Flatpak org.gimp.GIMP"
+IDLE_SECONDS = 600
+_engines: list[subprocess.Popen[bytes]] = []  # so that their input stays open while this run lasts
+
+
+def _record() -> dict[str, Any]:
+    try:
+        record = dict(json.loads((HOME / "engine.json").read_text("utf-8")))
+        program, *arguments = map(str, record["command"])
+        return {"command": [program, *arguments], "idle": float(record.get("idle", IDLE_SECONDS))}
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise Refusal(f"The plug-in does not know where the engine is. {REINSTALL}") from error
+
+
+def command() -> list[str]:
+    program, *arguments = _record()["command"]
+    if IN_FLATPAK:  # the sandbox's working folder may not exist outside it
+        return ["flatpak-spawn", "--host", "--watch-bus", "--directory=/", program, *arguments]
+    if not Path(program).exists():
+        raise Refusal(f"The engine is no longer at {program}. {REINSTALL}")
+    return [program, *arguments]
+
+
+def start(log: Path) -> dict[str, Any]:
+    """An engine that outlives this run of the plug-in. Returns its address and its key."""
+    with log.open("ab") as output:
+        options: dict[str, Any] = {
+            "stderr": output,
+            "cwd": log.parent,
+            "start_new_session": True,
+            "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        }
+        environment = {name: value for name, value in os.environ.items() if name not in LEAKED}
+        engine = subprocess.Popen(command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **options)
+        assert engine.stdin and engine.stdout
+        wire.send(engine.stdin, {"listen": str(log.parent), "idle": _record()["idle"]})
+        answer, _ = wire.receive(engine.stdout)
+        if answer.get("kind") != "listening":
+            raise wire.WireError("it is older than the plug-in")
+        _engines.append(engine)
+        with contextlib.suppress(OSError):  # it then lasts only for this run
+            lifeline = [sys.executable, "-S", str(Path(__file__).with_name("lifeline.py")), str(os.getppid())]
+            subprocess.Popen(lifeline, stdin=engine.stdout, stdout=engine.stdin, **options)
+    return answer
+
+
+def failure(reason: object) -> Refusal:
+    advice = f"Allow GIMP to start it with `{ALLOW_FLATPAK}`. " if IN_FLATPAK else ""
+    return Refusal(f"The engine could not be started ({reason}). {advice}{REINSTALL}")

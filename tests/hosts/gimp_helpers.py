@@ -1,0 +1,88 @@
+"""What the GIMP tests share."""
+
+import contextlib
+import time
+
+import numpy as np
+import psutil
+from PIL import Image
+
+from hosts.gimp_session import Gimp
+from support import texture, wait_for
+
+PHOTO = texture("fig", 160, 200)
+SELECT = "select(image, 70, 50, 40, 36)"
+HOLE = np.s_[50:86, 70:110]
+MAIN = "layers?.*GIMP$"  # the title of the image window
+
+
+def session(folder, **options):
+    Image.fromarray(PHOTO).save(folder / "photo.png")
+    Image.fromarray(texture("grass", 128)).save(folder / "grass.png")
+    gimp = Gimp(folder, **options)
+    yield gimp
+    gimp.close()
+
+
+def pixels(gimp, drawable="layer", encoding=None):
+    height, width, kind = gimp(f"dump({drawable}, {encoding!r})")
+    dtype = {"u8": "u1", "u16": "u2", "u32": "u4", "half": "f2", "float": "f4"}[kind]
+    return np.fromfile(gimp.scratch / "pixels", dtype).reshape(height, width, -1)
+
+
+def selection(gimp):
+    return pixels(gimp, "image.get_selection()", "Y float")[..., 0]
+
+
+def run(gimp, name="fill-selection", arguments="", quality="draft"):
+    assert gimp(f"call({name!r}, image, layer, quality={quality!r}, {arguments})") is None
+
+
+def show(window, options=""):
+    window("'display' in globals() and display.delete()")
+    window(f"image, layer = load('photo.png', {options}); {SELECT}; display = Gimp.Display.new(image)")
+    time.sleep(1)
+
+
+def press(window, title, *keys):
+    """There is no window manager, so keys go to whatever lies under the pointer."""
+    found = wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30).split()[-1]
+    window.tool("xdotool", "mousemove", "--window", found, 5, 5, "windowfocus", found, "sleep", 0.5, "key", *keys)
+
+
+def undo(window):
+    press(window, MAIN, "ctrl+z")
+    time.sleep(1)
+
+
+def engine_of(gimp):
+    """Its engine, if one is running."""
+    return gimp.descendant("texengine.worker")
+
+
+def alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def busy(process):
+    return alive(process) and process.cpu_percent(0.2) > 20
+
+
+def log(gimp):
+    path = gimp.profile / "texengine.log"
+    return path.read_text() if path.exists() else ""
+
+
+def screenshot(window, title):
+    found = window.tool("xdotool", "search", "--onlyvisible", "--name", title).split()[-1]
+    window.tool("import", "-window", found, window.scratch / "screen.png")
+    return np.array(Image.open(window.scratch / "screen.png").convert("RGB"))
+
+
+def places(screen, part):
+    """How often the screen has these very pixels."""
+    height, width = part.shape[:2]
+    corners = np.argwhere((screen[:-height, :-width] == part[0, 0, :3]).all(-1))
+    return sum(np.array_equal(screen[y : y + height, x : x + width], part[..., :3]) for y, x in corners)

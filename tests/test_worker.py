@@ -1,0 +1,118 @@
+"""The engine as a child process: for one request, as the first release's plug-in starts it, and staying warm."""
+
+import contextlib
+import io
+import json
+import subprocess
+import time
+from multiprocessing import AuthenticationError
+from multiprocessing.connection import Client
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from support import RELEASED, released_record, texture
+from texengine.worker import wire
+
+COMMAND = json.loads(released_record())["command"]
+ENDLESS = {"method": "neural", "iterations": 100_000}
+
+
+@contextlib.contextmanager
+def worker():
+    with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def is_done(message):
+    return message["kind"] == "done"
+
+
+def converse(source, sink, request, until=is_done):
+    """As the first release's plug-in does, which takes any other kind of message for an error."""
+    photo = np.dstack([texture("fig", 160, 200), np.full((160, 200), 255, np.uint8)])
+    photo[60:70, 80:90, 3] = 0
+    messages = []
+    while not messages or not until(messages[-1][0]):
+        messages.append((message := wire.receive(source))[:2])
+        assert message[0]["kind"] in ("read", "progress", "patch", "done"), message
+        if message[0]["kind"] == "read":
+            (top, left, bottom, right), layout = message[0]["box"], request["surfaces"][message[0]["surface"]]
+            channels = layout["shape"][2]
+            pixels = (
+                np.ones((bottom - top, right - left)) if channels == 1 else photo[top:bottom, left:right, :channels]
+            )
+            wire.send(
+                sink, {}, np.resize(pixels, (bottom - top, right - left, channels)).astype(layout["dtype"]).tobytes()
+            )
+    return messages
+
+
+def released_request(name):
+    return wire.receive(io.BytesIO((RELEASED / f"messages/{name}.txe").read_bytes()))[0]
+
+
+@pytest.mark.parametrize("path", sorted((RELEASED / "messages").iterdir()), ids=lambda path: path.stem)
+def test_the_released_plug_ins_messages_are_answered_as_it_expects(path):
+    with worker() as process:
+        process.stdin.write(path.read_bytes())
+        process.stdin.flush()
+        messages = converse(process.stdout, process.stdin, request := released_request(path.stem))
+        assert process.wait(10) == 0
+    patches = [(message["box"], payload) for message, payload in messages if message["kind"] == "patch"]
+    assert patches
+    for (top, left, bottom, right), payload in patches:
+        area = (bottom - top) * (right - left)
+        assert len(payload) == area * (1 + request["surfaces"]["image"]["shape"][2]) and any(payload[:area])
+
+
+@pytest.fixture
+def warm(tmp_path):
+    with worker() as process:
+        wire.send(process.stdin, {"listen": str(tmp_path), "idle": 60})
+        yield process, wire.receive(process.stdout)[0]
+
+
+def ask(engine, until=is_done, **options):
+    channel = wire.Channel(Client(engine["address"], authkey=bytes.fromhex(engine["key"])))
+    request = released_request("fill-selection")
+    request["options"] |= options
+    wire.send(channel, request)
+    with channel.connection:
+        return converse(channel, channel, request, until)[-2:]
+
+
+def test_a_cancelled_request_stops_and_the_same_engine_serves_the_next(warm):
+    process, engine = warm
+    first = ask(engine)
+    ask(engine, until=lambda message: message.get("fraction", 0) > 1e-5, **ENDLESS)
+    time.sleep(2)
+    assert process.poll() is None and psutil.Process(process.pid).cpu_percent(0.3) < 20
+    assert ask(engine) == first
+
+
+def test_a_caller_without_the_key_is_turned_away(warm):
+    _, engine = warm
+    with pytest.raises(AuthenticationError):
+        Client(engine["address"], authkey=b"guess")
+    assert ask(engine)[-1][0]["kind"] == "done"
+
+
+def test_it_ends_and_leaves_nothing_when_its_input_closes(warm):
+    process, engine = warm
+    process.stdin.close()
+    process.wait(5)
+    assert not Path(engine["address"]).parent.exists()
+
+
+def test_a_folder_too_deep_for_a_socket_is_no_obstacle(tmp_path):
+    (deep := tmp_path / ("folder" * 20)).mkdir()
+    with worker() as process:
+        wire.send(process.stdin, {"listen": str(deep), "idle": 1})
+        assert ask(wire.receive(process.stdout)[0])[-1][0]["kind"] == "done"
+        assert process.wait(10) == 0 and not list(deep.iterdir())

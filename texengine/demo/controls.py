@@ -1,0 +1,37 @@
+"""Gradio's controls for the engine's declared inputs."""
+
+from typing import Any
+
+import gradio as gr
+
+from ..inputs import Input
+
+LONGEST_SLIDER = 100  # a wider range gets a field for its number
+
+
+def controls_for(declared: Input, key: str) -> list[Any]:
+    """One control, or two for a size."""
+    (low, high), value = declared.bounds, declared.initial
+    common: dict[str, Any] = {"label": declared.label, "info": declared.tooltip, "elem_id": key}
+    if declared.kind == "size":
+        with gr.Row():
+            return [gr.Number(384, label=side, precision=0, elem_id=f"{key}-{side}") for side in ("Width", "Height")]
+    if declared.kind == "flag":
+        return [gr.Checkbox(value, **common)]
+    if declared.kind == "text":
+        return [gr.Textbox(value, **common)]
+    if declared.kind == "choice":
+        choices = declared.offered
+        if len(choices) <= 3:
+            return [gr.Radio(list(choices), value=value, **common)]
+        described = [(f"{name}: {about}" if about else name, name) for name, about in choices.items()]
+        return [gr.Dropdown(described, value=value, **common)]
+    if high > LONGEST_SLIDER:
+        return [gr.Number(value, precision=0 if declared.kind == "int" else None, **common)]
+    step = 1 if declared.kind == "int" else (high - low) / 20
+    return [gr.Slider(declared.lowest, high, value, step=step, **common)]
+
+
+def value_of(declared: Input, values: list[Any]) -> Any:
+    """The argument that these controls' values stand for."""
+    return tuple(values) if declared.kind == "size" else declared.check(declared.from_control(values[0]))

@@ -1,0 +1,92 @@
+"""How an input is declared, so that each host can build its own control for it."""
+
+import numbers
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .errors import TexengineError
+
+Kind = Literal["image", "mask", "size", "int", "float", "flag", "choice", "text"]
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str  # the keyword in Python
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None  # None leaves the choice to the engine
+    choices: Mapping[str, str] = field(default_factory=dict)  # each with a summary
+    bounds: tuple[Any, Any] = (None, None)  # of a number, or of a size's sides
+    required: bool = False
+    expert: bool = False  # hosts fold it away
+    # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
+    # inputs in order of release, and a new one needs a higher number than any that is out.
+    release: int = 1
+
+    @property
+    def is_picture(self) -> bool:
+        return self.kind in ("image", "mask")
+
+    @property
+    def unset(self) -> int | str | None:
+        """What stands for None in a control that cannot be left empty."""
+        if self.default is not None:
+            return None
+        return min(0, self.bounds[0] - 1) if self.kind == "int" else "none" if self.kind == "choice" else None
+
+    @property
+    def initial(self) -> Any:
+        """What a control holds at first."""
+        return self.unset if self.default is None else self.default
+
+    @property
+    def lowest(self) -> Any:
+        """The least that a number's control may hold."""
+        return self.bounds[0] if self.unset is None else self.unset
+
+    @property
+    def offered(self) -> dict[str, str]:
+        """A choice's control has these."""
+        return ({str(self.unset): ""} if self.unset else {}) | dict(self.choices)
+
+    @property
+    def tooltip(self) -> str:
+        return f"{self.help} {self.unset} is automatic." if isinstance(self.unset, int) else self.help
+
+    def from_control(self, value: Any) -> Any:
+        return None if value == self.unset else value
+
+    def check(self, value: object) -> Any:
+        name = self.name.replace("_", " ")
+        if value is None:
+            return self.default
+        if self.kind == "int":
+            return whole_number(name, value, *self.bounds)
+        if self.kind == "float":
+            return real_number(name, value, *self.bounds)
+        if self.kind == "choice":
+            return choice(name, value, tuple(self.choices))
+        if self.kind == "text":
+            return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+        return value
+
+
+def choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise TexengineError(f"There is no {name} called {value!r} here; choose from {', '.join(choices)}.")
+    return str(value)
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    if not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise TexengineError(f"The {name} cannot be {value!r}; give a whole number from {low} to {high}.")
+    return int(value)
+
+
+def real_number(name: str, value: object, low: float, high: float) -> float:
+    if not isinstance(value, numbers.Real) or not low <= float(value) <= high:
+        raise TexengineError(f"The {name} cannot be {value!r}; give a number from {low} to {high}.")
+    return float(value)

@@ -1,0 +1,46 @@
+"""Convolution and pooling, in forms that are quick on a CPU and right on every GPU."""
+
+from typing import Any, Literal
+
+import torch
+import torch.nn.functional as F
+from torch import Tensor
+
+Padding = Literal["zeros", "reflect", "circular"]
+
+
+def average_pool(x: Tensor, side: int = 2) -> Tensor:
+    pooled = F.avg_pool2d(x, side, ceil_mode=True)
+    if pooled.requires_grad:
+        # On MPS, this pooling's backward pass misreads a gradient that is a slice (PyTorch issue 175190).
+        layout = torch.channels_last if x.ndim == 4 else torch.contiguous_format
+        pooled.register_hook(lambda gradient: gradient.contiguous(memory_format=layout))
+    return pooled
+
+
+def convolve(x: Tensor, kernel: Tensor, bias: Tensor, padding: Padding) -> Tensor:
+    if padding == "zeros" or min(x.shape[2:]) < 2:
+        return F.conv2d(x, kernel, bias, padding=1).relu_()
+    return F.conv2d(_Pad.apply(x, padding), kernel, bias).relu_()
+
+
+class _Pad(torch.autograd.Function):
+    """One pixel of padding that stays channels-last. F.pad's circular mode takes longer than the convolution."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, padding: Padding) -> Tensor:
+        ctx.first, ctx.last = (-2, 1) if padding == "circular" else (2, -3)
+        batch, channels, height, width = x.shape
+        padded = x.new_empty(batch, height + 2, width + 2, channels).permute(0, 3, 1, 2)
+        padded[..., 1:-1, 1:-1] = x
+        for view in (padded[..., 1:-1, :], padded.mT):
+            view[..., 0], view[..., -1] = view[..., ctx.first], view[..., ctx.last]
+        return padded
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None]:
+        # In place: the only reader of `padded` is the convolution, whose gradient is this one alone.
+        for view in (gradient.mT, gradient[..., 1:-1, :]):
+            view[..., ctx.first] += view[..., 0]
+            view[..., ctx.last] += view[..., -1]
+        return gradient[..., 1:-1, 1:-1], None

@@ -1,37 +1,68 @@
-"""What the plug-in adds to the engine's time, for a 200-pixel hole in 24 megapixels, in a real GIMP.
+"""How long GIMP's user waits, in a real GIMP with a 24-megapixel layer.
 
 Run `make test-hosts HOSTS=gimp` once to install GIMP, then `PYTHONPATH=tests python -m benchmarks.gimp`.
 """
 
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
+from hosts.gimp_helpers import engine_of, log, press
 from hosts.gimp_session import Gimp
+from support import wait_for
 
-from .common import median_seconds, photograph
+from .common import median_seconds, photograph, timed
+
+RUNS = 7
+
+
+def repeated_fill(gimp: Gimp) -> None:
+    def fill() -> None:
+        gimp("assert call('fill-selection', image, layer) is None")
+
+    def import_torch() -> None:
+        subprocess.run([sys.executable, "-c", "import torch"], check=True)
+
+    gimp("select(image, 800, 500, 60, 60)")
+    first, _ = timed(fill)
+    fills, imports = zip(*((timed(fill)[0], timed(import_torch)[0]) for _ in range(RUNS)), strict=True)
+    repeated, importing = statistics.median(fills), statistics.median(imports)
+    print(f"60 pixels: first {first:.2f} s, repeated {repeated:.2f} s, importing torch {importing:.2f} s")
+
+
+def first_preview(gimp: Gimp) -> float:
+    """From the call to the draft on the screen, with no engine running."""
+    if engine := engine_of(gimp):
+        engine.kill()
+    (gimp.profile / "texengine.log").unlink()
+    began, outcome = time.perf_counter(), gimp.begin("call('fill-selection', image, layer, 'INTERACTIVE')")
+    wait_for(lambda: "Shown" in log(gimp), 60)
+    seconds = time.perf_counter() - began
+    press(gimp, "^Fill Selection$", "Escape")
+    outcome()
+    return seconds
+
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        scratch, image, mask = Path(name), photograph(4000, 6000), np.zeros((4000, 6000), bool)
-        mask[500:700, 800:1000] = True
-        Image.fromarray(image).save(scratch / "large.tif")
-        # The engine alone gets just the hole's surroundings, so that reading the large file is not counted for it.
-        for data, file in ((image, "part.bmp"), (mask, "mask.bmp")):
-            Image.fromarray(data[250:950, 550:1250]).save(scratch / file)
-        command = [
-            sys.executable,
-            *["-I", "-m", "texengine", "inpaint", "part.bmp", "--mask", "mask.bmp", "-o", "out.bmp"],
-        ]
-        alone = median_seconds(lambda: subprocess.run(command, cwd=scratch, check=True), 3)
-        gimp = Gimp(scratch)
+        scratch, mask = Path(name), np.zeros((4000, 6000), bool)
+        mask[500:1100, 800:1400] = True
+        Image.fromarray(photograph(*mask.shape)).save(scratch / "large.jpg", quality=92)
+        Image.fromarray(mask).save(scratch / "mask.png")
+        gimp = Gimp(scratch, window=True)
         try:
-            gimp("image, layer = load('large.tif'); select(image, 800, 500, 200, 200)")
-            within = median_seconds(lambda: gimp("assert call('fill-selection', image, layer) is None"), 3)
+            gimp("image, layer = load('large.jpg')")
+            repeated_fill(gimp)
+            gimp("select(image, 800, 500, 600, 600)")
+            preview = statistics.median(first_preview(gimp) for _ in range(3))
         finally:
             gimp.close()
-    print(f"the engine alone {alone:.1f} s, through the plug-in {within:.1f} s: {within - alone:+.1f} s")
+        line = "-m texengine inpaint large.jpg --mask mask.png -o out.jpg --quality draft"
+        draft = median_seconds(lambda: subprocess.run([sys.executable, *line.split()], cwd=scratch, check=True), 3)
+    print(f"600 pixels: first preview {preview:.2f} s, the command's draft {draft:.2f} s: {preview / draft:.2f}x")

@@ -14,7 +14,7 @@ def average_pool(x: Tensor, side: int = 2) -> Tensor:
     if pooled.requires_grad:
         # On MPS, this pooling's backward pass misreads a gradient that is a slice (PyTorch issue 175190).
         layout = torch.channels_last if x.ndim == 4 else torch.contiguous_format
-        pooled.register_hook(lambda gradient: gradient.contiguous(memory_format=layout))
+        pooled.register_hook(lambda gradient: None if gradient is None else gradient.contiguous(memory_format=layout))
     return pooled
 
 

@@ -1,8 +1,11 @@
 """Timing, example pictures and contact sheets."""
 
+import multiprocessing
 import statistics
+import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,6 +40,21 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
 
 def median_seconds(work: Callable[[], object], runs: int) -> float:
     return statistics.median(timed(work)[0] for _ in range(runs))
+
+
+def run_cases(cases: Mapping[str, Callable[[], float]]) -> None:
+    """Each case returns its seconds, and has a process of its own so that its memory can be told."""
+    print("| Case | Seconds | Peak GB |")
+    for name in (name for name in cases if all(word in name for word in sys.argv[1:])):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            seconds, peak = pool.submit(_with_peak, cases[name]).result()
+        print(f"| {name} | {seconds:.2f} | {peak / 1e9:.1f} |", flush=True)
+
+
+def _with_peak(case: Callable[[], float]) -> tuple[float, int]:
+    import resource
+
+    return case(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def keep(image: Array, folder: str, name: str) -> Array:

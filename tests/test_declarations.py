@@ -16,7 +16,9 @@ from texengine.tasks.declarations import TASKS
 def test_the_declaration_is_the_functions_signature(task):
     parameters = dict(inspect.signature(getattr(texengine, task.name)).parameters)
     assert next(iter(parameters)) == task.picture.name
-    defaults = {name: found.default for name, found in parameters.items() if name not in ("options", "return_map")}
+    defaults = {
+        name: found.default for name, found in parameters.items() if name not in ("options", "return_map", "maps")
+    }
     declared = (task.picture, *task.inputs)
     assert defaults == {each.name: inspect.Parameter.empty if each.required else each.default for each in declared}
 

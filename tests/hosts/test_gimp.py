@@ -252,6 +252,15 @@ def test_an_indexed_image_keeps_its_palette(gimp, name):
         np.testing.assert_array_equal(after, texengine.inpaint(before, MASK, quality="draft"))
 
 
+def test_wrap_and_level_light_reach_the_engine(gimp):
+    gimp("image, layer = load('photo.png')")
+    run(gimp, "make-seamless", "wrap='x', level_light=True")
+    np.testing.assert_array_equal(pixels(gimp), texengine.tile(PHOTO, wrap="x", level_light=True, quality="draft"))
+    gimp("image, layer = load('photo.png'); select(image, 0, 50, 20, 30)")
+    run(gimp, arguments="wrap='both'")
+    np.testing.assert_array_equal(pixels(gimp), texengine.inpaint(PHOTO, selection(gimp), wrap="both", quality="draft"))
+
+
 def test_a_group_is_filled_on_a_new_layer(gimp):
     gimp(f"image, inner = load('photo.png'); {SELECT}; layer = Gimp.GroupLayer.new(image)")
     gimp("image.insert_layer(layer, None, 0); image.reorder_item(inner, layer, 0)")

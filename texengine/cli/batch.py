@@ -3,9 +3,10 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,13 +14,13 @@ from ..errors import TexengineError, explain, note
 from ..imaging import Shape
 from ..imaging.files import read_image
 from ..imaging.fitting import WEBP, keepers
+from ..imaging.normals import recognised
 from ..imaging.picture import Picture
 from ..imaging.saving import FORMATS, check_output, write_image
-from ..progress import ProgressCallback
 from .folders import Listing, Skip, listing
 from .messages import about, printed_warnings, progress_bar
 
-Task = Callable[[Picture, Path, ProgressCallback | None], Picture]
+Task = Callable[..., Any]  # of a picture and its path, with `progress` and perhaps `maps`
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Batch:
     file_quality: int | None
     overwrite: bool
     quiet: bool
+    maps: Sequence[Path] = ()  # of the one image's material
 
     @cached_property
     def contents(self) -> Listing:
@@ -44,6 +46,8 @@ class Batch:
         return len(self.arguments) == 1 and not self.arguments[0].is_dir()
 
     def run(self, task: Task, also_read: Sequence[Path] = (), shape: Shape | None = None) -> None:
+        if self.maps:
+            return self._process_material(task, also_read, shape)
         targets = self.targets()
         self.protect(targets, also_read)
         if self.is_one_file:
@@ -71,11 +75,29 @@ class Batch:
             raise click.exceptions.Exit(1)
 
     def _process(self, task: Task, image: Path, target: Path, shape: Shape | None) -> None:
-        picture = read_image(image)
+        picture = recognised(read_image(image), image.stem)
         check_output(target, shape or picture.shape)
         with progress_bar(image.name, self.quiet) as progress:
-            result = task(picture, image, progress)
+            result = task(picture, image, progress=progress)
         self.save(target, result)
+
+    def _process_material(self, task: Task, also_read: Sequence[Path], shape: Shape | None) -> None:
+        if not self.is_one_file:
+            raise TexengineError("--with gives the other maps of one material; give one image with it, not several.")
+        if Path(self.output).suffix.lower() in FORMATS and not Path(self.output).is_dir():
+            raise TexengineError(f"A material's maps cannot all be saved as {self.output}; give a folder to -o.")
+        paths = [self.images[0], *self.maps]
+        picture, *maps = (recognised(read_image(path), path.stem) for path in paths)
+        whole = replace(self, arguments=paths)
+        whole.protect(targets := whole.targets(), also_read)
+        for target in targets:
+            check_output(target, shape or picture.shape)
+        with progress_bar(paths[0].name, self.quiet) as progress:
+            result, others = task(
+                picture, paths[0], progress=progress, maps=dict(zip(map(str, self.maps), maps, strict=True))
+            )
+        for target, each in zip(targets, [result, *others.values()], strict=True):
+            self.save(target, each)
 
     def save(self, target: Path, picture: Picture) -> None:
         form = FORMATS[target.suffix.lower()]

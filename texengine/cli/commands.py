@@ -15,24 +15,24 @@ from ..imaging.mask_paint import is_translucent
 from ..imaging.picture import Picture
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS
 from ..options import parse_size
-from ..progress import ProgressCallback
 from ..recipes import LOSSES
 from ..tasks.declarations import EXTEND, INPAINT, SYNTHESIZE, TILE, TRANSFER
 from .batch import Batch
-from .flags import FILE, task_command
+from .flags import FILE, task_command, with_maps
 from .folders import MaskFolder, Skip
 
 Flags = dict[str, Any]
 
 
 @task_command(INPAINT)
+@with_maps
 def inpaint_command(batch: Batch, arguments: Flags) -> None:
     """With no --mask, the transparent part is filled. For a folder of images, MASK may be a folder of masks."""
     mask = arguments.pop("mask")
     folder = mask if isinstance(mask, Path) else None
     found = {} if isinstance(mask, Picture) else _masks_by_name(batch, folder)
 
-    def task(image: Picture, path: Path, progress: ProgressCallback | None) -> Picture:
+    def task(image: Picture, path: Path, **more: Any) -> Any:
         candidates = found.get(path, [])
         if len(candidates) > 1:
             names = " and ".join(candidate.name for candidate in candidates)
@@ -40,7 +40,7 @@ def inpaint_command(batch: Batch, arguments: Flags) -> None:
         if path in found and not candidates and (folder or not is_translucent(image)):
             problem = TexengineError if path in batch.arguments else Skip
             raise problem(f"{folder or path.parent} has no mask for {path}; save one there as {path.stem}_mask.png.")
-        return inpaint(image, read_image(candidates[0]) if candidates else mask, progress=progress, **arguments)
+        return inpaint(image, read_image(candidates[0]) if candidates else mask, **more, **arguments)
 
     batch.run(task, [path for paths in found.values() for path in paths])
 
@@ -53,18 +53,19 @@ def _masks_by_name(batch: Batch, folder: Path | None) -> dict[Path, list[Path]]:
 
 
 @task_command(SYNTHESIZE)
+@with_maps
 @click.option("--map", "map_path", type=FILE, metavar="FILE", help="Also save a picture of what was copied from where.")
 def synthesize_command(batch: Batch, arguments: Flags, map_path: Path | None) -> None:
     """With no --size, the result is as large as the exemplar."""
     if map_path:
-        if len(batch.images) > 1:
+        if len(batch.images) > 1 or batch.maps:
             raise TexengineError("--map names one file; give one exemplar at a time.")
         batch.protect([*batch.targets(), map_path])
 
-    def task(image: Picture, path: Path, progress: ProgressCallback | None) -> Picture:
+    def task(image: Picture, path: Path, **more: Any) -> Any:
         if map_path is None:
-            return synthesize(image, progress=progress, **arguments)
-        texture, origins = synthesize(image, return_map=True, progress=progress, **arguments)
+            return synthesize(image, **more, **arguments)
+        texture, origins = synthesize(image, return_map=True, **more, **arguments)
         batch.save(map_path, Picture(_map_colours(origins, image.shape)))
         return texture
 
@@ -78,18 +79,20 @@ def _map_colours(origins: Array, shape: Shape) -> Array:
 
 
 @task_command(TILE)
+@with_maps
 def tile_command(batch: Batch, arguments: Flags) -> None:
-    batch.run(lambda image, _, progress: tile(image, progress=progress, **arguments))
+    batch.run(lambda image, _, **more: tile(image, **more, **arguments))
 
 
 @task_command(EXTEND)
+@with_maps
 def extend_command(batch: Batch, arguments: Flags) -> None:
-    batch.run(lambda image, _, progress: extend(image, progress=progress, **arguments), shape=arguments["size"][::-1])
+    batch.run(lambda image, _, **more: extend(image, **more, **arguments), shape=arguments["size"][::-1])
 
 
 @task_command(TRANSFER)
 def transfer_command(batch: Batch, arguments: Flags) -> None:
-    batch.run(lambda image, _, progress: transfer(image, progress=progress, **arguments))
+    batch.run(lambda image, _, **more: transfer(image, **more, **arguments))
 
 
 @click.command

@@ -45,6 +45,16 @@ class Size(click.ParamType):  # type: ignore[type-arg]
         return int(match[1]), int(match[2] or match[1])
 
 
+with_maps = click.option(
+    "--with",
+    "maps",
+    type=FILE,
+    multiple=True,
+    metavar="FILE",
+    help="Another map of the material, to be made alike. Repeat it for each; -o is then a folder.",
+)
+
+
 def flag(declared: Input) -> click.Option:
     """Values are checked by the engine, whose messages name the fix."""
     by_kind: dict[str, dict[str, Any]] = {
@@ -78,13 +88,16 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
             options: Any = {name: flags.pop(name) for name in OPTIONS}
             Settings.parse(options)
             arguments = {each.name: flags.pop(each.name) for each in task.inputs}
+            maps = flags.pop("maps", ())
             files = tuple(value for value in arguments.values() if isinstance(value, Path))
             with printed_warnings():
                 for each in task.inputs:
                     path = arguments[each.name]
                     if each.is_picture and path and not (each.name == "mask" and path.is_dir()):
                         arguments[each.name] = read_image(path)
-                function(Batch(images, files, output, file_quality, overwrite, quiet), arguments | options, **flags)
+                function(
+                    Batch(images, files, output, file_quality, overwrite, quiet, maps), arguments | options, **flags
+                )
 
         command = click.command(task.name, help=task.summary, epilog=function.__doc__)(callback)
         command.params = [*INPUT_AND_OUTPUT, *map(flag, task.inputs), *command.params, *map(flag, OPTIONS.values())]

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from . import Array, Shape
 from .morphology import thickness
-from .regions import Box
+from .regions import NO_WRAP, Box, Wrap
 
 CELL = 16  # holes in neighbouring cells of this grid are filled together
 LONGEST = 512  # a hole that is long and thin is cut into lengths of this
@@ -24,17 +24,17 @@ class Hole:
     def moved(self, down: int, right: int) -> "Hole":
         return Hole(self.box.moved(down, right), self.mask, self.reach)
 
-    def surroundings(self, shape: Shape, usable: Callable[[Box], Array], *, wrap: bool = False) -> Box:
+    def surroundings(self, shape: Shape, usable: Callable[[Box], Array], *, wrap: Wrap = NO_WRAP) -> Box:
         """The box to learn from. It is widened while too little of it is `usable`."""
         reach = self.reach
         while True:
-            box = self.box.grown(reach) if wrap else self.box.grown(reach).within(shape)
+            box = self.box.grown(reach).within(shape, wrap)
             if usable(box).sum() >= self.reach**2 or (box.shape[0] >= shape[0] and box.shape[1] >= shape[1]):
                 return box
             reach *= 2
 
 
-def find_holes(mask: Array, *, wrap: bool = False) -> list[Hole]:
+def find_holes(mask: Array, *, wrap: Wrap = NO_WRAP) -> list[Hole]:
     """Cropping the picture around the holes' reach does not change them, so a host may send just that part."""
     bounds = Box.around(mask)
     inside = mask[bounds.slices]
@@ -46,14 +46,13 @@ def find_holes(mask: Array, *, wrap: bool = False) -> list[Hole]:
         cells = labels[rows, columns] == label
         own = inside[box.slices] & cells.repeat(CELL, 0).repeat(CELL, 1)[: box.shape[0], : box.shape[1]]
         side = max(LONGEST, 4 * CELL * thickness(np.pad(~_cells(~own), 1)))
-        sides: Shape = (side, side)
-        if wrap:  # no part may meet itself around the back
-            sides = min(side, -(-mask.shape[0] // 3)), min(side, -(-mask.shape[1] // 3))
-        for part in Box(0, 0, *own.shape).divided(sides):
+        # No part may meet itself around the back.
+        down, across = (min(side, -(-n // 3)) if wraps else side for n, wraps in zip(mask.shape, wrap, strict=True))
+        for part in Box(0, 0, *own.shape).divided((down, across)):
             if own[part.slices].any():
                 tight = Box.around(own[part.slices]).moved(part.top, part.left)
-                across = thickness(np.pad(own[tight.slices], 1))
-                reach = max(min(160, 32 + 3 * across), min(across * 5 // 4, FURTHEST))
+                thick = thickness(np.pad(own[tight.slices], 1))
+                reach = max(min(160, 32 + 3 * thick), min(thick * 5 // 4, FURTHEST))
                 holes.append(Hole(tight.moved(box.top + bounds.top, box.left + bounds.left), own[tight.slices], reach))
     return holes
 

@@ -42,6 +42,7 @@ class Picture:
     # (N, 3 or 4), or (2, 1) for black and white. `data` holds each pixel's colour, and its INDEX as a pass.
     palette: Array | None = None
     integers: Integers | None = None
+    normals: int = 0  # for a normal map, its convention: see normals.py
     metadata: Metadata = Metadata()
 
     @classmethod

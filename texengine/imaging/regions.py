@@ -1,12 +1,23 @@
 """Boxes, and the division of a large job into small ones."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from . import Array, Shape
+
+
+class Wrap(NamedTuple):
+    """Which ways an image repeats."""
+
+    down: bool = False
+    across: bool = False
+
+
+NO_WRAP = Wrap()
+WRAPS = {None: NO_WRAP, "x": Wrap(across=True), "y": Wrap(down=True), "both": Wrap(True, True)}
 
 
 class Box(NamedTuple):
@@ -42,6 +53,10 @@ class Box(NamedTuple):
         """An index like `slices` for a box that may run over the edges of a tiling image."""
         return np.ix_(np.arange(self.top, self.bottom) % shape[0], np.arange(self.left, self.right) % shape[1])
 
+    def on(self, shape: tuple[int, ...]) -> Any:
+        """`slices`, which are quicker, unless it has to be `wrapped`."""
+        return self.slices if self.within(shape) == self else self.wrapped(shape)
+
     def cut_from(self, image: Array) -> Array:
         """This part of `image`, with zeros wherever it overhangs. It may be a view."""
         inside = self.within(image.shape)
@@ -58,8 +73,11 @@ class Box(NamedTuple):
     def grown(self, margin: int) -> "Box":
         return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
 
-    def within(self, shape: tuple[int, ...]) -> "Box":
-        return Box(max(0, self.top), max(0, self.left), min(shape[0], self.bottom), min(shape[1], self.right))
+    def within(self, shape: tuple[int, ...], wrap: Wrap = NO_WRAP) -> "Box":
+        """Cut at the image's edges, but for those that wrap."""
+        top, bottom = (self.top, self.bottom) if wrap.down else (max(0, self.top), min(shape[0], self.bottom))
+        left, right = (self.left, self.right) if wrap.across else (max(0, self.left), min(shape[1], self.right))
+        return Box(top, left, bottom, right)
 
     def moved(self, down: int, right: int) -> "Box":
         return Box(self.top + down, self.left + right, self.bottom + down, self.right + right)

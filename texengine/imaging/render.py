@@ -12,12 +12,13 @@ from scipy import ndimage
 from . import Array
 from .membrane import membrane
 from .morphology import dilate
+from .normals import turned
 from .poisson import LINKS, Steps, integrate
 from .pyramid import block_average, block_mean, enlarge
 from .regions import Box
 from .scene import Scene
 from .source_map import SourceMap
-from .warp import warp
+from .warp import jacobian, shift, warp
 
 MARGIN = 3  # cells drawn around each patch
 EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
@@ -43,6 +44,9 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
         checkpoint(0.8 * label / len(source_map.transforms))
         place = box.moved(frame.top, frame.left).scaled(cell)
         pixels, drawn = warp(scene.exemplar, scene.sample, source_map.transforms[label], place)
+        if scene.normals:
+            middle = shift(np.add(place[:2], place[2:]) / 2)
+            pixels = turned(pixels, jacobian(source_map.transforms[label] @ middle), scene.normals)
         cells, share = block_average(pixels, drawn, cell)
         own = labels[frame.slices][box.slices] == label
         extremes += _extremes(pixels, drawn)

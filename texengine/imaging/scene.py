@@ -6,6 +6,7 @@ import numpy as np
 
 from . import Array
 from .pyramid import resize, resize_mask, shrunk
+from .regions import Wrap
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,9 @@ class Scene:
     blank: Array | None = None  # pixels with nothing to continue, such as transparent ones and other holes
     origin: tuple[int, int] | None = None  # where the canvas lies on the exemplar, if cut from one picture
     wrap: bool = False  # the canvas's opposite edges are neighbours
+    trim: Wrap | None = None  # only these need be, though a method may join both pairs
+    followed: bool = False  # other maps or channels must agree with the colour, so the result has to be a plan
+    normals: int = 0  # the convention of the first three channels, if they are vectors that turn with their source
     started: bool = False  # the hole already holds another method's result
     stepped: bool = False  # drawn in a few distinct colours, so pixels must be copied and never mixed
     sketch: Array | None = None  # (H, W, 4): the colours wanted in the hole, roughly, and how much each counts

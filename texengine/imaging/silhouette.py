@@ -1,4 +1,4 @@
-"""Carrying a cut-out's outline through a hole, if it is a smooth curve.
+"""Cut-outs: showing their outline to a search, and carrying it through a hole if it is a smooth curve.
 
 Patches can only repeat the slopes that the outline has elsewhere, and would turn an arc into a point. So an implicit
 curve is fitted to it (Carr et al. 2001): zero on the outline, and rising inward as a distance does.
@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from . import Array
 from .morphology import dilate, erode
+from .picture import Picture
 from .regions import Box
 
 FEWEST_KNOTS, KNOTS = 4, 40  # points of the outline that are fitted; all the others test the fit
@@ -17,7 +18,32 @@ STIFFNESS = 3e-3
 OFFSET = 2.0  # pixels between the outline and the points that give the curve its slope
 FEATHER = 24  # pixels on either side of the outline over which alpha may change
 STROKE = 0.12  # an outline whose colour differs this much from the inside's is drawn, and needs patches
+FEWEST_PARTS = 5  # of a pattern
 FIELD = 96  # the most samples of the curve's field along a side
+
+
+def over_backdrop(rgb: Array, alpha: Array, solid: Array) -> Array:
+    """The backdrop is as unlike the picture as a colour can be, so the silhouette is the strongest edge."""
+    backdrop = (rgb[solid].mean(0).clip(0, 1) + 0.5) % 1
+    return backdrop + alpha[..., None] * (rgb - backdrop)
+
+
+def has_alpha_pattern(picture: Picture, among: Array | bool) -> bool:
+    """Many gaps or many pieces, as a grating or leaves have. A scrap that was cut out, or mended, has few."""
+    if not picture.has_alpha:
+        return False
+    solid = picture.usable(among=among)
+    air = picture.finite() & among & ~solid
+    if min(air.sum(), solid.sum()) < 0.05 * (air | solid).sum():
+        inner = picture.alpha()[erode(solid, 4)]
+        return bool(inner.size and inner.std() > 0.02)
+    return any(_count_of_parts(part) >= FEWEST_PARTS for part in (air, solid))
+
+
+def _count_of_parts(mask: Array) -> int:
+    """Those that are more than a crumb of the whole."""
+    areas = np.sort(np.bincount(ndimage.label(mask)[0].ravel())[1:])
+    return len(areas) if areas[: -FEWEST_PARTS // 2].sum() > 0.2 * areas.sum() else 1
 
 
 def continued_alpha(rgb: Array, alpha: Array, known: Array, hole: Array) -> Array | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..imaging import Array
+from ..imaging.mosaic import Mosaic
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import MAX_OUTPUT_SIDE, Settings
@@ -20,11 +21,16 @@ class Method:
     masked: bool = True  # learns from an exemplar of any shape
     continues: bool = True  # can start from another method's result
     copies: bool = False  # returns a source map, not pixels
+    plans: bool = False  # returns a mosaic where the scene is followed
     largest: int = MAX_OUTPUT_SIDE  # the side of the largest square result, for those that hold it all at once
+
+    @property
+    def makes_materials(self) -> bool:
+        return self.copies or self.plans
 
     def __call__(
         self, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter
-    ) -> Array | SourceMap:
+    ) -> Array | SourceMap | Mosaic:
         reporter(0)
         module, _, name = self.path.partition(":")
         return getattr(importlib.import_module(f"..{module}", __name__), name)(scene, settings, rng, reporter)
@@ -38,7 +44,7 @@ FILL_METHODS = {
 }
 
 SYNTHESIS_METHODS = {
-    "auto": Method("methods.auto:auto", "Most textures, regular or not. The default."),
+    "auto": Method("methods.auto:auto", "Most textures, regular or not, at any size. The default.", plans=True),
     "gatys": Method("methods.papers:gatys", "Irregular textures with fine detail; loses long-range order."),
     "berger": Method("methods.papers:berger", "Evenly spaced things, such as bricks and windows."),
     "symmetry": Method("methods.papers:symmetry", "Patterns with a mirror symmetry."),

@@ -1,27 +1,78 @@
-"""The default synthesis: the best of several small quilts sets the layout, and the network makes the pixels anew."""
+"""The default synthesis.
+
+The best of several small quilts sets the layout, and the network makes the pixels anew. That is too slow for a large
+result, so the network then makes only some fresh texture, and the result is laid out from that and the exemplar.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from ..errors import note
 from ..imaging import Array
+from ..imaging.creases import is_smooth
 from ..imaging.membrane import membrane
+from ..imaging.mosaic import Mosaic
 from ..imaging.pyramid import halvings, resize
+from ..imaging.regions import Box, Wrap
 from ..imaging.scene import Scene
-from ..imaging.source_map import SourceMap
 from ..options import Settings
-from ..patches.quilting import quilting
+from ..patches.tessellation import Layout, tessellate
 from ..progress import Reporter
 from ..recipes import SYNTHESIS
 
 PATCH = 0.3  # of the exemplar's shorter side
-QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
+QUILTS = 24  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
+LARGEST_BY_NETWORK = 450**2  # pixels
+FRESH_SIDE = 320  # of the texture that the network adds to the exemplar for a large result
+AMPLE = 4 * FRESH_SIDE**2  # an exemplar of this many pixels gains little from it
+PIECE = 0.35  # a mosaic's patch, as a share of the exemplar's side
 
 
-def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | SourceMap:
-    if settings.is_plain_draft or (scene.stepped and not (settings.asks_for_network or scene.started)):
-        return quilting(scene, settings, rng, reporter)
+def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | Mosaic:
+    asked = settings.asks_for_network or scene.started
+    if scene.followed and asked:
+        note("Other maps or an alpha pattern must agree with the colour, so the network and any start are left out.")
+    if scene.followed or (not asked and (settings.quality == "draft" or scene.stepped or _keeps_lanes(scene))):
+        return _mosaic(scene, scene, settings, rng, reporter)
+    if asked or scene.hole.size <= LARGEST_BY_NETWORK:
+        return _by_network(scene, settings, rng, reporter)
+    if scene.sample.sum() >= AMPLE:
+        return _mosaic(scene, scene, settings, rng, reporter)
 
+    making, planning, drawing = reporter.split([10, 1, 1])
+    small = replace(scene, hole=np.ones((FRESH_SIDE,) * 2, bool), wrap=False)
+    fresh = _by_network(replace(small, canvas=small.mean_canvas()), settings, rng, making.with_preview())
+    pool = _with_more(scene, fresh)
+    mosaic = _mosaic(pool, scene, settings, rng, planning)
+    return mosaic.blend(pool.exemplar, drawing, smooth=is_smooth(scene.exemplar, scene.sample))
+
+
+def _keeps_lanes(scene: Scene) -> bool:
+    """A trim that is as wide as its exemplar has each of its lanes made from that same lane."""
+    if scene.trim is None or not scene.sample.all():
+        return False
+    across_the_trim = int(scene.trim.down)
+    return bool(scene.hole.shape[across_the_trim] == scene.sample.shape[across_the_trim])
+
+
+def _mosaic(pool: Scene, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
+    span = min(scene.sample.shape)
+    side, wrap = settings.patch_size or max(16, round(PIECE * span)), scene.trim or Wrap(scene.wrap, scene.wrap)
+    layout = Layout(scene.hole.shape, side, wrap, span, _keeps_lanes(scene))
+    return tessellate(pool.exemplar, pool.sample, layout, rng, reporter)
+
+
+def _with_more(scene: Scene, fresh: Array) -> Scene:
+    """Side by side, with a gap that no patch can cross."""
+    height, width = scene.sample.shape
+    whole = Box(0, 0, max(height, len(fresh)), width + 1 + fresh.shape[1])
+    exemplar, sample = whole.cut_from(scene.exemplar), whole.cut_from(scene.sample)
+    exemplar[: len(fresh), width + 1 :], sample[: len(fresh), width + 1 :] = fresh, True
+    return replace(scene, exemplar=exemplar, sample=sample)
+
+
+def _by_network(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     from ..neural.loop import optimise
 
     starting, optimising = reporter.split([1, 6])
@@ -36,10 +87,13 @@ def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter
 
     small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample))
     small = small.shrunk(min(1, halvings(scene.sample.shape, 32)))
-    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.sample.shape))))
+    span = min(small.sample.shape)
+    side, wrap = settings.patch_size or max(4, round(PATCH * span)), Wrap(small.wrap, small.wrap)
     count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.hole.size))
     quilts = (
-        quilting(small, settings, rng, part.with_preview(), rearrange=True).copy(small.exemplar)
+        tessellate(
+            small.exemplar, small.sample, Layout(small.hole.shape, side, wrap, span), rng, part.with_preview()
+        ).copy(small.exemplar)
         for part in reporter.split([1] * max(1, count))
     )
     best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)

@@ -61,7 +61,7 @@ def _agreed(
     checkpoint = partial(_report, growing)
     final = grow(workspace, planes, USUAL, rng, checkpoint, prior=consensus(starts), advice=partial(advice, starts))
     source_map = cut(workspace, final)
-    if workspace.stepped:  # a retouch would add colours
+    if not workspace.retouchable:  # it would add colours to a palette, or detail that other maps lack
         return source_map
     drawn = render(source_map, scene)
     toned = drawn + broad_colour(drawn, pictures, scene.hole)

@@ -28,7 +28,7 @@ class Workspace:
         self.scene = small = _shrunk(scene, self.cell)
         self.origin = None if scene.origin is None else np.divide(scene.origin, self.cell)
 
-        self.stepped = scene.stepped
+        self.retouchable = not (scene.stepped or scene.followed or scene.normals)
 
         grain = measure_grain(scene.canvas, scene.known, self.cell, small.hole.shape)
         self.canvas = describe(small.canvas, small.known, grain)

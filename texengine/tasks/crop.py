@@ -11,6 +11,7 @@ from ..imaging.membrane import membrane
 from ..imaging.picture import Picture
 from ..imaging.scene import Scene
 from ..imaging.silhouette import continued_alpha
+from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
 from .source import Source
 
@@ -39,6 +40,18 @@ class Crop:
         known = self.scene.known
         alpha = float(np.median(self.canvas.alpha()[known])) if known.any() else 1.0
         return replace(self.picture, data=self._encode(self.source.rgb, alpha))
+
+    def of_map(self, picture: Picture) -> "Crop":
+        """The same hole and sample in another map of the material."""
+        scene, source = self.scene, self.source
+        canvas = exemplar = picture.rgb(self.index) * scene.known[..., None]
+        if source is not None:
+            source = replace(source, rgb=(exemplar := picture.rgb(source.box.slices) * source.valid[..., None]))
+        tone = ToneCurve(canvas[scene.known], exemplar[scene.sample])
+        canvas, exemplar = tone.compress(canvas), tone.compress(exemplar)
+        stepped = not picture.normals and is_stepped(exemplar, scene.sample)
+        scene = replace(scene, canvas=canvas, exemplar=exemplar, stepped=stepped, normals=picture.normals)
+        return Crop(picture, self.index, self.own, scene, tone, source, self.cut_out and picture.has_alpha)
 
     def encoded(self, canvas: Array) -> Array:
         """The hole's pixels (N, C), from a method that gives colours alone."""

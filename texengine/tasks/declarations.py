@@ -3,7 +3,7 @@ from these, and from the options that all tasks share.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..inputs import Input
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS, Method
@@ -32,6 +32,10 @@ def _method(name: str, label: str, help: str, table: Mapping[str, Method], defau
 SAMPLE = Input("sample", "mask", "Sample mask", "White where texture may come from.", expert=True)
 FILL_METHOD = _method("method", "Method", "hybrid suits most; neural copies nothing, slowly.", FILL_METHODS, "hybrid")
 GROW = Input("grow", "int", "Grow", "Pixels to widen the hole by, if a halo remains.", 0, bounds=(0, 1000), release=2)
+WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"), ""), expert=True, release=3)
+LEVEL_LIGHT = Input(
+    "level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False, release=3
+)
 STRENGTH = Input("strength", "float", "Strength", "0 keeps shapes closely; 1 leaves their outline.", 0.5, bounds=(0, 1))
 
 INPAINT = Task(
@@ -47,6 +51,7 @@ INPAINT = Task(
         Input("guide", "image", "Guide", "A sketch or a rough fill, whose layout to follow.", release=2),
         Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", False, expert=True, release=2),
         Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", False, expert=True, release=2),
+        replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
     ),
 )
 SYNTHESIZE = Task(
@@ -59,6 +64,8 @@ SYNTHESIZE = Task(
         SAMPLE,
         _method("method", "Method", "auto suits most textures.", SYNTHESIS_METHODS, "auto"),
         _method("start", "Start from", "A method whose result is where the other begins.", SYNTHESIS_METHODS, None),
+        replace(WRAP, help="Make it repeat only across (x) or down (y), as a trim does."),
+        LEVEL_LIGHT,
     ),
 )
 TILE = Task(
@@ -68,6 +75,8 @@ TILE = Task(
     (
         Input("band", "int", "Band", "Pixels to refill at each edge, usually a twelfth of the side.", bounds=(1, 4096)),
         FILL_METHOD,
+        replace(WRAP, help="Make it repeat only across (x) or down (y), and not both ways."),
+        LEVEL_LIGHT,
     ),
 )
 EXTEND = Task(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.creases import ironed, is_smooth
 from ..imaging.membrane import membrane
 from ..imaging.picture import from_unit, to_unit
 from ..imaging.render import render, spread
@@ -78,10 +79,20 @@ def _colour_and_alpha(crop: Crop, source_map: SourceMap, reporter: Reporter) -> 
             canvas=np.dstack([scene.canvas, crop.canvas.extras() * scene.known[..., None]]),
             exemplar=np.dstack([scene.exemplar, crop.exemplar.extras() * scene.sample[..., None]]),
         )
-    pixels = render(source_map, scene, reporter)[crop.own]
+    image = render(source_map, scene, reporter)
     if source_map.retouch is not None:
-        pixels[:, :3] += spread(source_map.retouch, source_map.cell, crop.own)
+        image[crop.own, :3] += spread(source_map.retouch, source_map.cell, crop.own)
+    if _is_height(crop):
+        known = membrane(image[..., :1], scene.known | scene.hole)[..., 0]
+        image[..., :3] = ironed(known, scene.hole, scene.exemplar[..., 0], scene.sample)[..., None]
+    pixels = image[crop.own]
     return crop.picture.with_extras(crop.tone.expand(pixels[:, :3]), pixels[:, 3:])
+
+
+def _is_height(crop: Crop) -> bool:
+    scene = crop.scene
+    red, green, blue = np.moveaxis(scene.exemplar, -1, 0)
+    return np.array_equal(red, green) and np.array_equal(red, blue) and is_smooth(scene.exemplar, scene.sample)
 
 
 def _with_crisp_silhouette(crop: Crop, drawn: Array, copied: Array) -> Array:

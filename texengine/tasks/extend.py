@@ -1,13 +1,14 @@
 """Growing the canvas."""
 
 from dataclasses import replace
+from typing import Any, overload
 
 import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
-from ..imaging import Array, Shape
-from ..imaging.conversion import ImageT, as_picture, as_type_of
+from ..imaging import Shape
+from ..imaging.conversion import ImageT
 from ..imaging.limits import MAX_INPUT_PIXELS
 from ..imaging.regions import Box
 from ..inputs import choice
@@ -15,6 +16,31 @@ from ..options import Options, Settings, parse_size
 from ..progress import Reporter
 from .declarations import ANCHORS
 from .filling import fill
+from .material import Maps, Material
+
+
+@overload
+def extend(
+    image: ImageT,
+    size: int | tuple[int, int],
+    *,
+    anchor: str = "center",
+    method: str = "hybrid",
+    maps: None = None,
+    **options: Unpack[Options],
+) -> ImageT: ...
+
+
+@overload
+def extend(
+    image: ImageT,
+    size: int | tuple[int, int],
+    *,
+    anchor: str = "center",
+    method: str = "hybrid",
+    maps: Maps,
+    **options: Unpack[Options],
+) -> tuple[ImageT, Any]: ...
 
 
 def extend(
@@ -23,19 +49,26 @@ def extend(
     *,
     anchor: str = "center",
     method: str = "hybrid",
+    maps: Maps | None = None,
     **options: Unpack[Options],
-) -> ImageT:
-    """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left"."""
-    picture, settings = as_picture(image), Settings.parse(options)
+) -> Any:
+    """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left".
+
+    maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
+    """
+    material, settings = Material.of(image, maps), Settings.parse(options)
     height, width = parse_size(size, MAX_INPUT_PIXELS)
-    kept = placement(picture.shape, (height, width), anchor).slices
-    data: Array = np.zeros((height, width, picture.data.shape[2]), picture.data.dtype)
+    kept = placement(material.pictures[0].shape, (height, width), anchor)
     new = np.full((height, width), 255, np.uint8)
-    data[kept], new[kept] = picture.data, 0
-    if new.any():
-        picture = replace(picture, metadata=picture.metadata.for_another_canvas())
-        data = fill(replace(picture, data=data), new, method, settings, Reporter.of(options))
-    return as_type_of(image, picture, data)
+    new[kept.slices] = 0
+    if not new.any():
+        return material.returned(material.pictures, [each.data.copy() for each in material.pictures])
+    canvas = Box(0, 0, height, width).inside(kept)
+    pictures = [
+        replace(each, data=canvas.cut_from(each.data), metadata=each.metadata.for_another_canvas())
+        for each in material.pictures
+    ]
+    return material.returned(pictures, fill(pictures, new, method, settings, Reporter.of(options)))
 
 
 def placement(old: Shape, new: Shape, anchor: str) -> Box:

@@ -1,7 +1,9 @@
 """What inpaint, tile and extend share: fill a picture hole by hole, looking only at each hole's surroundings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,9 @@ from ..imaging import Array
 from ..imaging.holes import Hole, find_holes
 from ..imaging.morphology import dilate
 from ..imaging.picture import Picture
-from ..imaging.regions import Box
+from ..imaging.regions import NO_WRAP, Box, Wrap
 from ..imaging.scene import Scene
+from ..imaging.silhouette import over_backdrop
 from ..imaging.source_map import SourceMap
 from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
@@ -24,13 +27,14 @@ from .crop import Crop
 from .drawing import drawn
 from .guide import Guide
 from .source import Source
+from .weaving import unit_normals
 
 OVERRUN = 16  # pixels
 DRAFT = Settings(quality="draft")
 
 
 def fill(
-    picture: Picture,
+    pictures: Sequence[Picture],
     coverage: Array,
     method: str,
     settings: Settings,
@@ -38,40 +42,49 @@ def fill(
     *,
     source: Source | None = None,
     guide: Guide | None = None,
-    wrap: bool = False,
+    wrap: Wrap = NO_WRAP,
     silhouettes: bool = True,
-) -> Array:
-    """The picture's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
-    job = _Job(picture, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, source, guide, wrap)
+) -> list[Array]:
+    """Each map's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
+    job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, source, guide, wrap)
     holes = find_holes(job.mask, wrap=wrap)
     for hole, part in zip(holes, reporter.split([2000 + hole.mask.sum() for hole in holes]), strict=True):
         job.fill(hole, part, cut_out=silhouettes and job.touches_transparency(hole))
     # Blending comes last, so that what lay under a soft edge never shapes the fill of another hole.
-    for hole in holes:
-        old, new = picture.data[hole.box.slices], job.result.data[hole.box.slices]
-        new[hole.mask] = picture.blend(old[hole.mask], new[hole.mask], coverage[hole.box.slices][hole.mask])
+    for hole, (picture, result) in product(holes, zip(pictures, job.results, strict=True)):
+        old, new = picture.data[hole.box.slices], result.data[hole.box.slices]
+        blended = picture.blend(old[hole.mask], new[hole.mask], coverage[hole.box.slices][hole.mask])
+        new[hole.mask] = unit_normals(picture, blended)
     reporter(1)
-    return job.result.data
+    return [result.data for result in job.results]
 
 
 class _Job:
     def __init__(
         self,
-        picture: Picture,
+        pictures: Sequence[Picture],
         mask: Array,
         method: str,
         settings: Settings,
         source: Source | None,
         guide: Guide | None,
-        wrap: bool,
+        wrap: Wrap,
     ) -> None:
         self.method, self.settings, self.rng = FILL_METHODS[method], settings, settings.rng()
         self.source, self.guide, self.wrap = source, guide, wrap
-        self.result = replace(picture, data=picture.data.copy())
+        # A normal map holds no light, even in an EXR.
+        self.results = [
+            replace(each, data=each.data.copy(), linear=each.linear and not each.normals) for each in pictures
+        ]
+        self.result, *self.others = self.results
+        if self.others and not self.method.copies:
+            raise TexengineError(f"The method {method} cannot fill a material's maps alike; use hybrid.")
+        if self.others and source is not None and not source.own:
+            raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
         self.mask, self.pending = mask, mask.copy()
 
     def index(self, box: Box) -> Any:
-        return box.wrapped(self.mask.shape) if self.wrap else box.slices
+        return box.on(self.mask.shape)
 
     def original(self, box: Box) -> Array:
         return self.result.usable(self.index(box), ~self.mask[self.index(box)])
@@ -79,7 +92,7 @@ class _Job:
     def touches_transparency(self, hole: Hole) -> bool:
         if not self.result.has_alpha:
             return False
-        near = hole.box.grown(1) if self.wrap else hole.box.grown(1).within(self.result.shape)
+        near = hole.box.grown(1).within(self.result.shape, self.wrap)
         rim = dilate(near.inside(hole.box).cut_from(hole.mask), 1) & ~self.pending[self.index(near)]
         lowest = self.result.alpha(self.index(near))[rim].min(initial=1)
         if lowest > 0.5:
@@ -92,35 +105,41 @@ class _Job:
             pixels = self.within_silhouette(hole, reporter)
         else:
             pixels = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
-        self.result.data[hole.box.slices][hole.mask] = pixels
+        for result, own in zip(self.results, pixels, strict=True):
+            result.data[hole.box.slices][hole.mask] = own
         self.pending[hole.box.slices] &= ~hole.mask
 
-    def within_silhouette(self, hole: Hole, reporter: Reporter) -> Array:
+    def within_silhouette(self, hole: Hole, reporter: Reporter) -> list[Array]:
         """A smooth outline is continued as a curve. Any other is matched by the patches, along with the colour."""
         with_air = self.crop(hole, None, cut_out=True)
-        if (shares := with_air.smooth_silhouette()) is not None:
-            solid = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
-            return self.result.faded(solid, shares)
+        if not self.others and (shares := with_air.smooth_silhouette()) is not None:
+            (pixels,) = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
+            return [self.result.faded(pixels, shares)]
         if self.source is None and self.method.copies:
             return self.run(self.method, self.settings, hole, with_air, reporter)
         # The texture comes from elsewhere or from the network, so a draft from nearby gives it its outline.
         outlining, filling = reporter.split([1, 3])
         outline = self.run(FILL_METHODS["hybrid"], DRAFT, hole, with_air, outlining)
         solid = self.run(self.method, self.settings, hole, self.crop(hole, self.source), filling)
-        alphas = replace(self.result, data=np.stack([outline, solid])).alpha()
-        return np.where((alphas[0] < 0.9 * alphas[1])[:, None], outline, solid)
+        alphas = replace(self.result, data=np.stack([outline[0], solid[0]])).alpha()
+        return [np.where((alphas[0] < 0.9 * alphas[1])[:, None], *pair) for pair in zip(outline, solid, strict=True)]
 
-    def run(self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter) -> Array:
+    def run(self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter) -> list[Array]:
         planning, drawing = reporter.framed(partial(self.preview, hole, crop)).split([9, 1])
         result = method(crop.scene, settings, self.rng, planning)
-        return drawn(crop, result, drawing.named("drawing")) if isinstance(result, SourceMap) else crop.encoded(result)
+        if isinstance(result, np.ndarray):
+            return [crop.encoded(result)]
+        assert isinstance(result, SourceMap)
+        crops = [crop, *map(crop.of_map, self.others)]
+        parts = drawing.named("drawing").split([1] * len(crops))
+        return [drawn(each, result, part) for each, part in zip(crops, parts, strict=True)]
 
     def crop(self, hole: Hole, source: Source | None, *, cut_out: bool = False) -> Crop:
         box = hole.surroundings(self.result.shape, self.original, wrap=self.wrap)
         index, own = self.index(box), box.inside(hole.box).cut_from(hole.mask)
         if cut_out:
             known = self.result.finite(index) & ~self.pending[index]
-            canvas = _over_backdrop(self.result.rgb(index), self.result.alpha(index), self.sample(box))
+            canvas = over_backdrop(self.result.rgb(index), self.result.alpha(index), self.sample(box))
         else:
             known, canvas = self.result.usable(index, ~self.pending[index]), self.result.rgb(index)
         canvas[~known] = 0
@@ -138,8 +157,10 @@ class _Job:
             origin = box.inside(source.box)[:2] if source.own else None
             scene = Scene(canvas, filled, tone.compress(source.rgb), source.valid, ~known, origin)
         stepped = is_stepped(scene.exemplar, scene.sample) and (source is None or is_stepped(canvas, known))
+        stepped &= not self.result.normals  # a copy would not turn them
         sketch = None if self.guide is None else self.guide.sketch(box, tone)
-        return Crop(self.result, index, own, replace(scene, stepped=stepped, sketch=sketch), tone, source, cut_out)
+        scene = replace(scene, stepped=stepped, sketch=sketch, followed=bool(self.others), normals=self.result.normals)
+        return Crop(self.result, index, own, scene, tone, source, cut_out)
 
     def sample(self, box: Box) -> Array:
         sample = self.original(box)
@@ -154,12 +175,6 @@ class _Job:
         whole = self.result.rgb()
         whole[hole.box.slices][hole.mask] = crop.tone.expand(canvas[crop.own])
         return whole
-
-
-def _over_backdrop(rgb: Array, alpha: Array, solid: Array) -> Array:
-    """The backdrop is as unlike the picture as a colour can be, so the silhouette is the strongest edge."""
-    backdrop = (rgb[solid].mean(0).clip(0, 1) + 0.5) % 1
-    return backdrop + alpha[..., None] * (rgb - backdrop)
 
 
 def _tone_curve(parts: list[tuple[Array, Array]]) -> ToneCurve:

@@ -2,22 +2,61 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any, overload
 
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.conversion import ImageLike, ImageT, as_picture, as_type_of
+from ..imaging.conversion import ImageLike, ImageT, as_picture
 from ..imaging.masks import Selection, as_coverage, hardened, widened
 from ..imaging.picture import Picture, from_unit
+from ..imaging.regions import WRAPS
 from ..options import Options, Settings
 from ..progress import Reporter
-from .declarations import GROW
+from .declarations import GROW, WRAP
 from .filling import fill
 from .guide import Guide
+from .material import Maps, Material
 from .source import Source
 
 NEARLY_EMPTY = 0.2
+
+
+@overload
+def inpaint(
+    image: ImageT,
+    mask: ImageLike | Selection | None = None,
+    *,
+    sample: ImageLike | None = None,
+    exemplar: ImageLike | None = None,
+    grow: int = 0,
+    guide: ImageLike | None = None,
+    invert_mask: bool = False,
+    hard_mask: bool = False,
+    wrap: str | None = None,
+    method: str = "hybrid",
+    maps: None = None,
+    **options: Unpack[Options],
+) -> ImageT: ...
+
+
+@overload
+def inpaint(
+    image: ImageT,
+    mask: ImageLike | Selection | None = None,
+    *,
+    sample: ImageLike | None = None,
+    exemplar: ImageLike | None = None,
+    grow: int = 0,
+    guide: ImageLike | None = None,
+    invert_mask: bool = False,
+    hard_mask: bool = False,
+    wrap: str | None = None,
+    method: str = "hybrid",
+    maps: Maps,
+    **options: Unpack[Options],
+) -> tuple[ImageT, Any]: ...
 
 
 def inpaint(
@@ -30,9 +69,11 @@ def inpaint(
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
+    wrap: str | None = None,
     method: str = "hybrid",
+    maps: Maps | None = None,
     **options: Unpack[Options],
-) -> ImageT:
+) -> Any:
     """Fill the white part of `mask` with texture from around it. Pixels that it leaves out come back bit for bit.
 
     image: a PIL image, or an array (H, W) or (H, W, 1 to 4) of uint8, uint16 or floats where white is 1.
@@ -44,9 +85,12 @@ def inpaint(
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
     invert_mask: fill the black part of the mask.
     hard_mask: fill all that the mask selects at all, with no blending.
+    wrap: "x", "y" or "both", for an image that tiles that way and must go on doing so.
+    maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
     method: "hybrid", or "neural" for Pulles's mask-aware synthesis from noise.
     """
-    picture = as_picture(image)
+    material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap)]
+    picture, *others = material.pictures
     if mask is not None:
         coverage = as_coverage(mask, picture, invert=invert_mask, hard=hard_mask)
     elif invert_mask:
@@ -63,17 +107,18 @@ def inpaint(
     elif sample is not None:
         source = Source.of(picture, sample, hole=coverage > 0)
     layout = None if guide is None else Guide.of(guide, picture.shape)
-    filled = partial(fill, picture, coverage, method, Settings.parse(options), source=source, guide=layout)
+    pictures, settings = [picture, *others], Settings.parse(options)
+    filled = partial(fill, pictures, coverage, method, settings, source=source, guide=layout, wrap=edges)
     reporter, hole = Reporter.of(options), coverage > 0
     if not picture.has_alpha or picture.alpha(hole).any():
-        return as_type_of(image, picture, filled(reporter))
+        return material.returned(pictures, filled(reporter))
     # The hole is empty already. If its silhouette leaves it so, what is wanted there is texture.
     first, second = reporter.split([9, 1])
     data = filled(first)
-    if replace(picture, data=data).alpha(hole).mean() < NEARLY_EMPTY * picture.alpha().max():
+    if replace(picture, data=data[0]).alpha(hole).mean() < NEARLY_EMPTY * picture.alpha().max():
         data = filled(second, silhouettes=False)
     reporter(1)
-    return as_type_of(image, picture, data)
+    return material.returned(pictures, data)
 
 
 def _transparency(picture: Picture) -> tuple[Picture, Array]:

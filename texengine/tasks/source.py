@@ -9,6 +9,7 @@ from ..imaging.excerpt import excerpt
 from ..imaging.masks import Selection, as_selection
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
+from ..imaging.silhouette import over_backdrop
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,25 @@ class Source:
 
     @classmethod
     def of(cls, picture: Picture, sample: ImageLike | Selection | None, hole: Array | None = None) -> "Source":
-        chosen = True if sample is None else as_selection(sample, picture)
-        valid = picture.usable(among=chosen if hole is None else chosen & ~hole)
+        return cls.chosen(picture, True if sample is None else as_selection(sample, picture), hole)
+
+    @classmethod
+    def chosen(
+        cls, picture: Picture, chosen: Array | bool, hole: Array | None = None, *, with_air: bool = False
+    ) -> "Source":
+        """`with_air` makes transparency a part of the texture."""
+        among = chosen if hole is None else chosen & ~hole
+        valid = solid = picture.usable(among=among)
         if not valid.any():
-            what = "The exemplar" if sample is None else "All that the sample mask selects"
+            what = "The exemplar" if chosen is True else "All that the sample mask selects"
             why = "transparent" if hole is None else "transparent or in the hole"
             raise TexengineError(f"{what} is {why}; choose some visible texture to learn from.")
+        if with_air:
+            valid = picture.finite() & among
         box = Box.around(valid)
         rgb = picture.rgb(box.slices)
+        if with_air:
+            rgb = over_backdrop(rgb, picture.alpha(box.slices), solid[box.slices])
         rgb[~valid[box.slices]] = 0
         return cls(rgb, valid[box.slices], box, own=hole is not None)
 

@@ -1,33 +1,83 @@
 """Making an existing image wrap."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any, overload
 
 import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
-from ..imaging.conversion import ImageT, as_picture, as_type_of
+from ..imaging.conversion import ImageT
+from ..imaging.lighting import levelled
+from ..imaging.regions import WRAPS
 from ..inputs import whole_number
 from ..options import Options, Settings
 from ..progress import Reporter
+from .declarations import WRAP
 from .filling import fill
+from .material import Maps, Material
 
 
-def tile(image: ImageT, *, band: int | None = None, method: str = "hybrid", **options: Unpack[Options]) -> ImageT:
+@overload
+def tile(
+    image: ImageT,
+    *,
+    band: int | None = None,
+    wrap: str | None = None,
+    level_light: bool = False,
+    method: str = "hybrid",
+    maps: None = None,
+    **options: Unpack[Options],
+) -> ImageT: ...
+
+
+@overload
+def tile(
+    image: ImageT,
+    *,
+    band: int | None = None,
+    wrap: str | None = None,
+    level_light: bool = False,
+    method: str = "hybrid",
+    maps: Maps,
+    **options: Unpack[Options],
+) -> tuple[ImageT, Any]: ...
+
+
+def tile(
+    image: ImageT,
+    *,
+    band: int | None = None,
+    wrap: str | None = None,
+    level_light: bool = False,
+    method: str = "hybrid",
+    maps: Maps | None = None,
+    **options: Unpack[Options],
+) -> Any:
     """Make the image repeat without a seam, by refilling `band` pixels at each edge. The rest is unchanged.
 
-    The band is a twelfth of the shorter side by default, and may be up to a quarter of it.
+    band: a twelfth of the shorter side by default, and up to a quarter of it.
+    wrap: "x" or "y" to repeat only that way, and leave the other two edges alone.
+    level_light: first take uneven light out of the whole image, though not out of its other maps.
+    maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
     """
-    picture = as_picture(image)
+    material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap) or "both"]
+    picture, *others = material.pictures
     side = min(picture.shape)
     if side < 8:
         raise TexengineError(f"The image is only {side} pixels across; give one of at least 8x8, or use synthesize.")
     band = max(2, side // 12) if band is None else whole_number("band", band, 1, side // 4)
+    pictures = [levelled(picture) if level_light else picture, *others]
+
     # Rolled by half, the four edges meet in a cross.
-    down, right = picture.shape[0] // 2, picture.shape[1] // 2
+    down, right = np.floor_divide(picture.shape, 2) * edges
     cross = np.zeros(picture.shape, np.uint8)
-    cross[down - band : down + band] = cross[:, right - band : right + band] = 255
-    rolled = replace(picture, data=np.roll(picture.data, (down, right), (0, 1)))
-    reporter = Reporter.of(options).framed(lambda rgb: np.roll(rgb, (-down, -right), (0, 1)))
-    data = fill(rolled, cross, method, Settings.parse(options), reporter, wrap=True)
-    return as_type_of(image, picture, np.roll(data, (-down, -right), (0, 1)))
+    if edges.down:
+        cross[down - band : down + band] = 255
+    if edges.across:
+        cross[:, right - band : right + band] = 255
+    rolled = [replace(each, data=np.roll(each.data, (down, right), (0, 1))) for each in pictures]
+    rolled_back = partial(np.roll, shift=(-down, -right), axis=(0, 1))
+    results = fill(rolled, cross, method, Settings.parse(options), Reporter.of(options).framed(rolled_back), wrap=edges)
+    return material.returned(pictures, [rolled_back(data) for data in results])

@@ -62,12 +62,14 @@ def _fill(
 
     boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
     region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
-    if "exemplar" not in surfaces:
-        if everywhere or "sample" in surfaces:
-            region = Box(0, 0, *image.shape)
-            image.read(region)
-        if not Picture(image.data[region.slices]).usable(among=mask[region.slices] == 0).any():
-            raise TexengineError(ALL_SELECTED if mask.all() else EMPTY_LAYER)
+    if options.get("wrap") or everywhere or "sample" in surfaces:
+        region = Box(0, 0, *image.shape)
+        image.read(region)
+    if (
+        "exemplar" not in surfaces
+        and not Picture(image.data[region.slices]).usable(among=mask[region.slices] == 0).any()
+    ):
+        raise TexengineError(ALL_SELECTED if mask.all() else EMPTY_LAYER)
     options |= _pictures(surfaces, region)
     if everywhere and "exemplar" not in surfaces:
         options["sample"] = np.ones(image.shape, bool)
@@ -96,7 +98,7 @@ def _within_selection(surfaces: Surfaces, task: Callable[..., Array], margin: in
     """Run `task` on the selection's box and a margin, and keep what it did to the selected pixels."""
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
-    region = box.grown(margin).within(image.shape)
+    region = Box(0, 0, *image.shape) if margin and options.get("wrap") else box.grown(margin).within(image.shape)
     pixels = _visible(image.read(region))
     old, new = image.data[box.slices], task(pixels, **_pictures(surfaces, region), **options)[box.inside(region).slices]
     if selection:

@@ -1,0 +1,35 @@
+"""How the time and memory of synthesis grow with the size and the number of maps. Each case has its own process.
+
+Words on the command line pick the cases whose names hold them.
+"""
+
+from functools import partial
+
+import numpy as np
+
+import texengine
+
+from .common import example, keep, run_cases, timed
+
+
+def grow(side: int, maps: int = 0, quality: str = "standard") -> float:
+    colour = example("grass")
+    others = [np.roll(colour, number, 2) for number in range(maps)]
+    if quality != "draft":
+        texengine.synthesize(colour, 32, iterations=1)  # loads torch and the weights
+    seconds, (result, _) = timed(lambda: texengine.synthesize(colour, side, tile=True, maps=others, quality=quality))
+    keep(result, "materials", f"grass-{side}-{maps}-{quality}")
+    return seconds
+
+
+CASES = {
+    "256x256": partial(grow, 256),
+    "1024x1024": partial(grow, 1024),
+    "4096x4096": partial(grow, 4096),
+    "1024x1024, with three more maps": partial(grow, 1024, 3),
+    "4096x4096, with three more maps": partial(grow, 4096, 3),
+    "1024x1024, draft": partial(grow, 1024, quality="draft"),
+}
+
+if __name__ == "__main__":
+    run_cases(CASES)

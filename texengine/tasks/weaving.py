@@ -1,0 +1,41 @@
+"""Drawing a new texture along its plan, for each map of a material and in whatever channels it has."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.creases import is_smooth
+from ..imaging.membrane import membrane
+from ..imaging.mosaic import Mosaic
+from ..imaging.normals import at_unit_length
+from ..imaging.picture import Picture, from_unit, to_unit
+from ..imaging.stepped import is_stepped
+
+BAND = 256  # rows that are converted at once, which bounds memory
+
+
+def woven(picture: Picture, sample: Array, mosaic: Mosaic, checkpoint: Callable[[float], None]) -> Array:
+    """`picture` is the exemplar that the mosaic was planned on. Its colour is blended, and all else is copied."""
+    data = mosaic.copy(picture.data)
+    if picture.palette is not None or is_stepped(picture.rgb(), sample):
+        return data
+    visible = sample & (picture.alpha() > 0.1)
+    colour = membrane(picture.straight(), visible if visible.any() else sample)
+    blended = mosaic.blend(colour, checkpoint, smooth=is_smooth(colour, sample))
+    for top in range(0, len(data), BAND):
+        band = np.s_[top : top + BAND]
+        colour = at_unit_length(blended[band]) if picture.normals else blended[band]
+        if picture.premultiplied:
+            colour = colour * replace(picture, data=data[band]).alpha()[..., None]
+        data[band, :, : picture.colours] = from_unit(colour, data.dtype)
+    return data
+
+
+def unit_normals(picture: Picture, data: Array) -> Array:
+    """Pixels (..., C) of this picture's kind, set right if it is a normal map."""
+    if not picture.normals:
+        return data
+    vectors = from_unit(at_unit_length(to_unit(data[..., :3])), data.dtype)
+    return np.concatenate([vectors, data[..., 3:]], axis=-1)

@@ -7,6 +7,14 @@ from .engine import Input, declarations, devices, options
 
 Controls = dict[str, tuple[str | list[str], dict[str, Any]]]
 SETTINGS = "TEXENGINE_SETTINGS"
+MATERIAL = Input(
+    "material",
+    "flag",
+    "Material",
+    "The batch is one material's maps, colour first, to be made alike.",
+    False,
+    release=3,
+)
 
 
 def controls(declared: Input, side: int = 0) -> Controls:
@@ -35,7 +43,15 @@ def task_inputs(task: declarations.Task, side: int) -> dict[str, Controls]:
 
     So whatever came after the first release is optional, and goes last.
     """
-    inputs = (task.picture, *task.inputs, options.OPTIONS["quality"], options.OPTIONS["seed"], _device())
+    inputs: tuple[Input, ...] = (
+        task.picture,
+        *task.inputs,
+        options.OPTIONS["quality"],
+        options.OPTIONS["seed"],
+        _device(),
+    )
+    if task.name != "transfer":
+        inputs += (MATERIAL,)
     required: Controls = {}
     optional: Controls = {}
     for declared in inputs:

@@ -41,11 +41,19 @@ class _Task:
                 batches[name] = host.masks(value, declared.label.lower(), batches[task.picture.name])
             else:
                 values[name] = declared.from_control(value)
+        if values.pop("material", False):
+            batches[task.picture.name], values["maps"] = batches[task.picture.name][:1], batches[task.picture.name][1:]
         image, *others = host.run(self.call, batches, **values)
+        image = image.reshape(-1, *image.shape[-3:])
         return image.to(first.device, first.dtype), *others
 
     def call(self, **arguments: Any) -> tuple[Any, ...]:
-        return (getattr(texengine, self.task)(**arguments),)
+        return (_stacked(getattr(texengine, self.task)(**arguments)),)
+
+
+def _stacked(result: Any) -> Any:
+    """An image, or an image and its maps as one batch."""
+    return np.stack([result[0], *result[1]]) if isinstance(result, tuple) else result
 
 
 class Inpaint(_Task, task="inpaint"):
@@ -56,10 +64,11 @@ class Inpaint(_Task, task="inpaint"):
         image, mask = arguments.pop("image"), arguments.pop("mask")
         invert, hard = arguments.pop("invert_mask", False), arguments.pop("hard_mask", False)
         coverage = masks.as_coverage(mask, conversion.as_picture(image), invert=invert, hard=hard)
+        result = image, arguments.setdefault("maps", [])
         if coverage.any():  # a detector that finds nothing in one frame must not stop the batch
             coverage = masks.widened(coverage, arguments.pop("grow", 0))
-            image = texengine.inpaint(image, Selection(coverage), **arguments)
-        return image, coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
+            result = texengine.inpaint(image, Selection(coverage), **arguments)
+        return _stacked(result), coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
 
 
 class Synthesize(_Task, task="synthesize", side=512):

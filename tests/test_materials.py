@@ -130,6 +130,45 @@ def test_light_is_levelled_and_the_texture_is_kept(task):
     assert result.std() / result.mean() == pytest.approx(even.std() / even.mean(), rel=0.1)
 
 
+@pytest.mark.parametrize("width", [150, 157, 165, 171])
+def test_a_regular_pattern_is_closed_across_the_edge(width):
+    rows, columns = np.indices((128, width))
+    lines = np.minimum(columns % 20, rows % 16) < 3
+    wall = np.where(lines[..., None], np.uint8(230), texture("gravel", 128, width) // 3)
+    result = tile(wall, **DRAFT)
+    starts = np.flatnonzero(np.diff(np.tile(result[8::16].mean((0, 2)), 2) > 150, prepend=True))[1::2]
+    # Half a period, spread over half the width, is 2.7 pixels in each; and each line starts on a whole pixel.
+    assert result.shape == wall.shape and np.diff(starts).min() >= 17 and np.diff(starts).max() <= 24
+    np.testing.assert_array_equal(result[32:96, width // 4 : -(width // 4)], wall[32:96, width // 4 : -(width // 4)])
+
+
+def test_a_synthesized_pattern_closes_at_a_size_that_is_no_whole_number_of_periods():
+    solid = synthesize(GRATING, (200, 168), tile=True)[..., 3] > 0
+    np.testing.assert_array_equal(solid, solid.all(0) | solid.all(1)[:, None])  # every bar runs right through
+    assert solid.shape == (168, 200) and solid.mean() < 0.6
+
+
+def is_green(image):
+    return ndimage.uniform_filter(1.0 * image[..., 1] - image[..., 0], 9) > 0
+
+
+def test_several_exemplars_share_the_result(run):
+    assert 0.3 < is_green(synthesize(texture("fig", 96), 300, blend=texture("grass", 128))).mean() < 0.7
+    Image.fromarray(texture("grass")).save("grass.png")
+    assert run("synthesize photo.png --blend grass.png --blend grass.png --size 200 --tile -o out.png") == (0, "")
+    assert 0.5 < is_green(np.array(Image.open("out.png"))).mean() < 0.85
+
+
+def test_a_guide_says_which_part_goes_where():
+    exemplar, disc = (
+        np.hstack([texture("fig", 128, 96), texture("grass", 128, 96)]),
+        np.hypot(*np.indices((30, 30)) - 15) < 9,
+    )
+    guide = np.where(disc[..., None], (60, 140, 40), (210, 40, 20)).astype(np.uint8)
+    result = synthesize(exemplar, 240, guide=guide)
+    assert (is_green(result) == disc.repeat(8, 0).repeat(8, 1)).mean() > 0.92 and result[:40, :40, 1].std() > 12
+
+
 def one_way_seam(image, axis):
     steps = np.abs(image.astype(float) - np.roll(image, 1, axis)).mean((1 - axis, 2))
     return steps[0] / np.quantile(steps[1:], 0.95)

@@ -47,6 +47,14 @@ def test_an_empty_mask_passes_its_image_through(inpaint, level):
     assert torch.equal(result[1], IMAGES[1]) and not torch.equal(result[0], IMAGES[0])
 
 
+@pytest.mark.parametrize("name", ["TexengineMakeSeamless", "TexengineSynthesize"])
+def test_a_batch_is_one_material_if_asked(nodes, inpaint, name):
+    size = {"exemplar": (pair := torch.stack([IMAGES[0], 1 - IMAGES[0]])), "width": 80, "height": 70}
+    inputs = size if name == "TexengineSynthesize" else {"image": pair}
+    (result,) = nodes[name]().run(**inputs, material=True, quality="draft", seed=0)
+    assert len(result) == 2 and torch.allclose(result[0], 1 - result[1], atol=0.01)
+
+
 def test_unequal_batches_are_explained(inpaint):
     with pytest.raises(ValueError, match="2 in image, 3 in mask"):
         inpaint(IMAGES, MASK.expand(3, 64, 64))

@@ -21,6 +21,7 @@ class Input:
     choices: Mapping[str, str] = field(default_factory=dict)  # each with a summary
     bounds: tuple[Any, Any] = (None, None)  # of a number, or of a size's sides
     required: bool = False
+    several: bool = False  # of a picture: Python and the command line take any number
     expert: bool = False  # hosts fold it away
     # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
     # inputs in order of release, and a new one needs a higher number than any that is out.

@@ -27,11 +27,21 @@ class Work:
 
 @dataclass
 class Target:
-    """The layer that a filter was called on."""
+    """The layer that a filter was called on, and the other maps of its material."""
 
     image: Gimp.Image
     layer: Gimp.Layer
+    maps: list[Gimp.Layer]
     _merged: dict[Gimp.Layer | None, Gimp.Layer] = field(default_factory=dict)
+
+    @property
+    def layers(self) -> dict[str, Gimp.Layer]:
+        """By the names of their surfaces."""
+        return {"image": self.layer} | {f"map{number}": layer for number, layer in enumerate(self.maps, 1)}
+
+    def each(self, patches: list[Patch]) -> Iterator[tuple[str, Gimp.Layer, list[Patch]]]:
+        for name, layer in self.layers.items():
+            yield name, layer, [patch for patch in patches if patch.surface == name]
 
     def merged(self, without: Gimp.Layer | None) -> Gimp.Layer:
         """All that is visible, less a sketch. It is in no image, and lasts until `close`."""
@@ -60,8 +70,10 @@ def fill_selection(
 ) -> Work:
     image, layer = target.image, target.layer
     checks.require_selection(image, layer)
-    if not new_layer:
-        checks.require_writable(layer, alternative=" Or tick Result on a new layer.")
+    if target.maps and (sample_merged or sample == "exemplar"):
+        raise Refusal("Several layers are filled as one material, each from itself. Choose one layer to sample others.")
+    for each in () if new_layer else target.layers.values():
+        checks.require_writable(each, alternative=" Or tick Result on a new layer.")
     seen = target.merged(without=options.get("guide")) if sample_merged else layer
     surfaces = _surfaces(target, seen, options)
     if sample == "exemplar":
@@ -75,13 +87,10 @@ def fill_selection(
 
     def apply(patches: list[Patch]) -> None:
         with _one_undo_step(image):
-            if new_layer:
-                above = _blank_layer(image, "Fill", bounds(seen if layer.is_group() else layer), alpha=True)
-                if not image.insert_layer(above, layer.get_parent(), image.get_item_position(layer)):
-                    raise Refusal("GIMP would not add a layer here. Anchor any floating selection, and try again.")
-                write(above, patches, surfaces["image"], undo=False)
-            else:
-                write(layer, patches, surfaces["image"], undo=True)
+            for name, each, own in target.each(patches):
+                if new_layer:
+                    each = _layer_above(each, bounds(seen if each.is_group() else each))
+                write(each, own, surfaces[name], undo=not new_layer)
 
     return Work("fill-selection", surfaces, options, apply, focus)
 
@@ -100,7 +109,8 @@ def transfer(target: Target, exemplar: Gimp.Layer | None, **options: Any) -> Wor
 
 def synthesize(target: Target, width: int, height: int, **options: Any) -> Work:
     image, layer, frame = target.image, target.layer, Box(0, 0, height, width)
-    surfaces = _surfaces(target, layer, options)
+    whole = {name: _exemplar(options.pop(name), layer) for name in ("blend", "guide") if name in options}
+    surfaces = _surfaces(target, layer, options) | whole
 
     def apply(patches: list[Patch]) -> Gimp.Image:
         result = Gimp.Image.new_with_precision(width, height, image.get_base_type(), image.get_precision())
@@ -110,9 +120,10 @@ def synthesize(target: Target, width: int, height: int, **options: Any) -> Work:
         if image.get_base_type() == Gimp.ImageBaseType.INDEXED:
             result.set_palette(image.get_palette())
         result.set_resolution(*image.get_resolution()[1:])
-        texture = _blank_layer(result, "Texture", frame, alpha=layer.has_alpha())
-        result.insert_layer(texture, None, 0)
-        write(texture, patches, Surface(layer, surfaces["image"].encoding, frame), undo=False)
+        for position, (name, each, own) in enumerate(target.each(patches)):
+            texture = _blank_layer(result, each.get_name() if target.maps else "Texture", frame, alpha=each.has_alpha())
+            result.insert_layer(texture, None, position)
+            write(texture, own, Surface(each, surfaces[name].encoding, frame), undo=False)
         result.undo_enable()
         return result
 
@@ -125,18 +136,19 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
     new = canvas.union(old)
     if new == old and not (left or right or top or bottom):
         raise Refusal("There is nothing to add. Give at least one side some pixels.")
-    source = Surface(layer, encoding_for(layer), new, old)
+    surfaces = {name: Surface(each, encoding_for(each), new, old) for name, each in target.layers.items()}
 
     def apply(patches: list[Patch]) -> None:
         with _one_undo_step(image):
-            if not layer.resize(new.width, new.height, old.left - new.left, old.top - new.top):
-                raise Refusal(f'GIMP would not resize "{layer.get_name()}". Unlock it in the Layers dialog.')
-            write(layer, patches, source, undo=False)  # resizing has put the old pixels on the undo stack
-            if (mask := layer.get_mask()) is not None:
-                reveal(mask, outside=old.inside(new))
+            for name, each, own in target.each(patches):
+                if not each.resize(new.width, new.height, old.left - new.left, old.top - new.top):
+                    raise Refusal(f'GIMP would not resize "{each.get_name()}". Unlock it in the Layers dialog.')
+                write(each, own, surfaces[name], undo=False)  # resizing has put the old pixels on the undo stack
+                if (mask := each.get_mask()) is not None:
+                    reveal(mask, outside=old.inside(new))
             image.resize(canvas.width, canvas.height, left, top)
 
-    return Work("extend", {"image": source}, options, apply, new.inside(new))
+    return Work("extend", surfaces, options, apply, new.inside(new))
 
 
 def _in_place(
@@ -146,7 +158,8 @@ def _in_place(
 
     def apply(patches: list[Patch]) -> None:
         with _one_undo_step(target.image):
-            write(target.layer, patches, surfaces["image"], undo=True)
+            for name, layer, own in target.each(patches):
+                write(layer, own, surfaces[name], undo=True)
 
     return Work(task, surfaces | others, options, apply, _focus(surfaces), repeated)
 
@@ -154,7 +167,9 @@ def _in_place(
 def _surfaces(target: Target, seen: Gimp.Layer, options: dict[str, Any]) -> dict[str, Surface]:
     """The pixels of `seen`, what is selected of the target if anything is, and the layers taken out of `options`."""
     frame, layer = bounds(seen), target.layer
-    surfaces = {"image": Surface(seen, encoding_for(seen), frame)}
+    surfaces = {
+        name: Surface(each, encoding_for(each), frame) for name, each in (target.layers | {"image": seen}).items()
+    }
     if selected := target.selected():
         extent = selected.overlap(frame if layer.is_group() else bounds(layer))
         if not extent.area:
@@ -175,6 +190,14 @@ def _exemplar(exemplar: Gimp.Layer | None, layer: Gimp.Layer) -> Surface:
     if exemplar is None:
         raise Refusal("No texture layer is chosen. Choose the layer, in any open image, to take the texture from.")
     return Surface(exemplar, encoding_for(layer, alpha=True), bounds(exemplar))
+
+
+def _layer_above(layer: Gimp.Layer, place: Box) -> Gimp.Layer:
+    image = layer.get_image()
+    above = _blank_layer(image, "Fill", place, alpha=True)
+    if not image.insert_layer(above, layer.get_parent(), image.get_item_position(layer)):
+        raise Refusal("GIMP would not add a layer here. Anchor any floating selection, and try again.")
+    return above
 
 
 def _blank_layer(image: Gimp.Image, name: str, place: Box, *, alpha: bool) -> Gimp.Layer:

@@ -5,14 +5,24 @@ from __future__ import annotations
 from gi.repository import Gimp
 
 from . import Refusal
+from .pixels import bounds
 
 GENERATED = {"is_text_layer": "text", "is_link_layer": "link", "is_vector_layer": "vector"}  # the last two from 3.2
 
 
-def chosen_layer(drawables: list[Gimp.Drawable]) -> Gimp.Layer:
-    if len(drawables) != 1 or not drawables[0].is_layer():
+def chosen_layers(drawables: list[Gimp.Drawable], *, several: bool) -> list[Gimp.Layer]:
+    """Several are one material's maps. The topmost comes first, and leads."""
+    if not drawables or not all(each.is_layer() for each in drawables) or (len(drawables) > 1 and not several):
         raise Refusal("Choose exactly one layer in the Layers dialog, and not its mask or a channel.")
-    return drawables[0]
+    if len({bounds(each) for each in drawables}) > 1:
+        raise Refusal(
+            "The chosen layers differ in size or place. Choose one, or use Layer > Layer to Image Size on each."
+        )
+    return sorted(drawables, key=_place_in_stack)
+
+
+def _place_in_stack(layer: Gimp.Layer | None) -> list[int]:
+    return [] if layer is None else [*_place_in_stack(layer.get_parent()), layer.get_image().get_item_position(layer)]
 
 
 def require_writable(layer: Gimp.Layer, *, alternative: str = "") -> None:

@@ -71,7 +71,7 @@ class Job:
             self.stage, self.fraction = message["stage"], message["fraction"]
         elif kind == "patch":
             box = Box(*message["box"])
-            self.patches.append(Patch(box, payload[: box.area], payload[box.area :]))
+            self.patches.append(Patch(box, payload[: box.area], payload[box.area :], message["surface"]))
         elif kind == "done":
             self.notes = message.get("notes", [])
         else:

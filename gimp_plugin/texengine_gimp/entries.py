@@ -32,6 +32,7 @@ class Entry:
     arguments: tuple[Argument, ...]  # scripts rely on their order
     check: Callable[[Gimp.Image, Gimp.Layer], None] | None = None  # what no setting could put right
     makes_image: bool = False
+    takes_maps: bool = True  # further chosen layers
 
     def values(self, config: Gimp.ProcedureConfig) -> dict[str, Any]:
         """The action's keyword arguments. What is left to the engine is left out."""
@@ -94,5 +95,6 @@ ENTRIES = {
         actions.transfer,
         (EXEMPLAR, declared("transfer", "strength"), *VARIATION, *TUNING, *since_first_release("transfer")),
         checks.require_pixels,
+        takes_maps=False,
     ),
 }

@@ -38,7 +38,7 @@ def whole(layer: Gimp.Layer) -> Pixbuf:
 
 
 def after(work: Work, area: Box, original: Pixbuf, patches: Sequence[Patch]) -> Pixbuf:
-    surface = work.surfaces["image"]
+    surface, patches = work.surfaces["image"], [patch for patch in patches if patch.surface == "image"]
     if work.size:
         return _decoded(patches[0], surface.encoding, surface.drawable)
     result = original.copy()

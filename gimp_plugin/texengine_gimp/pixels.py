@@ -49,6 +49,7 @@ class Patch(NamedTuple):
     box: Box
     changed: bytes  # one for each pixel; zero where the pixel is to be left alone
     pixels: bytes
+    surface: str = "image"
 
 
 class Encoding(NamedTuple):

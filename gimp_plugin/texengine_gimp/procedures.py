@@ -28,6 +28,7 @@ class Texengine(Gimp.PlugIn):
         procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, _run, entry)
         # Any image and any choice of layers: a message says more than a greyed-out entry.
         procedure.set_image_types("*")
+        procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.DRAWABLE | Gimp.ProcedureSensitivityMask.DRAWABLES)
         procedure.set_menu_label(entry.label)
         procedure.add_menu_path(MENU)
         procedure.set_documentation(entry.help, entry.help + ".", None)
@@ -51,7 +52,8 @@ def _run(
     Gegl.init(None)
     log.write(f"{procedure.get_name()} in GIMP {Gimp.version()}", afresh=True)
     try:
-        with contextlib.closing(Session(entry, Target(image, checks.chosen_layer(drawables)))) as session:
+        layer, *maps = checks.chosen_layers(drawables, several=entry.takes_maps)
+        with contextlib.closing(Session(entry, Target(image, layer, maps))) as session:
             session.check()
             if _needs_dialog(mode, entry, config):
                 from .dialog import ask

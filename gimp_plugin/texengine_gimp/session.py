@@ -35,10 +35,11 @@ class Session:
         self._began = time.monotonic()
 
     def check(self) -> None:
-        if not self.target.layer.is_valid():
+        if not all(layer.is_valid() for layer in self.target.layers.values()):
             raise Refusal("The layer has been removed. Choose another, and start the filter again.")
         if self.entry.check:
-            self.entry.check(self.target.image, self.target.layer)
+            for layer in self.target.layers.values():
+                self.entry.check(self.target.image, layer)
 
     def key(self, values: dict[str, Any]) -> Hashable:
         """GIMP stays usable beside a dialog, so the selection and the layer may have moved too."""

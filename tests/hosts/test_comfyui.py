@@ -118,6 +118,14 @@ def test_the_second_output_is_the_mask_that_was_filled(comfy):
     assert not changed_pixels[filled[..., 0] == 0].any() and changed_pixels[filled[..., 0] > 0].mean() > 0.9
 
 
+def test_a_batch_is_made_as_one_material(comfy):
+    prompt = small_inpaint(comfy, hole(), image=["5", 0], material=True, quality="draft")
+    prompt["4"] = {"class_type": "ImageInvert", "inputs": {"image": ["1", 0]}}
+    prompt["5"] = {"class_type": "ImageBatch", "inputs": {"image1": ["1", 0], "image2": ["4", 0]}}
+    colour, inverse = comfy.run(prompt)
+    assert gap(colour[hole()], texture()[hole()]) > 3 and gap(colour, 255 - inverse) < 1.1
+
+
 def test_an_interrupt_stops_the_work_and_the_next_prompt_succeeds(comfy, prompts):
     asked = None
     for kind, data in comfy.events(changed(prompts["synthesize"], quality="best")):

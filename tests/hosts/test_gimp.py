@@ -169,7 +169,11 @@ def test_transfer_changes_only_the_selection(gimp):
         ("Gimp.Selection.all(image)", "Select only the area"),
         ("layer.set_lock_content(True)", "Unlock"),
         ("target = Gimp.GroupLayer.new(image); image.insert_layer(target, None, 0)", "Choose a layer inside"),
-        ("target = [layer, layer.copy()]; image.insert_layer(target[1], None, 0)", "exactly one layer"),
+        (
+            "target = [layer, layer.copy()]; image.insert_layer(target[1], None, 0); target[1].set_offsets(1, 0)",
+            "differ in size or place",
+        ),
+        ("target = Gimp.Selection.save(image)", "exactly one layer"),
     ],
 )
 def test_a_refusal_says_what_to_do_and_where_the_log_is(gimp, setup, advice):
@@ -259,6 +263,29 @@ def test_wrap_and_level_light_reach_the_engine(gimp):
     gimp("image, layer = load('photo.png'); select(image, 0, 50, 20, 30)")
     run(gimp, arguments="wrap='both'")
     np.testing.assert_array_equal(pixels(gimp), texengine.inpaint(PHOTO, selection(gimp), wrap="both", quality="draft"))
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "task"),
+    [
+        ("fill-selection", "", lambda **options: texengine.inpaint(PHOTO, MASK, **options)),
+        ("make-seamless", "", lambda **options: texengine.tile(PHOTO, **options)),
+        (
+            "extend-canvas",
+            "left=0, top=0",
+            lambda **options: texengine.extend(PHOTO, (264, 224), anchor="top-left", **options),
+        ),
+        ("synthesize", "width=90, height=70", lambda **options: texengine.synthesize(PHOTO, (90, 70), **options)),
+    ],
+)
+def test_the_selected_layers_are_a_materials_maps(gimp, name, arguments, task):
+    Image.fromarray(other := texture("grass", 160, 200)).save(gimp.scratch / "other.png")
+    gimp("image, top = load('photo.png'); below = Gimp.Layer.new_from_drawable(load('other.png')[1], image)")
+    gimp(f"image.insert_layer(below, None, 1); layer = [below, top]; {SELECT if name == 'fill-selection' else ''}")
+    run(gimp, name, arguments)
+    colour, maps = task(maps=[other], quality="draft")
+    for position, expected in enumerate([colour, *maps]):
+        np.testing.assert_array_equal(pixels(gimp, f"(made or image).get_layers()[{position}]"), expected)
 
 
 def test_a_group_is_filled_on_a_new_layer(gimp):

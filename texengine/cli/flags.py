@@ -74,7 +74,17 @@ def flag(declared: Input) -> click.Option:
         help += f" One of {', '.join(declared.choices)}."
     if declared.default is not None:
         details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
-    return click.Option([f"--{declared.name.replace('_', '-')}"], help=help, required=declared.required, **details)
+    return click.Option(
+        [f"--{declared.name.replace('_', '-')}"],
+        help=help,
+        required=declared.required,
+        multiple=declared.several,
+        **details,
+    )
+
+
+def _paths(value: Path | tuple[Path, ...] | None) -> tuple[Path, ...]:
+    return (value,) if isinstance(value, Path) else value or ()
 
 
 def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
@@ -89,11 +99,13 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
             Settings.parse(options)
             arguments = {each.name: flags.pop(each.name) for each in task.inputs}
             maps = flags.pop("maps", ())
-            files = tuple(value for value in arguments.values() if isinstance(value, Path))
+            files = [path for each in task.inputs if each.is_picture for path in _paths(arguments[each.name])]
             with printed_warnings():
                 for each in task.inputs:
                     path = arguments[each.name]
-                    if each.is_picture and path and not (each.name == "mask" and path.is_dir()):
+                    if each.several:
+                        arguments[each.name] = [read_image(one) for one in path]
+                    elif each.is_picture and path and not (each.name == "mask" and path.is_dir()):
                         arguments[each.name] = read_image(path)
                 function(
                     Batch(images, files, output, file_quality, overwrite, quiet, maps), arguments | options, **flags

@@ -21,7 +21,7 @@ class Method:
     masked: bool = True  # learns from an exemplar of any shape
     continues: bool = True  # can start from another method's result
     copies: bool = False  # returns a source map, not pixels
-    plans: bool = False  # returns a mosaic where the scene is followed
+    plans: bool = False  # can return a mosaic, and so follow a guide, blend exemplars and make materials
     largest: int = MAX_OUTPUT_SIDE  # the side of the largest square result, for those that hold it all at once
 
     @property

@@ -17,23 +17,28 @@ from ..imaging.pyramid import halvings, resize
 from ..imaging.regions import Box, Wrap
 from ..imaging.scene import Scene
 from ..options import Settings
-from ..patches.tessellation import Layout, tessellate
+from ..patches.quilting import quilting
+from ..patches.steering import by_sketch, by_turns
+from ..patches.tessellation import OVERLAP, Layout, tessellate
 from ..progress import Reporter
 from ..recipes import SYNTHESIS
 
 PATCH = 0.3  # of the exemplar's shorter side
-QUILTS = 24  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
+QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
 LARGEST_BY_NETWORK = 450**2  # pixels
 FRESH_SIDE = 320  # of the texture that the network adds to the exemplar for a large result
 AMPLE = 4 * FRESH_SIDE**2  # an exemplar of this many pixels gains little from it
-PIECE = 0.35  # a mosaic's patch, as a share of the exemplar's side
+PIECE, STEERED_PIECE = 0.35, 0.17  # a mosaic's patch, as a share of the exemplar's side
 
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | Mosaic:
     asked = settings.asks_for_network or scene.started
-    if scene.followed and asked:
-        note("Other maps or an alpha pattern must agree with the colour, so the network and any start are left out.")
-    if scene.followed or (not asked and (settings.quality == "draft" or scene.stepped or _keeps_lanes(scene))):
+    planned = scene.followed or scene.splits or scene.sketch is not None
+    if planned and asked:
+        note(
+            "Maps, a pattern in the alpha, a guide and a blend need patches, so the network and any start are left out."
+        )
+    if planned or (not asked and (settings.quality == "draft" or scene.stepped or _keeps_lanes(scene))):
         return _mosaic(scene, scene, settings, rng, reporter)
     if asked or scene.hole.size <= LARGEST_BY_NETWORK:
         return _by_network(scene, settings, rng, reporter)
@@ -57,10 +62,19 @@ def _keeps_lanes(scene: Scene) -> bool:
 
 
 def _mosaic(pool: Scene, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
-    span = min(scene.sample.shape)
-    side, wrap = settings.patch_size or max(16, round(PIECE * span)), scene.trim or Wrap(scene.wrap, scene.wrap)
-    layout = Layout(scene.hole.shape, side, wrap, span, _keeps_lanes(scene))
-    return tessellate(pool.exemplar, pool.sample, layout, rng, reporter)
+    span = int(min(len(scene.sample), *np.diff([0, *scene.splits, scene.sample.shape[1]])))
+    share = STEERED_PIECE if scene.splits or scene.sketch is not None else PIECE
+    # An overlap that is shorter than a period may not show where in the pattern it lies.
+    wanted = max(16, share * span, min(scene.period / OVERLAP, 2 * share * span))
+    side, wrap = settings.patch_size or round(wanted), scene.trim or Wrap(scene.wrap, scene.wrap)
+    steering = None
+    if scene.sketch is not None:
+        steering = by_sketch(scene, scene.sketch)
+    elif scene.splits:
+        steering = by_turns(scene, scene.hole.shape, side, rng)
+    layout = Layout(scene.hole.shape, side, wrap, span, _keeps_lanes(scene) and steering is None)
+    matched = pool.exemplar if pool.maps is None else np.dstack([pool.exemplar, pool.maps])
+    return tessellate(matched, pool.sample, layout, rng, reporter, steering)
 
 
 def _with_more(scene: Scene, fresh: Array) -> Scene:
@@ -87,13 +101,10 @@ def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter
 
     small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample))
     small = small.shrunk(min(1, halvings(scene.sample.shape, 32)))
-    span = min(small.sample.shape)
-    side, wrap = settings.patch_size or max(4, round(PATCH * span)), Wrap(small.wrap, small.wrap)
+    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.sample.shape))))
     count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.hole.size))
     quilts = (
-        tessellate(
-            small.exemplar, small.sample, Layout(small.hole.shape, side, wrap, span), rng, part.with_preview()
-        ).copy(small.exemplar)
+        quilting(small, settings, rng, part.with_preview(), rearrange=True).copy(small.exemplar)
         for part in reporter.split([1] * max(1, count))
     )
     best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.morphology import erode
+from ..imaging.morphology import dilate, erode
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
@@ -78,8 +78,13 @@ class Quilt:
         return self.canvas[: self.shape[0], : self.shape[1]]
 
 
-def quilting(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
-    """Patches in raster order, each chosen to match its overlap and cut along the least error."""
+def quilting(
+    scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter, *, rearrange: bool = False
+) -> SourceMap:
+    """Patches in raster order, each chosen to match its overlap and cut along the least error.
+
+    The best match is often what followed in the exemplar, which then reappears whole. `rearrange` rules that out.
+    """
     side = patch_side(scene, settings.patch_size or max(16, min(scene.sample.shape) // 4))
     allowed = whole_patches(scene.sample, side)
     if not allowed.any():
@@ -91,6 +96,16 @@ def quilting(scene: Scene, settings: Settings, rng: np.random.Generator, reporte
         quilt.canvas[..., :3] = quilt.extended(scene.canvas)
     for site in quilt.sites(reporter):
         distances = search.distances(quilt.canvas[site][..., :3], quilt.covered[site] | scene.started)
+        if rearrange:
+            distances[_continuations(quilt.canvas[site][..., 3:], quilt.covered[site], allowed.shape)] += 10
         top, left = choose(np.where(allowed, distances, np.inf), TOLERANCE, rng)
         quilt.stitch(site, source[top : top + side, left : left + side])
     return SourceMap.of_origins(quilt.result()[..., 3:].astype(np.int32))
+
+
+def _continuations(origins: Array, covered: Array, shape: tuple[int, ...]) -> Array:
+    """The corners of the patches that would, or would nearly, carry on a copy that is already there."""
+    corners = origins[covered].astype(int) - np.argwhere(covered)
+    found = np.zeros(shape, bool)
+    found[tuple(corners[((corners >= 0) & (corners < shape)).all(1)].T)] = True
+    return dilate(found, len(covered) // 8 + 1)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
@@ -18,9 +19,11 @@ from ..progress import Reporter
 from .cut import cut_out
 from .quilting import whole_patches
 from .search import PatchSearch, choose
+from .steering import Steering
 from .uses import Uses, landmarks
 
 OVERLAP = 0.3  # of a patch's side
+ASKEW_COST = 10
 TOLERANCE = 0.05
 
 
@@ -32,7 +35,14 @@ class Layout(NamedTuple):
     lanes: bool = False  # along the axis that does not wrap, each patch comes from its own place
 
 
-def tessellate(exemplar: Array, sample: Array, layout: Layout, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
+def tessellate(
+    exemplar: Array,
+    sample: Array,
+    layout: Layout,
+    rng: np.random.Generator,
+    reporter: Reporter,
+    steering: Steering | None = None,
+) -> Mosaic:
     shape, side, wrap, span, lanes = layout
     side = _fitting_side(sample, shape, side, wrap)
     allowed, overlap = whole_patches(sample, side), int(OVERLAP * side)
@@ -44,11 +54,13 @@ def tessellate(exemplar: Array, sample: Array, layout: Layout, rng: np.random.Ge
     fairness = _fairness(search, exemplar, sample, side, floor)
     places, pieces = list(_places(shape, side, overlap, wrap, lanes, rng)), []
     for number, whole in enumerate(places):
-        reporter(number / len(places), canvas.view)
+        reporter(number / len(places), lambda: canvas[..., :3])
         place = whole.within(shape, wrap)
         index, part = place.on(shape), place.inside(whole)
         window, seen = (whole.inside(place).cut_from(plane[index]) for plane in (canvas, covered))
-        costs = (search.distances(window, seen) + floor) * fairness * uses.cost(whole)
+        costs = _in_register(search.distances(window, seen) + floor) * fairness * uses.cost(whole)
+        if steering:
+            costs += steering(whole) * fairness
         offered = allowed & _lane(allowed.shape, whole, wrap) if lanes else allowed
         top, left = choose(np.where(offered, costs, np.inf), TOLERANCE, rng)
         uses.add(whole, (top, left))
@@ -59,6 +71,11 @@ def tessellate(exemplar: Array, sample: Array, layout: Layout, rng: np.random.Ge
         pieces.append(Piece(place, source, own, seen[part.slices].copy()))
         canvas[index], covered[index] = np.where(own[..., None], exemplar[source.slices], canvas[index]), True
     return Mosaic(shape, overlap, pieces)
+
+
+def _in_register(distances: Array) -> Array:
+    """A source that would fit better a pixel or two away must not win for being less used: lines would jog."""
+    return distances * np.where(distances > ndimage.minimum_filter(distances, 5), np.float32(ASKEW_COST), 1)
 
 
 def _fairness(search: PatchSearch, exemplar: Array, sample: Array, side: int, floor: float) -> Array:

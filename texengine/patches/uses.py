@@ -19,7 +19,7 @@ def landmarks(exemplar: Array, sample: Array, span: int) -> Array:
     colours = ndimage.gaussian_filter(exemplar * sample[..., None], (SPOT * span,) * 2 + (0,))
     colours /= np.maximum(ndimage.gaussian_filter(sample.astype(np.float32), SPOT * span), 1e-6)[..., None]
     some = colours[sample][:: np.count_nonzero(sample) // 20_000 + 1]
-    whitening = np.linalg.cholesky(np.linalg.inv(np.cov(some.T, bias=True) + 1e-4 * np.eye(3)))
+    whitening = np.linalg.cholesky(np.linalg.inv(np.cov(some.T, bias=True) + 1e-4 * np.eye(some.shape[1])))
     return sample & (np.square((colours - some.mean(0)) @ whitening).sum(-1) > RARE**2)
 
 

@@ -66,6 +66,8 @@ SYNTHESIZE = Task(
         _method("start", "Start from", "A method whose result is where the other begins.", SYNTHESIS_METHODS, None),
         replace(WRAP, help="Make it repeat only across (x) or down (y), as a trim does."),
         LEVEL_LIGHT,
+        Input("blend", "image", "Blend with", "A further exemplar to mix in.", several=True, release=3),
+        Input("guide", "image", "Guide", "A rough painting of which part of the exemplar goes where.", release=3),
     ),
 )
 TILE = Task(

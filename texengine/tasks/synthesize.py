@@ -1,20 +1,20 @@
 """Growing a new texture from an exemplar."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, overload
 
 import numpy as np
 from typing_extensions import Unpack
 
-from ..errors import TexengineError, note
+from ..errors import TexengineError
 from ..imaging import Array, Shape
-from ..imaging.conversion import ImageLike, ImageT
-from ..imaging.lighting import levelled
-from ..imaging.masks import as_selection
+from ..imaging.conversion import ImageLike, ImageT, as_picture
 from ..imaging.mosaic import Mosaic
-from ..imaging.regions import WRAPS
+from ..imaging.periods import in_whole_periods, period
+from ..imaging.pyramid import resize
+from ..imaging.regions import WRAPS, Box, Wrap
 from ..imaging.scene import Scene
-from ..imaging.silhouette import has_alpha_pattern
 from ..imaging.source_map import SourceMap
 from ..imaging.stepped import is_stepped
 from ..imaging.tone import ToneCurve
@@ -23,11 +23,10 @@ from ..methods import SYNTHESIS_METHODS
 from ..options import Options, Settings, parse_size
 from ..progress import Reporter
 from .declarations import WRAP
+from .exemplar import Exemplar
+from .guide import Guide
 from .material import Maps, Material
-from .source import Source
-from .weaving import unit_normals, woven
-
-EXEMPLAR_SIDE = 1024  # of a larger exemplar, the most typical part of this size is used
+from .weaving import finished, woven
 
 
 @overload
@@ -39,6 +38,8 @@ def synthesize(
     wrap: str | None = None,
     level_light: bool = False,
     sample: ImageLike | None = None,
+    blend: ImageLike | Sequence[ImageLike] | None = None,
+    guide: ImageLike | None = None,
     method: str = "auto",
     start: str | None = None,
     return_map: Literal[False] = False,
@@ -56,6 +57,8 @@ def synthesize(
     wrap: str | None = None,
     level_light: bool = False,
     sample: ImageLike | None = None,
+    blend: ImageLike | Sequence[ImageLike] | None = None,
+    guide: ImageLike | None = None,
     method: str = "auto",
     start: str | None = None,
     return_map: Literal[True],
@@ -73,6 +76,8 @@ def synthesize(
     wrap: str | None = None,
     level_light: bool = False,
     sample: ImageLike | None = None,
+    blend: ImageLike | Sequence[ImageLike] | None = None,
+    guide: ImageLike | None = None,
     method: str = "auto",
     start: str | None = None,
     return_map: Literal[False] = False,
@@ -89,6 +94,8 @@ def synthesize(
     wrap: str | None = None,
     level_light: bool = False,
     sample: ImageLike | None = None,
+    blend: ImageLike | Sequence[ImageLike] | None = None,
+    guide: ImageLike | None = None,
     method: str = "auto",
     start: str | None = None,
     return_map: bool = False,
@@ -102,58 +109,69 @@ def synthesize(
     wrap: "x" or "y" to repeat only that way, or "both". A trim that keeps its width also keeps its lanes.
     level_light: first take uneven light out of the exemplar, though not out of its other maps.
     sample: a mask of the exemplar that is white where to learn. Transparency is left out, unless it is a pattern.
+    blend: one or more further exemplars, each of which gets an equal share of the result.
+    guide: a rough painting, stretched over the result, that says by its colours which part of the exemplar goes where.
     method, start: names from `texengine methods`. The result of `start` is where `method` begins.
     return_map: also return (H, W, 2), the exemplar's row and column for each pixel. For methods that copy pixels.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
     """
     material, settings = Material.of(exemplar, maps, "exemplar"), Settings.parse(options)
-    picture, *others = material.pictures
-    shape = parse_size(picture.shape[::-1] if size is None else size)
+    shape = parse_size(material.pictures[0].shape[::-1] if size is None else size)
     edges = WRAPS["both" if tile else WRAP.check(wrap)]
-    chosen = True if sample is None else as_selection(sample, picture)
-    pictures = [levelled(picture, chosen) if level_light else picture, *others]
-    patterned = has_alpha_pattern(picture, chosen)
+    further = list(blend) if isinstance(blend, Sequence) else [] if blend is None else [blend]
     names = [choice("method", name, tuple(SYNTHESIS_METHODS)) for name in ([start] if start else []) + [method]]
-    with_air = patterned and SYNTHESIS_METHODS[method].makes_materials
-    part = Source.chosen(pictures[0], chosen, with_air=with_air).excerpt(EXEMPLAR_SIDE)
-    for name in names:
-        _require(name, "tiles", any(edges), "make a tile")
-        _require(name, "masked", not part.valid.all(), "learn from a sample mask or around transparency")
-        _check_size(name, shape)
     _require(method, "continues", bool(start), "start from another method")
     _require(method, "copies", return_map, "give a synthesis map")
-    _require(method, "makes_materials", bool(others), "make a material's maps alike")
+    _require(method, "makes_materials", bool(maps), "make a material's maps alike")
+    _require(method, "plans", bool(further) or guide is not None, "blend exemplars or follow a guide")
     if return_map and maps is not None:
         raise TexengineError("A synthesis map and a material's maps cannot both be returned; ask for one at a time.")
-    if patterned and not with_air:
-        note(f"The method {method} makes colour alone, so the pattern of the alpha is lost; auto keeps it.")
+    makes_alpha = SYNTHESIS_METHODS[method].makes_materials
+    learnt = Exemplar.of(material, sample, further, level_light=level_light, makes_alpha=makes_alpha)
+    for name in names:
+        _require(name, "tiles", any(edges), "make a tile")
+        _require(name, "masked", not learnt.source.valid.all(), "learn from a sample mask or around transparency")
+        _check_size(name, shape)
 
-    tone, reporter = ToneCurve(part.rgb), Reporter.of(options)
-    scene = Scene(part.rgb, np.ones(shape, bool), tone.compress(part.rgb), part.valid, wrap=any(edges))
-    scene = replace(
+    # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
+    made_shape = in_whole_periods(learnt.maps[0], shape, edges) if method == "auto" and not further else shape
+    tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
+    planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
+    result = _run(names, _scene(learnt, made_shape, edges, tone, guide), settings, planning)
+
+    pictures = [replace(each, metadata=each.metadata.for_a_new_picture()) for each in learnt.maps]
+    if isinstance(result, SourceMap):
+        origins = result.origins()
+        made = material.returned(pictures, [each.data[origins[..., 0], origins[..., 1]] for each in pictures])
+        reporter(1)
+        return (made, origins + learnt.source.box[:2]) if return_map else made
+    results = _drawn(learnt, result, tone, drawing.named("drawing"))
+    reporter(1)
+    return material.returned(pictures, [finished(*each, shape) for each in zip(pictures, results, strict=True)])
+
+
+def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: ImageLike | None) -> Scene:
+    rgb, valid = tone.compress(learnt.source.rgb), learnt.source.valid
+    scene = Scene(rgb, np.ones(shape, bool), rgb, valid, wrap=any(edges), trim=edges if sum(edges) == 1 else None)
+    return replace(
         scene,
         canvas=scene.mean_canvas(),
-        trim=edges if sum(edges) == 1 else None,
-        followed=bool(others or with_air or picture.normals),
-        stepped=is_stepped(scene.exemplar, scene.sample),
+        sketch=None if guide is None else Guide(as_picture(guide, "guide"), shape).sketch(Box(0, 0, *shape), tone),
+        splits=learnt.splits,
+        maps=learnt.other_channels(),
+        period=max(period(learnt.maps[0], axis) or 0 for axis in (0, 1)),
+        followed=learnt.is_followed,
+        stepped=is_stepped(rgb, valid),
     )
-    planning, drawing = reporter.framed(tone.expand).split([9, 1])
-    result = _run(names, scene, settings, planning)
 
-    exemplars = [replace(each, data=each.data[part.box.slices]) for each in pictures]
+
+def _drawn(learnt: Exemplar, result: Array | Mosaic, tone: ToneCurve, reporter: Reporter) -> list[Array]:
     if isinstance(result, Mosaic):
-        steps = drawing.named("drawing").split([1] * len(exemplars))
-        results = [woven(each, part.valid, result, step) for each, step in zip(exemplars, steps, strict=True)]
-    elif isinstance(result, SourceMap):
-        origins = result.origins()
-        results = [each.data[origins[..., 0], origins[..., 1]] for each in exemplars]
-    else:
-        solid = exemplars[0].usable(among=part.valid)
-        alpha = float(np.median(exemplars[0].alpha()[solid]))
-        results = [unit_normals(picture, exemplars[0].encode(tone.expand(result), alpha, exemplars[0].data[solid]))]
-    reporter(1)
-    made = material.returned([replace(each, metadata=each.metadata.for_a_new_picture()) for each in pictures], results)
-    return (made, origins + part.box[:2]) if return_map else made
+        steps = reporter.split([1] * len(learnt.maps))
+        return [woven(each, learnt.source.valid, result, step) for each, step in zip(learnt.maps, steps, strict=True)]
+    (picture,) = learnt.maps
+    solid = picture.usable(among=learnt.source.valid)
+    return [picture.encode(tone.expand(result), float(np.median(picture.alpha()[solid])), picture.data[solid])]
 
 
 def _run(names: list[str], scene: Scene, settings: Settings, reporter: Reporter) -> Array | SourceMap | Mosaic:

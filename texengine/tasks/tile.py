@@ -10,6 +10,7 @@ from typing_extensions import Unpack
 from ..errors import TexengineError
 from ..imaging.conversion import ImageT
 from ..imaging.lighting import levelled
+from ..imaging.periods import closed, period
 from ..imaging.regions import WRAPS
 from ..inputs import whole_number
 from ..options import Options, Settings
@@ -57,7 +58,8 @@ def tile(
 ) -> Any:
     """Make the image repeat without a seam, by refilling `band` pixels at each edge. The rest is unchanged.
 
-    band: a twelfth of the shorter side by default, and up to a quarter of it.
+    band: a twelfth of the shorter side by default, and up to a quarter of it. A regular pattern that the edge
+        cuts in mid-period is stretched to close: within the band if one is given, or else within a quarter.
     wrap: "x" or "y" to repeat only that way, and leave the other two edges alone.
     level_light: first take uneven light out of the whole image, though not out of its other maps.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
@@ -67,8 +69,12 @@ def tile(
     side = min(picture.shape)
     if side < 8:
         raise TexengineError(f"The image is only {side} pixels across; give one of at least 8x8, or use synthesize.")
+    reach = band  # over which a regular pattern may be stretched
     band = max(2, side // 12) if band is None else whole_number("band", band, 1, side // 4)
     pictures = [levelled(picture) if level_light else picture, *others]
+    for axis in np.flatnonzero(edges).tolist():
+        if found := period(pictures[0], axis):
+            pictures = [closed(each, axis, found, reach or picture.shape[axis] // 4) for each in pictures]
 
     # Rolled by half, the four edges meet in a cross.
     down, right = np.floor_divide(picture.shape, 2) * edges

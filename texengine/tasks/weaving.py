@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..imaging import Array
+from ..imaging import Array, Shape
 from ..imaging.creases import is_smooth
 from ..imaging.membrane import membrane
 from ..imaging.mosaic import Mosaic
 from ..imaging.normals import at_unit_length
+from ..imaging.periods import stretched
 from ..imaging.picture import Picture, from_unit, to_unit
 from ..imaging.stepped import is_stepped
 
@@ -26,10 +27,20 @@ def woven(picture: Picture, sample: Array, mosaic: Mosaic, checkpoint: Callable[
     blended = mosaic.blend(colour, checkpoint, smooth=is_smooth(colour, sample))
     for top in range(0, len(data), BAND):
         band = np.s_[top : top + BAND]
-        colour = at_unit_length(blended[band]) if picture.normals else blended[band]
+        colour = blended[band]
         if picture.premultiplied:
             colour = colour * replace(picture, data=data[band]).alpha()[..., None]
         data[band, :, : picture.colours] = from_unit(colour, data.dtype)
+    return data
+
+
+def finished(exemplar: Picture, data: Array, shape: Shape) -> Array:
+    """A new texture of the exemplar's kind, at its final size."""
+    if data.shape[:2] != shape:
+        few_colours = exemplar.palette is not None or is_stepped(exemplar.rgb(), exemplar.finite())
+        data = stretched(replace(exemplar, data=data), shape, blended=not few_colours)
+    for top in range(0, len(data), BAND):
+        data[top : top + BAND] = unit_normals(exemplar, data[top : top + BAND])
     return data
 
 

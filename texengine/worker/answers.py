@@ -14,8 +14,10 @@ def answer(parent: Parent, request: dict[str, Any]) -> None:
     try:
         with collected_notes(notes):
             surfaces = {name: Surface(parent, name, **layout) for name, layout in request["surfaces"].items()}
-            for box, pixels, changed in TASKS[request["task"]](surfaces, progress=parent.report, **request["options"]):
-                parent.send({"kind": "patch", "box": box}, changed.tobytes() + pixels.tobytes())
+            for name, box, pixels, changed in TASKS[request["task"]](
+                surfaces, progress=parent.report, **request["options"]
+            ):
+                parent.send({"kind": "patch", "surface": name, "box": box}, changed.tobytes() + pixels.tobytes())
         parent.send({"kind": "done", "notes": notes})
     except Exception as error:
         traceback.print_exc()

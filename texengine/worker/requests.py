@@ -1,4 +1,4 @@
-"""The tasks, on surfaces. Each yields patches: a box, its new pixels, and which of them count.
+"""The tasks, on surfaces. Each yields patches: a surface's name, a box, its new pixels, and which of them count.
 
 Its errors speak of layers and selections, which is what its hosts' users see.
 """
@@ -19,7 +19,8 @@ from ..tasks.declarations import GROW
 from .surface import Surface
 
 Surfaces = dict[str, Surface]
-Patches = Iterator[tuple[Box, Array, Array]]
+Patches = Iterator[tuple[str, Box, Array, Array]]
+MAP = "map"  # begins the names of a material's other surfaces
 
 EMPTY_LAYER = (
     "The layer is empty outside the selection. Choose the layer with the picture, "
@@ -73,18 +74,29 @@ def _fill(
     options |= _pictures(surfaces, region)
     if everywhere and "exemplar" not in surfaces:
         options["sample"] = np.ones(image.shape, bool)
-    result = inpaint(image.data[region.slices], Selection(mask[region.slices]), **options)
-    if keep_alpha and Picture(result).has_alpha:
-        result[..., -1] = image.data[region.slices][..., -1]
-    for hole in holes:
-        yield hole.box, result[hole.box.inside(region).slices], hole.mask
+    for name, result in _with_maps(inpaint, surfaces, region, mask=Selection(mask[region.slices]), **options):
+        if keep_alpha and Picture(result).has_alpha:
+            result[..., -1] = surfaces[name].data[region.slices][..., -1]
+        for hole in holes:
+            yield name, hole.box, result[hole.box.inside(region).slices], hole.mask
 
 
-def _pictures(surfaces: Surfaces, region: Box) -> dict[str, Array]:
-    """The further surfaces, as the arguments of those names. All but an exemplar lie over the image."""
+def _with_maps(task: Callable[..., Any], surfaces: Surfaces, region: Box, **options: Any) -> list[tuple[str, Array]]:
+    """What `task` makes of the image, whose region has been read, and of each further map."""
+    image = surfaces["image"].data[region.slices]
+    maps = {name: surface.read(region) for name, surface in surfaces.items() if name.startswith(MAP)}
+    if not maps:
+        return [("image", task(image, **options))]
+    image, maps = task(image, maps=maps, **options)
+    return [("image", image), *maps.items()]
+
+
+def _pictures(surfaces: Surfaces, region: Box | None) -> dict[str, Array]:
+    """The further surfaces, as the arguments of those names. All but an exemplar lie over the `region`, if any."""
     pictures = {}
     for name in surfaces.keys() - {"image", "selection"}:
-        pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
+        if not name.startswith(MAP):
+            pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
     if "exemplar" in pictures and not Picture(pictures["exemplar"]).alpha().any():
         raise TexengineError("The texture layer is empty. Choose one with some texture in it.")
     if "sample" in pictures and not pictures["sample"].any():
@@ -99,21 +111,22 @@ def _within_selection(surfaces: Surfaces, task: Callable[..., Array], margin: in
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
     region = Box(0, 0, *image.shape) if margin and options.get("wrap") else box.grown(margin).within(image.shape)
-    pixels = _visible(image.read(region))
-    old, new = image.data[box.slices], task(pixels, **_pictures(surfaces, region), **options)[box.inside(region).slices]
-    if selection:
-        new = Picture(old).blend(old, new, selection.read()[..., 0])
-    yield box, new, (new.view(np.uint8) != old.view(np.uint8)).any(2)
+    _require_visible(image.read(region))
+    coverage = selection.read()[..., 0] if selection else None
+    for name, result in _with_maps(task, surfaces, region, **_pictures(surfaces, region), **options):
+        old, new = surfaces[name].data[box.slices], result[box.inside(region).slices]
+        if coverage is not None:
+            new = Picture(old).blend(old, new, coverage)
+        yield name, box, new, (np.ascontiguousarray(new).view(np.uint8) != old.view(np.uint8)).any(2)
 
 
-def _visible(pixels: Array) -> Array:
+def _require_visible(pixels: Array) -> None:
     if Picture(pixels).has_alpha and not pixels[..., -1].any():
         raise TexengineError("The layer is empty here. Choose the layer with the picture in the Layers dialog.")
-    return pixels
 
 
 def _fill_transparency(surfaces: Surfaces, **options: Any) -> Patches:
-    def task(image: Array, **options: Any) -> Array:
+    def task(image: Array, **options: Any) -> Any:
         if not np.ptp(Picture(image).alpha()):
             raise TexengineError("The layer has no transparent pixels here. Erase the part to fill.")
         return inpaint(image, **options)
@@ -124,9 +137,10 @@ def _fill_transparency(surfaces: Surfaces, **options: Any) -> Patches:
 def _synthesize(surfaces: Surfaces, **options: Any) -> Patches:
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
-    options |= _pictures(surfaces, box) | {"sample": selection and Selection(selection.read()[..., 0])}
-    texture = synthesize(_visible(image.read(box)), **options)
-    yield Box(0, 0, *texture.shape[:2]), texture, np.ones(texture.shape[:2], bool)
+    options |= _pictures(surfaces, None) | {"sample": selection and Selection(selection.read()[..., 0])}
+    _require_visible(image.read(box))
+    for name, texture in _with_maps(synthesize, surfaces, box, **options):
+        yield name, Box(0, 0, *texture.shape[:2]), texture, np.ones(texture.shape[:2], bool)
 
 
 TASKS: dict[str, Callable[..., Patches]] = {

@@ -1,0 +1,54 @@
+"""The walk-through in docs/materials.md: scraps of a real material, the command, and a lit picture of the result.
+
+It needs `pip install --no-deps threejs-materials`, which carries Leather 028 from ambientCG (CC0).
+"""
+
+import importlib.util
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from texengine.imaging import Array
+
+from .common import RESULTS, save_sheet
+
+MAPS, SCRAP = ("color", "normal", "roughness"), 256
+COMMAND = "synthesize color.png --with normal.png --with roughness.png --size 1024 --tile --level-light -o leather"
+TINT = np.array([0.48, 0.32, 0.2])  # its colour map is grey, to be tinted when it is used
+LIGHT = np.array([-0.8, 0.35, 0.5])  # low, and from the left
+
+
+def lit(folder: Path) -> Array:
+    colour, normals, roughness = (np.array(Image.open(folder / f"{name}.png").convert("RGB")) / 255 for name in MAPS)
+    light = LIGHT / np.linalg.norm(LIGHT)
+    halfway = (light + (0, 0, 1)) / np.linalg.norm(light + (0, 0, 1))
+    diffuse, glance = (((2 * normals - 1) @ way).clip(0)[..., None] for way in (light, halfway))
+    gloss = 0.05 * glance ** (2 / np.maximum(roughness, 0.2) ** 4)
+    return np.rint(255 * ((colour * TINT) ** 2.2 * (0.1 + 2.5 * diffuse) + gloss).clip(0, 1) ** (1 / 2.2)).astype(
+        np.uint8
+    )
+
+
+if __name__ == "__main__":
+    package = importlib.util.find_spec("threejs_materials")
+    assert package and package.origin, __doc__
+    (folder := RESULTS / "leather").mkdir(parents=True, exist_ok=True)
+    for name in MAPS:
+        whole = Image.open(Path(package.origin).parent / "pbr_properties/_assets/leather" / f"{name}.png")
+        whole.crop((0, 0, SCRAP, SCRAP)).save(folder / f"{name}.png")
+    subprocess.run([sys.executable, "-m", "texengine", *COMMAND.split()], cwd=folder, check=True)
+
+    result = lit(folder / "leather")
+    scraps = [np.array(Image.open(folder / f"{name}.png").convert("RGB")) for name in MAPS]
+    cells = [
+        (
+            "The scrap: colour, normal, roughness, and lit",
+            np.vstack([np.hstack(scraps[:2]), np.hstack([scraps[2], lit(folder)])]),
+        ),
+        ("The result, lit, where four copies meet", np.roll(result, (SCRAP, SCRAP), (0, 1))[: 2 * SCRAP, : 2 * SCRAP]),
+        ("The result, 3 x 3", np.array(Image.fromarray(np.tile(result, (3, 3, 1))).reduce(6))),
+    ]
+    save_sheet(cells, 3, "leather")

@@ -1,0 +1,97 @@
+"""Regular patterns that the image's edge cuts in mid-period, and the stretch that closes them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, ndimage
+
+from . import Array, Shape
+from .picture import Picture, from_unit, to_unit
+from .pyramid import resize
+from .regions import Wrap
+from .stepped import is_stepped
+
+LINES = 256  # that are looked at
+REGULAR = 0.55  # the correlation of a pattern with itself, one period on
+MOST_STRETCH = 0.1
+PRECISION = 0.005  # of a period; within it, a whole number of pixels is likelier
+SHORTEST = 4  # pixels in a period
+
+
+def period(picture: Picture, axis: int) -> float | None:
+    """The pattern's period along `axis`, if the picture holds at least three of them."""
+    step = max(1, picture.shape[1 - axis] // LINES)
+    index = np.s_[:, ::step] if axis == 0 else np.s_[::step]
+    lines = np.moveaxis(picture.rgb(index).mean(2) * picture.alpha(index), axis, 1)
+    length = lines.shape[1]
+    lines = ndimage.gaussian_filter1d(lines, 1) - ndimage.gaussian_filter1d(lines, length / 8)  # less grain and light
+    sums = fft.irfft(np.square(np.abs(fft.rfft(lines, 2 * length))).sum(0))[:length] / np.arange(length, 0, -1)
+    if length < 3 * SHORTEST or sums[0] < 1e-6 * len(lines):
+        return None
+    likeness = sums / sums[0]
+    lags = np.arange(SHORTEST, length // 3 + 1)
+    peaks = lags[(likeness[lags] >= likeness[lags - 1]) & (likeness[lags] > likeness[lags + 1])]
+    peaks = [lag for lag in peaks if likeness[lag] > REGULAR and likeness[:lag].min() < 0]
+    if not peaks:
+        return None
+    best = max(likeness[lag] for lag in peaks)
+    found, count = _summit(likeness, next(lag for lag in peaks if likeness[lag] > 0.85 * best), 1), 2
+    while (count + 0.5) * found < 0.75 * length:  # a far peak gives it more exactly
+        found, count = _summit(likeness, round(count * found), max(1, int(found / 4))) / count, count + 1
+    return round(found) if abs(found - round(found)) < PRECISION * found else found
+
+
+def _summit(values: Array, near: int, reach: int) -> float:
+    top = near - reach + int(values[near - reach : near + reach + 1].argmax())
+    before, at, after = values[top - 1 : top + 2]
+    return top + float(np.clip((after - before) / max(2 * (2 * at - before - after), 1e-9), -0.5, 0.5))
+
+
+def closed(picture: Picture, axis: int, period: float, band: int) -> Picture:
+    """With `band` pixels at either end stretched or squeezed, so that it holds a whole number of periods."""
+    length = picture.shape[axis]
+    missing = round(length / period) * period - length
+    if abs(missing) < 0.5:
+        return picture
+    places = np.r_[:band, length - band : length]
+    outward = np.r_[-np.arange(band, 0, -1), np.arange(1, band + 1)] / (band + 0.5)
+    sources = places + missing / 2 * outward
+    sources += period * ((sources < 0).astype(int) - (sources > length - 1))  # past the edge, the pattern goes on
+
+    data = np.moveaxis(picture.data.copy(), axis, 0)
+    strips = data[np.rint(sources).astype(int)]
+    # Alpha and passes keep to the nearest pixel, as a picture in a few colours does.
+    if picture.palette is None and not is_stepped(picture.rgb(), picture.finite()):
+        first = np.minimum(sources.astype(int), length - 2)
+        before, after = (to_unit(data[first + step, :, : picture.colours]) for step in (0, 1))
+        share = (sources - first).astype(np.float32)[:, None, None]
+        strips[..., : picture.colours] = from_unit(before + share * (after - before), data.dtype)
+    data[places] = strips
+    return replace(picture, data=np.moveaxis(data, 0, axis))
+
+
+def in_whole_periods(picture: Picture, shape: Shape, wrap: Wrap) -> Shape:
+    """The nearest shape to `shape` in which the picture's pattern, if it has one, can wrap."""
+    sides = list(shape)
+    for axis in np.flatnonzero(wrap).tolist():
+        if found := period(picture, axis):
+            whole = round(round(shape[axis] / found) * found)
+            if 1 < abs(whole - shape[axis]) <= MOST_STRETCH * shape[axis]:
+                sides[axis] = whole
+    return sides[0], sides[1]
+
+
+def stretched(picture: Picture, shape: Shape, *, blended: bool) -> Array:
+    """The data of a picture that tiles, at another size. Only its colour can be `blended`."""
+    if picture.shape == shape:
+        return picture.data
+    rows, columns = (
+        ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, picture.shape, strict=True)
+    )
+    data = picture.data[np.ix_(rows, columns)]
+    for channel in range(picture.colours if blended else 0):
+        plane = to_unit(picture.data[..., channel : channel + 1])
+        data[..., channel] = from_unit(
+            resize(plane, shape, wrap=True)[..., 0].clip(plane.min(), plane.max()), data.dtype
+        )
+    return data

@@ -1,0 +1,91 @@
+"""What a synthesis learns from: the chosen part of each map, perhaps with its light levelled or others beside it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import TexengineError, note
+from ..imaging import Array
+from ..imaging.conversion import ImageLike, as_picture
+from ..imaging.lighting import levelled
+from ..imaging.masks import as_selection
+from ..imaging.picture import Picture
+from ..imaging.regions import Box
+from ..imaging.silhouette import has_alpha_pattern
+from .material import Material
+from .source import Source
+
+MAP_CONTRAST = 0.15  # about that of a photograph's three channels together
+SIDE = 1024  # of a larger exemplar, the most typical part of this size is used
+
+
+@dataclass(frozen=True)
+class Exemplar:
+    maps: list[Picture]  # each cut to the source's box
+    source: Source  # the first of them, as the methods see it
+    splits: tuple[int, ...]
+    with_air: bool  # its transparency is a pattern, and is to be made too
+
+    @classmethod
+    def of(
+        cls,
+        material: Material,
+        sample: ImageLike | None,
+        blend: Sequence[ImageLike],
+        *,
+        level_light: bool,
+        makes_alpha: bool,
+    ) -> "Exemplar":
+        picture, *others = material.pictures
+        chosen = True if sample is None else as_selection(sample, picture)
+        patterned = has_alpha_pattern(picture, chosen)
+        if patterned and not makes_alpha:
+            note("This method makes colour alone, so the pattern of the alpha is lost; auto keeps it.")
+        if level_light:
+            picture = levelled(picture, chosen)
+        splits: tuple[int, ...] = ()
+        if blend and others:
+            raise TexengineError("The textures to blend have none of the other maps; give maps or a blend, not both.")
+        if blend:
+            picture, chosen, splits = _side_by_side(picture, chosen, blend)
+        source = Source.chosen(picture, chosen, with_air=patterned and makes_alpha)
+        source = source if blend else source.excerpt(SIDE)
+        maps = [replace(each, data=each.data[source.box.slices]) for each in (picture, *others)]
+        return cls(maps, source, splits, patterned and makes_alpha)
+
+    def other_channels(self) -> Array | None:
+        """One for each further map, or a normal map's two slopes. Each map is given the same contrast."""
+        planes = []
+        for picture in self.maps[1:]:
+            values = picture.straight()[..., :2] if picture.normals else picture.rgb().mean(2, keepdims=True)
+            counted = values[self.source.valid]
+            scale = np.float32(MAP_CONTRAST / max(float(counted.var(0).sum()) ** 0.5, 0.005))
+            planes.append((values - counted.mean(0)) * scale * self.source.valid[..., None])
+        return np.dstack(planes) if planes else None
+
+    @property
+    def is_followed(self) -> bool:
+        """Something must agree with the colour, pixel for pixel."""
+        return bool(len(self.maps) > 1 or self.with_air or self.maps[0].normals)
+
+
+def _side_by_side(
+    picture: Picture, chosen: Array | bool, others: Sequence[ImageLike]
+) -> tuple[Picture, Array, tuple[int, ...]]:
+    """All in the first one's channels, which of those pixels count, and the column at which each further one begins.
+
+    A column that does not count lies between them, so no patch crosses from one to the next.
+    """
+    first = Source.chosen(picture, chosen).excerpt(SIDE)
+    parts = [(picture.data[first.box.slices], first.valid)]
+    for other in others:
+        source = Source.of(as_picture(other, "texture to blend"), None).excerpt(SIDE)
+        parts.append((picture.encode(source.rgb, 1.0, parts[0][0][first.valid]), source.valid))
+    height = max(len(valid) for _, valid in parts)
+    data, valid = (
+        np.concatenate([Box(0, 0, height, part.shape[1] + 1).cut_from(part) for part in planes], axis=1)[:, :-1]
+        for planes in zip(*parts, strict=True)
+    )
+    starts = np.cumsum([part.shape[1] + 1 for _, part in parts])[:-1]
+    return replace(picture, data=data), valid, tuple(starts.tolist())

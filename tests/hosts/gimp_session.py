@@ -107,4 +107,7 @@ class Gimp:
                     child.kill()
             process.send_signal(signal.SIGTERM if process is not self.processes[-1] else signal.SIGKILL)
             process.wait()
+        if script := self.descendant("python-eval.py"):  # it outlives a GIMP that a test has killed
+            with contextlib.suppress(psutil.Error):
+                script.kill()
         self.output.close()

@@ -81,11 +81,6 @@ class Settings:
     def asks_for_network(self) -> bool:
         return bool(self.loss or self.iterations or self.scales)
 
-    @property
-    def is_plain_draft(self) -> bool:
-        """A draft that asks for nothing of the network, and so need not wait for torch to load."""
-        return self.quality == "draft" and not self.asks_for_network
-
     def by_quality(self, draft: Any, standard: Any, best: Any) -> Any:
         return {"draft": draft, "standard": standard, "best": best}[self.quality]
 

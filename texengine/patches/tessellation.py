@@ -17,7 +17,7 @@ from ..imaging.mosaic import Mosaic, Piece
 from ..imaging.regions import Box, Wrap
 from ..progress import Reporter
 from .cut import cut_out
-from .quilting import whole_patches
+from .quilting import fitting_side, whole_patches
 from .search import PatchSearch, choose
 from .steering import Steering
 from .uses import Uses, landmarks
@@ -44,7 +44,7 @@ def tessellate(
     steering: Steering | None = None,
 ) -> Mosaic:
     shape, side, wrap, span, lanes = layout
-    side = _fitting_side(sample, shape, side, wrap)
+    side = fitting_side(sample, shape, side, wrap)
     allowed, overlap = whole_patches(sample, side), int(OVERLAP * side)
     if not allowed.any():
         raise TexengineError("The exemplar has no whole patch to copy; select a more solid area of it.")
@@ -83,14 +83,6 @@ def _fairness(search: PatchSearch, exemplar: Array, sample: Array, side: int, fl
     mean = np.broadcast_to(exemplar[sample].mean(0), (side, side, exemplar.shape[2]))
     usual = search.distances(mean, np.ones((side, side))) + float(exemplar[sample].var(0).sum()) + floor
     return 1 / usual
-
-
-def _fitting_side(sample: Array, shape: Shape, side: int, wrap: Wrap) -> int:
-    """No patch may meet itself around the back, and the sample must offer a fair choice of them."""
-    side = min([side, *(max(1, length // 2) for length, wraps in zip(shape, wrap, strict=True) if wraps)])
-    while side > 1 and whole_patches(sample, side).sum() < max(1, sample.sum() // 8):
-        side = side * 3 // 4
-    return side
 
 
 def _places(shape: Shape, side: int, overlap: int, wrap: Wrap, lanes: bool, rng: np.random.Generator) -> Iterator[Box]:

@@ -75,6 +75,11 @@ def test_screentone_continues_across_a_scratch(width):
     assert error(scenes.screentone(128), abs(rows - 20 - 0.6 * columns - 0.01) < width / 2) < 2
 
 
+def test_curves_and_fine_screentone_run_through_a_hole():
+    assert error(scenes.rings(), disc((200, 200), 30), **DRAFT) < 8
+    assert error(scenes.screentone(900, period=5), disc((900, 900), 260), **DRAFT) < 5
+
+
 def test_screentone_that_is_too_fine_for_the_working_scale_stays_in_step():
     truth = 0.4 + 0.15 * scenes.screentone(900, period=5) + 0.08 * clouds((900, 900), 20)[..., None]
     mask = disc(truth.shape, 300)

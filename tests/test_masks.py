@@ -96,6 +96,12 @@ def test_a_feather_is_neither_noise_nor_a_dim_mask(save):
     assert gap(coverage, np.array(soft) / 255) < (0.01 if save is as_jpeg else 1e-6) and not said
 
 
+def test_a_lossless_feather_is_read_exactly(tmp_path):
+    soft = CLEAN.filter(ImageFilter.GaussianBlur(3))
+    soft.save(tmp_path / "soft.png")
+    np.testing.assert_array_equal(as_coverage(read_image(tmp_path / "soft.png"), as_picture(PHOTO)), soft)
+
+
 def test_a_lossless_file_is_never_denoised(tmp_path):
     specks = np.array(CLEAN)
     specks[100, ::10] = 20

@@ -16,6 +16,7 @@ import texengine
 from hosts.web import browser, serving
 from samples import PROFILE
 from support import COMMAND, gap, hole, texture, wait_for
+from texengine.demo.strokes import painted
 
 expect.set_options(timeout=30_000)
 
@@ -124,7 +125,10 @@ def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp
     page.on("request", lambda request: sent.append((request.url, len(request.post_data_buffer or b""))))
 
     dab(page, 0.7, 0.4)
+    mask = painted(page.evaluate("window.texengineStrokes()"), photo.shape[:2]) > 0
     first = np.array(press(page, "run"))
+    assert 0 < mask.mean() < 0.05
+    np.testing.assert_array_equal(first, texengine.inpaint(photo, mask, quality="draft"))
     assert centre_of_change(photo, first) == pytest.approx((0.7, 0.4), abs=0.005)
     dab(page, 0.2, 0.8)
     dab(page, 0.5, 0.5)

@@ -74,7 +74,10 @@ def test_changes_beyond_the_selection_are_one_undo_step(window, name, arguments)
     state = "[image.get_width(), len(image.get_layers()), Gimp.Selection.bounds(image)]"
     before = window(state)
     run(window, name, arguments)
-    assert window(state) != before or (pixels(window)[44:50] != PHOTO[44:50]).any()
+    if arguments == "grow=9":  # which changes only pixels
+        assert (pixels(window)[44:50] != PHOTO[44:50]).any()
+    else:
+        assert window(state) != before
     undo(window)
     assert window(state) == before
     np.testing.assert_array_equal(pixels(window), PHOTO)

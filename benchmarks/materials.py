@@ -10,6 +10,7 @@ import numpy as np
 import texengine
 
 from .common import example, keep, run_cases, timed
+from .peers import resynthesizer_texture
 
 
 def grow(side: int, maps: int = 0, quality: str = "standard") -> float:
@@ -22,6 +23,12 @@ def grow(side: int, maps: int = 0, quality: str = "standard") -> float:
     return seconds
 
 
+def grow_by_resynthesizer(side: int) -> float:
+    seconds, result = timed(partial(resynthesizer_texture, example("grass"), side))
+    keep(result, "materials", f"grass-{side}-resynthesizer")
+    return seconds
+
+
 CASES = {
     "256x256": partial(grow, 256),
     "1024x1024": partial(grow, 1024),
@@ -29,6 +36,7 @@ CASES = {
     "1024x1024, with three more maps": partial(grow, 1024, 3),
     "4096x4096, with three more maps": partial(grow, 4096, 3),
     "1024x1024, draft": partial(grow, 1024, quality="draft"),
+    "1024x1024, by Resynthesizer": partial(grow_by_resynthesizer, 1024),
 }
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ PHOTO = texture("fig", 160, 200)
 SELECT = "select(image, 70, 50, 40, 36)"
 HOLE = np.s_[50:86, 70:110]
 MAIN = "layers?.*GIMP$"  # the title of the image window
+MASK = np.zeros(PHOTO.shape[:2], bool)
+MASK[HOLE] = True
 
 
 def session(folder, **options):

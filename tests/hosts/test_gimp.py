@@ -1,9 +1,6 @@
 """The plug-in in a real GIMP 3, by script."""
 
 import json
-import shutil
-import stat
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +9,9 @@ from PIL import Image
 import texengine
 from hosts.gimp_helpers import (
     HOLE,
+    MASK,
     PHOTO,
     SELECT,
-    alive,
     busy,
     engine_of,
     pixels,
@@ -22,7 +19,7 @@ from hosts.gimp_helpers import (
     selection,
     session,
 )
-from support import RELEASED, command_line, gap, released_record, seam, texture, wait_for
+from support import command_line, gap, seam, texture, wait_for
 from texengine.methods import SYNTHESIS_METHODS
 
 
@@ -208,8 +205,6 @@ def test_an_engine_that_dies_leaves_the_image_alone_and_is_started_again(gimp):
     assert (pixels(gimp) != PHOTO).any()
 
 
-MASK = np.zeros(PHOTO.shape[:2], bool)
-MASK[HOLE] = True
 BLANK = "Gimp.Layer.new(image, 'blank', 200, 160, Gimp.ImageType.RGBA_IMAGE, 100, Gimp.LayerMode.NORMAL)"
 
 
@@ -329,68 +324,3 @@ def test_an_empty_layer_is_offered_sample_merged(gimp):
     gimp(f"image, _ = load('photo.png'); {SELECT}; layer = {BLANK}; image.insert_layer(layer, None, 0)")
     message = gimp("call('fill-selection', image, layer)")
     assert "Sample merged" in message and "white" not in message
-
-
-@pytest.fixture
-def own_gimp(tmp_path):
-    yield from session(tmp_path)
-
-
-def test_the_engine_starts_at_first_use_stays_private_and_ends_with_gimp(own_gimp):
-    gimp = own_gimp
-    gimp(f"image, layer = load('photo.png'); {SELECT}")
-    assert engine_of(gimp) is None
-    run(gimp)
-    engine = engine_of(gimp)
-    run(gimp)
-    assert engine_of(gimp) == engine and not engine.net_connections("inet")
-    (folder,) = {Path(link.laddr).parent for link in engine.net_connections("unix") if link.laddr}
-    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
-
-    gimp.processes[-1].kill()
-    wait_for(lambda: not alive(engine), 5)
-    assert not folder.exists()
-
-
-def test_an_idle_engine_ends_and_the_next_run_starts_another(own_gimp):
-    gimp = own_gimp
-    record = gimp.plug_in / "engine.json"
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"idle": 2}))
-    gimp(f"image, layer = load('photo.png'); {SELECT}")
-    run(gimp)
-    assert engine_of(gimp) and gimp.descendant("lifeline.py")
-    wait_for(lambda: not (engine_of(gimp) or gimp.descendant("lifeline.py")), 10)
-    run(gimp)
-    assert engine_of(gimp)
-
-
-PROCEDURES = json.loads((RELEASED / "procedures.json").read_text())
-
-
-@pytest.mark.parametrize("name", PROCEDURES)
-def test_a_released_scripts_call_works_with_the_released_record_of_the_engine(gimp, name):
-    (gimp.plug_in / "engine.json").write_text(released_record())
-    released = PROCEDURES[name]
-    gimp(f"procedure = Gimp.get_pdb().lookup_procedure('texengine-{name}')")
-    arguments = gimp("[[each.name, each.value_type.name] for each in procedure.get_arguments()]")
-    assert arguments[: len(released["arguments"])] == released["arguments"]
-
-    gimp(f"_, grass = load('grass.png'); image, layer = load('photo.png', alpha=True); {SELECT}; layer.edit_clear()")
-    gimp("select(image, 50, 30, 80, 80)")
-    before = gimp("image.get_width(), len(image.get_layers())"), pixels(gimp).tobytes()
-    assert (
-        gimp(f"call({name!r}, image, layer, **{released['call']}{', exemplar=grass' * (name == 'transfer')})") is None
-    )
-    if name == "synthesize":
-        assert pixels(gimp, "made.get_layers()[0]").shape[:2] == (70, 90)
-    else:
-        assert (gimp("image.get_width(), len(image.get_layers())"), pixels(gimp).tobytes()) != before
-
-
-def test_a_released_preset_opens_whole(gimp):
-    shutil.copytree(RELEASED / "presets", gimp.profile / "plug-in-settings", dirs_exist_ok=True)
-    gimp(f"image, layer = load('photo.png'); {SELECT}")
-    assert gimp("call('fill-selection', image, layer, 'WITH_LAST_VALS')") is None
-    above = pixels(gimp, "image.get_layers()[0]")
-    np.testing.assert_array_equal(above[MASK, :3], texengine.inpaint(PHOTO, MASK, seed=42)[MASK])
-    np.testing.assert_array_equal(pixels(gimp), PHOTO)

@@ -1,5 +1,6 @@
 """Regular patterns that the image's edge cuts in mid-period, and the stretch that closes them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from . import Array, Shape
 from .picture import Picture, from_unit, to_unit
 from .pyramid import resize
 from .regions import Wrap
-from .stepped import is_stepped
+from .stepped import can_be_blended
 
 LINES = 256  # that are looked at
 REGULAR = 0.55  # the correlation of a pattern with itself, one period on
@@ -61,7 +62,7 @@ def closed(picture: Picture, axis: int, period: float, band: int) -> Picture:
     data = np.moveaxis(picture.data.copy(), axis, 0)
     strips = data[np.rint(sources).astype(int)]
     # Alpha and passes keep to the nearest pixel, as a picture in a few colours does.
-    if picture.palette is None and not is_stepped(picture.rgb(), picture.finite()):
+    if can_be_blended(picture, picture.finite()):
         first = np.minimum(sources.astype(int), length - 2)
         before, after = (to_unit(data[first + step, :, : picture.colours]) for step in (0, 1))
         share = (sources - first).astype(np.float32)[:, None, None]
@@ -70,11 +71,11 @@ def closed(picture: Picture, axis: int, period: float, band: int) -> Picture:
     return replace(picture, data=np.moveaxis(data, 0, axis))
 
 
-def in_whole_periods(picture: Picture, shape: Shape, wrap: Wrap) -> Shape:
-    """The nearest shape to `shape` in which the picture's pattern, if it has one, can wrap."""
+def in_whole_periods(periods: Sequence[float | None], shape: Shape, wrap: Wrap) -> Shape:
+    """The nearest shape to `shape` in which a pattern with these periods, down and across, can wrap."""
     sides = list(shape)
     for axis in np.flatnonzero(wrap).tolist():
-        if found := period(picture, axis):
+        if found := periods[axis]:
             whole = round(round(shape[axis] / found) * found)
             if 1 < abs(whole - shape[axis]) <= MOST_STRETCH * shape[axis]:
                 sides[axis] = whole
@@ -83,8 +84,6 @@ def in_whole_periods(picture: Picture, shape: Shape, wrap: Wrap) -> Shape:
 
 def stretched(picture: Picture, shape: Shape, *, blended: bool) -> Array:
     """The data of a picture that tiles, at another size. Only its colour can be `blended`."""
-    if picture.shape == shape:
-        return picture.data
     rows, columns = (
         ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, picture.shape, strict=True)
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from . import Array, Shape
 
@@ -54,6 +55,12 @@ def block_average(image: Array, counted: Array, factor: int) -> tuple[Array, Arr
     share = block_mean(counted, factor)
     sums = block_mean(image if counted.all() else image * counted[..., None], factor)
     return sums / np.maximum(share, 1e-9)[..., None], share
+
+
+def blurred_within(image: Array, counted: Array, sigma: float) -> Array:
+    """A Gaussian blur of `image` (H, W, C) in which only the `counted` pixels take part."""
+    sums = ndimage.gaussian_filter(np.dstack([image, np.ones_like(counted)]) * counted[..., None], (sigma, sigma, 0))
+    return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-6)
 
 
 def enlarge(blocks: Array, factor: int) -> Array:

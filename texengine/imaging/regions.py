@@ -1,6 +1,6 @@
 """Boxes, and the division of a large job into small ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,3 +95,9 @@ class Box(NamedTuple):
         for top, bottom in zip(rows, rows[1:], strict=False):
             for left, right in zip(columns, columns[1:], strict=False):
                 yield Box(max(0, top - overlap), max(0, left - overlap), bottom, right).moved(self.top, self.left)
+
+
+def side_by_side(images: Sequence[Array]) -> Array:
+    """With zeros below the shorter ones, and a column of zeros between. In a mask, no patch can cross that column."""
+    height = max(map(len, images))
+    return np.hstack([Box(0, 0, height, image.shape[1] + 1).cut_from(image) for image in images])[:, :-1]

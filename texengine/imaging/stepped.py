@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import Array
+from .picture import Picture
 
 LOOKED_AT = 20_000  # pixels
 MOST_COLOURS = 256
@@ -24,6 +25,10 @@ def is_stepped(rgb: Array, valid: Array) -> bool:
         return False
     steps = np.abs(palette[:, None] - palette).max(-1) + np.eye(len(palette))
     return bool(np.median(steps.min(1)) >= LEAST_STEP)
+
+
+def can_be_blended(picture: Picture, valid: Array) -> bool:
+    return picture.palette is None and not is_stepped(picture.rgb(), valid)
 
 
 def is_busy(rgb: Array, valid: Array) -> bool:

@@ -22,6 +22,12 @@ class ToneCurve:
             elif np.ptp(values) > 1:
                 self.low, self.span = float(values.min()), float(np.ptp(values))
 
+    @classmethod
+    def of_masked(cls, *parts: tuple[Array, Array]) -> "ToneCurve":
+        """For colours and the masks of those that count. Picking these out is slow, and matters only beyond white."""
+        tone = cls(*(rgb for rgb, _ in parts))
+        return tone if tone.span == 1 else cls(*(rgb[valid] for rgb, valid in parts))
+
     def compress(self, values: Array) -> Array:
         if (self.low, self.span) == (0, 1):
             return values

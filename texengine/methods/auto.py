@@ -14,7 +14,7 @@ from ..imaging.creases import is_smooth
 from ..imaging.membrane import membrane
 from ..imaging.mosaic import Mosaic
 from ..imaging.pyramid import halvings, resize
-from ..imaging.regions import Box, Wrap
+from ..imaging.regions import Wrap, side_by_side
 from ..imaging.scene import Scene
 from ..options import Settings
 from ..patches.quilting import quilting
@@ -78,12 +78,8 @@ def _mosaic(pool: Scene, scene: Scene, settings: Settings, rng: np.random.Genera
 
 
 def _with_more(scene: Scene, fresh: Array) -> Scene:
-    """Side by side, with a gap that no patch can cross."""
-    height, width = scene.sample.shape
-    whole = Box(0, 0, max(height, len(fresh)), width + 1 + fresh.shape[1])
-    exemplar, sample = whole.cut_from(scene.exemplar), whole.cut_from(scene.sample)
-    exemplar[: len(fresh), width + 1 :], sample[: len(fresh), width + 1 :] = fresh, True
-    return replace(scene, exemplar=exemplar, sample=sample)
+    sample = side_by_side([scene.sample, np.ones(fresh.shape[:2], bool)])
+    return replace(scene, exemplar=side_by_side([scene.exemplar, fresh]), sample=sample)
 
 
 def _by_network(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

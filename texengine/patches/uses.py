@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array, Shape
+from ..imaging.pyramid import blurred_within
 from ..imaging.regions import Box, Wrap
 
 REUSE_COST, MEMORY = 1.5, 0.8  # for a source that was wholly used right beside, and its reach in exemplars' sides
@@ -16,8 +17,7 @@ RARE = 5  # standard deviations from the usual colour of such a spot
 
 def landmarks(exemplar: Array, sample: Array, span: int) -> Array:
     """Where the exemplar has something so unlike the rest that a second one would be noticed."""
-    colours = ndimage.gaussian_filter(exemplar * sample[..., None], (SPOT * span,) * 2 + (0,))
-    colours /= np.maximum(ndimage.gaussian_filter(sample.astype(np.float32), SPOT * span), 1e-6)[..., None]
+    colours = blurred_within(exemplar, sample, SPOT * span)
     some = colours[sample][:: np.count_nonzero(sample) // 20_000 + 1]
     whitening = np.linalg.cholesky(np.linalg.inv(np.cov(some.T, bias=True) + 1e-4 * np.eye(some.shape[1])))
     return sample & (np.square((colours - some.mean(0)) @ whitening).sum(-1) > RARE**2)

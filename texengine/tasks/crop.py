@@ -47,7 +47,7 @@ class Crop:
         canvas = exemplar = picture.rgb(self.index) * scene.known[..., None]
         if source is not None:
             source = replace(source, rgb=(exemplar := picture.rgb(source.box.slices) * source.valid[..., None]))
-        tone = ToneCurve(canvas[scene.known], exemplar[scene.sample])
+        tone = ToneCurve.of_masked((canvas, scene.known), (exemplar, scene.sample))
         canvas, exemplar = tone.compress(canvas), tone.compress(exemplar)
         stepped = not picture.normals and is_stepped(exemplar, scene.sample)
         scene = replace(scene, canvas=canvas, exemplar=exemplar, stepped=stepped, normals=picture.normals)

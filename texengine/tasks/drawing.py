@@ -3,18 +3,19 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.creases import ironed, is_smooth
 from ..imaging.membrane import membrane
 from ..imaging.picture import from_unit, to_unit
+from ..imaging.pyramid import blurred_within
 from ..imaging.render import render, spread
 from ..imaging.source_map import SourceMap
 from ..imaging.stepped import FEW_COLOURS, Grid, distinct, is_busy, shaded
 from ..progress import Reporter
 from .crop import Crop
 
+DITHER_BLUR = 1.5  # pixels, over which dots merge into their shade
 FAR = 6e4  # renderers give the sky a depth beyond this, which must not be mixed with any other
 
 
@@ -57,7 +58,8 @@ def _shaded(crop: Crop, pixels: Array, source_map: SourceMap) -> Array:
     swatches = crop.exemplar.data[scene.sample][distinct(scene.exemplar[scene.sample])]
     if len(swatches) <= FEW_COLOURS or crop.cut_out:
         return pixels
-    canvas, exemplar = _blurred(scene.canvas, scene.known), _blurred(scene.exemplar, scene.sample)
+    canvas = blurred_within(scene.canvas, scene.known, DITHER_BLUR)
+    exemplar = blurred_within(scene.exemplar, scene.sample, DITHER_BLUR)
     joined = render(source_map, replace(scene, canvas=canvas, exemplar=exemplar))[crop.own]
     drift = joined - exemplar[source_map.sources(np.argwhere(crop.own), scene.sample)]
     colours, choices = (replace(crop.picture, data=part[None]).rgb()[0] for part in (pixels, swatches))
@@ -126,8 +128,3 @@ def _passes(crop: Crop, source_map: SourceMap) -> Array:
         scene = replace(crop.scene, canvas=canvas[..., None] / span, exemplar=exemplar[..., None] / span)
         passes[:, number] = from_unit(render(source_map, scene)[crop.own, 0] * span + low, passes.dtype)
     return passes
-
-
-def _blurred(rgb: Array, valid: Array) -> Array:
-    sums = ndimage.gaussian_filter(np.dstack([rgb, np.ones_like(valid)]) * valid[..., None], (1.5, 1.5, 0))
-    return sums[..., :3] / np.maximum(sums[..., 3:], 1e-6)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from ..imaging import Array
 from ..imaging.conversion import ImageLike, as_picture
 from ..imaging.lighting import levelled
 from ..imaging.masks import as_selection
+from ..imaging.periods import period
 from ..imaging.picture import Picture
-from ..imaging.regions import Box
+from ..imaging.regions import side_by_side
 from ..imaging.silhouette import has_alpha_pattern
 from .material import Material
 from .source import Source
@@ -64,6 +66,11 @@ class Exemplar:
             planes.append((values - counted.mean(0)) * scale * self.source.valid[..., None])
         return np.dstack(planes) if planes else None
 
+    @cached_property
+    def periods(self) -> list[float | None]:
+        """Down and across, where its pattern is regular."""
+        return [period(self.maps[0], axis) for axis in (0, 1)]
+
     @property
     def is_followed(self) -> bool:
         """Something must agree with the colour, pixel for pixel."""
@@ -73,19 +80,12 @@ class Exemplar:
 def _side_by_side(
     picture: Picture, chosen: Array | bool, others: Sequence[ImageLike]
 ) -> tuple[Picture, Array, tuple[int, ...]]:
-    """All in the first one's channels, which of those pixels count, and the column at which each further one begins.
-
-    A column that does not count lies between them, so no patch crosses from one to the next.
-    """
+    """All in the first one's channels, which of those pixels count, and the column at which each further one begins."""
     first = Source.chosen(picture, chosen).excerpt(SIDE)
     parts = [(picture.data[first.box.slices], first.valid)]
     for other in others:
         source = Source.of(as_picture(other, "texture to blend"), None).excerpt(SIDE)
         parts.append((picture.encode(source.rgb, 1.0, parts[0][0][first.valid]), source.valid))
-    height = max(len(valid) for _, valid in parts)
-    data, valid = (
-        np.concatenate([Box(0, 0, height, part.shape[1] + 1).cut_from(part) for part in planes], axis=1)[:, :-1]
-        for planes in zip(*parts, strict=True)
-    )
+    data, valid = (side_by_side(planes) for planes in zip(*parts, strict=True))
     starts = np.cumsum([part.shape[1] + 1 for _, part in parts])[:-1]
     return replace(picture, data=data), valid, tuple(starts.tolist())

@@ -148,7 +148,7 @@ class _Job:
         filled = own if (known | own).all() else ~known & dilate(own, OVERRUN)
 
         source = None if source is None else source.excerpt(max(448, *box.shape), (canvas, known))
-        tone = _tone_curve([(canvas, known)] + ([] if source is None else [(source.rgb, source.valid)]))
+        tone = ToneCurve.of_masked((canvas, known), *([] if source is None else [(source.rgb, source.valid)]))
         canvas = tone.compress(canvas)
         if source is None:
             sample = known & ~self.mask[index] if cut_out else self.sample(box)
@@ -175,9 +175,3 @@ class _Job:
         whole = self.result.rgb()
         whole[hole.box.slices][hole.mask] = crop.tone.expand(canvas[crop.own])
         return whole
-
-
-def _tone_curve(parts: list[tuple[Array, Array]]) -> ToneCurve:
-    """For colours and the masks of those that count. Picking these out is slow, and matters only beyond white."""
-    tone = ToneCurve(*(rgb for rgb, _ in parts))
-    return tone if tone.span == 1 else ToneCurve(*(rgb[valid] for rgb, valid in parts))

@@ -11,7 +11,7 @@ from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.conversion import ImageLike, ImageT, as_picture
 from ..imaging.mosaic import Mosaic
-from ..imaging.periods import in_whole_periods, period
+from ..imaging.periods import in_whole_periods
 from ..imaging.pyramid import resize
 from ..imaging.regions import WRAPS, Box, Wrap
 from ..imaging.scene import Scene
@@ -134,7 +134,7 @@ def synthesize(
         _check_size(name, shape)
 
     # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
-    made_shape = in_whole_periods(learnt.maps[0], shape, edges) if method == "auto" and not further else shape
+    made_shape = in_whole_periods(learnt.periods, shape, edges) if method == "auto" and not further else shape
     tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
     result = _run(names, _scene(learnt, made_shape, edges, tone, guide), settings, planning)
@@ -159,7 +159,7 @@ def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: 
         sketch=None if guide is None else Guide(as_picture(guide, "guide"), shape).sketch(Box(0, 0, *shape), tone),
         splits=learnt.splits,
         maps=learnt.other_channels(),
-        period=max(period(learnt.maps[0], axis) or 0 for axis in (0, 1)),
+        period=max(found or 0 for found in learnt.periods),
         followed=learnt.is_followed,
         stepped=is_stepped(rgb, valid),
     )

@@ -12,7 +12,7 @@ from ..imaging.mosaic import Mosaic
 from ..imaging.normals import at_unit_length
 from ..imaging.periods import stretched
 from ..imaging.picture import Picture, from_unit, to_unit
-from ..imaging.stepped import is_stepped
+from ..imaging.stepped import can_be_blended
 
 BAND = 256  # rows that are converted at once, which bounds memory
 
@@ -20,7 +20,7 @@ BAND = 256  # rows that are converted at once, which bounds memory
 def woven(picture: Picture, sample: Array, mosaic: Mosaic, checkpoint: Callable[[float], None]) -> Array:
     """`picture` is the exemplar that the mosaic was planned on. Its colour is blended, and all else is copied."""
     data = mosaic.copy(picture.data)
-    if picture.palette is not None or is_stepped(picture.rgb(), sample):
+    if not can_be_blended(picture, sample):
         return data
     visible = sample & (picture.alpha() > 0.1)
     colour = membrane(picture.straight(), visible if visible.any() else sample)
@@ -37,10 +37,10 @@ def woven(picture: Picture, sample: Array, mosaic: Mosaic, checkpoint: Callable[
 def finished(exemplar: Picture, data: Array, shape: Shape) -> Array:
     """A new texture of the exemplar's kind, at its final size."""
     if data.shape[:2] != shape:
-        few_colours = exemplar.palette is not None or is_stepped(exemplar.rgb(), exemplar.finite())
-        data = stretched(replace(exemplar, data=data), shape, blended=not few_colours)
-    for top in range(0, len(data), BAND):
-        data[top : top + BAND] = unit_normals(exemplar, data[top : top + BAND])
+        data = stretched(replace(exemplar, data=data), shape, blended=can_be_blended(exemplar, exemplar.finite()))
+    if exemplar.normals:
+        for top in range(0, len(data), BAND):
+            data[top : top + BAND] = unit_normals(exemplar, data[top : top + BAND])
     return data
 
 

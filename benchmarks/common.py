@@ -57,6 +57,27 @@ def _with_peak(case: Callable[[], float]) -> tuple[float, int]:
     return case(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
+def in_parallel(jobs: Sequence[Callable[[], T]]) -> list[T]:
+    """For runs that are not timed: small pictures get more from a process on each core than from threads."""
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"), initializer=_one_thread) as pool:
+        return [running.result() for running in [pool.submit(job) for job in jobs]]
+
+
+def _one_thread() -> None:
+    import torch
+
+    torch.set_num_threads(1)
+
+
+def print_row(*cells: object, digits: int = 3) -> None:
+    print(
+        "|",
+        " | ".join(f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell) for cell in cells),
+        "|",
+        flush=True,
+    )
+
+
 def keep(image: Array, folder: str, name: str) -> Array:
     """Save a result without loss, for scoring."""
     (RESULTS / folder).mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,12 @@
-"""Shortened runs behind the papers' claims: docs/images/papers.jpg, and each result in build/papers."""
+"""The claims of Yin and Chua and of Berger and Memisevic, each on three exemplars with two seeds.
 
+Words on the command line pick among them: scales, shifts, symmetry, fill.
+"""
+
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,30 +14,74 @@ import numpy as np
 import texengine
 from texengine.imaging import Array
 
-from .common import example, keep, save_sheet
+from . import patterns, scores
+from .common import example, in_parallel, print_row, save_sheet
 
-SIDE = 128
-
-
-def asymmetry(image: Array) -> float:
-    """The difference from the mirror image: 0 for a perfect symmetry, about 1 for none."""
-    centred = image - image.mean((0, 1))
-    return float(np.square(centred - centred[:, ::-1]).mean() / (2 * np.square(centred).mean()))
+SIDE, SEEDS = 128, (0, 1)
+PHOTOGRAPHS = ("brick", "fig", "crag")
+PATTERNS = (patterns.wall, patterns.windows, patterns.studs)
+Score = Callable[[Array, Array], float]  # of a result and its exemplar
 
 
-def run(title: str, name: str, exemplar: Array, **options: Any) -> tuple[str, Array]:
-    keep(exemplar, "papers/exemplars", name)
-    return title, keep(texengine.synthesize(exemplar, **options), f"papers/{title}", name)
+def compare(
+    name: str,
+    exemplars: list[Array],
+    ways: Mapping[str, Callable[..., Array]],
+    measures: Mapping[str, Score],
+    shown: Callable[[Array], Array] = np.asarray,
+) -> None:
+    """Prints each score's mean for each way, and in how many runs it is lower than for the way before."""
+    runs = list(product(exemplars, SEEDS))
+    results = {
+        title: in_parallel([partial(way, image, seed=seed) for image, seed in runs]) for title, way in ways.items()
+    }
+    for measure, score in measures.items():
+        table = np.array(
+            [[score(result, image) for result, (image, _) in zip(row, runs, strict=True)] for row in results.values()]
+        )
+        print_row(name, measure, *(f"{title}: {mean:.3f}" for title, mean in zip(ways, table.mean(1), strict=True)))
+        print(f"    lower in {(np.diff(table, axis=0) < 0).sum(1).tolist()} of {len(runs)} runs\n{table.round(3)}")
+    rows = {"given": [shown(image) for image in exemplars]} | {
+        title: row[:: len(SEEDS)] for title, row in results.items()
+    }
+    save_sheet(
+        [(title, np.hstack(row)) for title, row in rows.items()],
+        2 if len(rows) == 4 else 1 if name == "fill" else 3,
+        f"papers-{name}",
+    )
+
+
+def synthesis(method: str, **options: Any) -> Callable[..., Array]:
+    return partial(texengine.synthesize, method=method, **options)
+
+
+def scales() -> None:
+    ways = {f"K={k}": synthesis("yin", scales=k) for k in range(3)}
+    measures: dict[str, Score] = {"LPIPS": partial(scores.lpips, network="vgg16"), "copied": scores.copied}
+    compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, measures)
+
+
+def shifts() -> None:
+    ways = {method: synthesis(method) for method in ("gatys", "berger")}
+    compare("shifts", [draw(SIDE) for draw in PATTERNS], ways, {"layout": scores.layout})
+
+
+def symmetry() -> None:
+    halves = [example(name, SIDE)[:, : SIDE // 2] for name in PHOTOGRAPHS]
+    ways = {method: synthesis(method) for method in ("gatys", "symmetry")}
+    mirrored = [np.hstack([half, half[:, ::-1]]) for half in halves]
+    compare("symmetry", mirrored, ways, {"asymmetry": lambda result, _: scores.asymmetry(result)})
+
+
+def fill() -> None:
+    hole = np.pad(np.ones((80, 80), bool), 72)
+    inpaint = partial(texengine.inpaint, mask=hole, method="berger")
+    ways = {"berger without its shifts": partial(inpaint, loss="gram,border:10"), "berger": inpaint}
+    error = {"error in the hole": lambda result, truth: float(np.abs(1.0 * result - truth)[hole].mean())}
+    compare("fill", [draw(len(hole)) for draw in PATTERNS], ways, error, lambda image: image * ~hole[..., None])
 
 
 if __name__ == "__main__":
-    half = example("fig", SIDE)[:, : SIDE // 2]
-    brick, mirrored = example("brick", SIDE), np.hstack([half, half[:, ::-1]])
-    cells = [("exemplar", brick)]
-    cells += [run(f"yin K={k}", "brick", brick, method="yin", scales=k) for k in range(3)]
-    cells += [run(method, "brick", brick, method=method) for method in ("gatys", "berger")]
-    symmetric = [("exemplar", mirrored), run("gatys, mirrored", "mirrored", mirrored, method="gatys")]
-    symmetric.append(run("symmetry", "mirrored", mirrored, method="symmetry"))
-    for title, image in symmetric:
-        print(f"asymmetry of {title}: {asymmetry(image):.2f}")
-    save_sheet([*cells, *symmetric], 6, "papers")
+    for claim in (scales, shifts, symmetry, fill):
+        if claim.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            claim()

@@ -7,23 +7,28 @@ from typing import Literal, NamedTuple
 class LossEntry(NamedTuple):
     path: str  # module:class, in losses/
     summary: str
+    long_range: bool = False  # relates distant pixels, so the canvas cannot be divided into pieces
 
 
 LOSSES = {
     "gram": LossEntry("gram:Gram", "Gram matrices of VGG-19's features"),
     "whitened-gram": LossEntry("gram:WhitenedGram", "the same, weighted to converge in far fewer iterations"),
     "shifted-gram": LossEntry(
-        "transformed_gram:ShiftedGram", "Gram matrices between shifted features: regular spacing"
+        "transformed_gram:ShiftedGram", "Gram matrices between shifted features: regular spacing", long_range=True
     ),
     "flip-lr": LossEntry(
-        "transformed_gram:LeftRightGram", "Gram matrices between mirrored features: left-right symmetry"
+        "transformed_gram:LeftRightGram",
+        "Gram matrices between mirrored features: left-right symmetry",
+        long_range=True,
     ),
-    "flip-ud": LossEntry("transformed_gram:UpDownGram", "the same for up-down symmetry"),
+    "flip-ud": LossEntry("transformed_gram:UpDownGram", "the same for up-down symmetry", long_range=True),
     "sliced": LossEntry("sliced_wasserstein:SlicedWasserstein", "sliced Wasserstein distance between features"),
-    "sliced-height": LossEntry("sliced_wasserstein:HeightWasserstein", "the same between whole columns"),
-    "sliced-width": LossEntry("sliced_wasserstein:WidthWasserstein", "the same between whole rows"),
+    "sliced-height": LossEntry(
+        "sliced_wasserstein:HeightWasserstein", "the same between whole columns", long_range=True
+    ),
+    "sliced-width": LossEntry("sliced_wasserstein:WidthWasserstein", "the same between whole rows", long_range=True),
     "histogram": LossEntry("sliced_wasserstein:Histogram", "the histogram of each feature"),
-    "spectrum": LossEntry("spectrum:Spectrum", "the Fourier modulus: long-range order"),
+    "spectrum": LossEntry("spectrum:Spectrum", "the Fourier modulus: long-range order", long_range=True),
     "structure": LossEntry("guided:Structure", "the coarse slopes of the guide"),
     "content": LossEntry("guided:Content", "the deep features of the guide"),
     "consensus": LossEntry("guided:Consensus", "the deep features that a fill's starts agree on"),
@@ -31,6 +36,7 @@ LOSSES = {
     "mrf": LossEntry("mrf:MarkovField", "the nearest patch of the exemplar's features"),
     "smoothness": LossEntry("mrf:Smoothness", "small steps between neighbouring pixels"),
 }
+LARGEST_WHOLE = 2048  # the side of the largest square that is optimised in one piece
 
 
 class Term(NamedTuple):
@@ -49,9 +55,18 @@ class Recipe:
     noise: float = 0  # added at the coarsest scale, as a share of the exemplar's contrast
     local: bool = False  # aim at the parts of the exemplar that resemble the start
     local_side: int = 448  # of the part that is searched for those
+    whole_canvas: bool = False  # the statistics are those of the hole and its surroundings together
+    strict_masks: bool = False  # a position is valid or not, however few that leaves
     match_histogram: bool = False
     variables: Literal["rgb", "principal", "luminance"] = "principal"  # see neural/variables.py
     network: Literal["vgg", "vit"] = "vgg"
+
+    @property
+    def long_range_losses(self) -> list[str]:
+        return [term.loss for term in self.terms if LOSSES[term.loss].long_range]
+
+    def without_long_range(self) -> "Recipe":
+        return replace(self, terms=tuple(term for term in self.terms if not LOSSES[term.loss].long_range))
 
     def scaled(self, effort: float) -> "Recipe":
         return replace(self, evaluations=tuple(max(1, round(effort * count)) for count in self.evaluations))
@@ -70,6 +85,7 @@ REFINEMENT = Recipe(
     first_step=1 / 255,
     variables="luminance",
 )
+# Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.
 NEURAL_FILL = Recipe((Term("whitened-gram", 1, FOUR_BLOCKS),), evaluations=(90, 70), local=True)
 
 # The default synthesis. Zero padding would score better, but only by rebuilding the exemplar in place, much the same
@@ -77,21 +93,59 @@ NEURAL_FILL = Recipe((Term("whitened-gram", 1, FOUR_BLOCKS),), evaluations=(90, 
 TWO_SIZES = (*THREE_BLOCKS, "relu1_1/2", "relu2_1/2", "relu3_1/2")
 SYNTHESIS = Recipe((Term("whitened-gram", 1, TWO_SIZES), Term("spectrum", 0.3)), evaluations=(70, 60, 100), history=20)
 
-# The papers, at their full count of iterations.
+# The papers, at their full count of iterations. docs/papers.md lists where they depart from them.
 GRAM = Term("gram")
+# Gatys et al. 2015, equations 1 to 3.
 GATYS = Recipe((GRAM,), (1000,), padding="zeros", history=20, noise=0.3, match_histogram=True, variables="rgb")
-BERGER = replace(GATYS, terms=(GRAM, Term("shifted-gram")))
-SYMMETRY = replace(GATYS, terms=(GRAM, Term("flip-lr"), Term("flip-ud")))
-STRUCTURE = replace(GATYS, terms=(GRAM, Term("structure", 0.1)))
-GONTHIER = Recipe((GRAM, Term("spectrum", 0.1)), (1000,) * 3, padding="zeros", history=20, noise=0.3)
-HEITZ = Recipe((Term("sliced"),), (1000,), noise=0.05)
-YIN = Recipe((Term("sliced"), Term("sliced-height")), (1000,) * 2, noise=0.05)
-CNNMRF = Recipe((Term("mrf"), Term("smoothness", 0.01)), (300,) * 3, noise=0.3, match_histogram=True, variables="rgb")
+
+# Berger and Memisevic, section 3. A loss is a mean over its layers, and four of the five have further terms.
+FOUR_FIFTHS = 0.8
+BERGER = replace(GATYS, terms=(GRAM, Term("shifted-gram", FOUR_FIFTHS)))
+# Their section 4.3, which starts from grey. The faint noise is there so that seeds differ. The paper leaves the layers'
+# weights open. A hole spans few positions of a deep layer, and at equal weights their chance errors bend its rows.
+BY_AREA = {"pool1": 1, "pool2": 1 / 4, "pool3": 1 / 16, "pool4": 1 / 64}
+BERGER_FILL = Recipe(
+    (
+        Term("gram", 4, ("relu1_1",)),
+        *(Term(loss, weight, (layer,)) for layer, weight in BY_AREA.items() for loss in ("gram", "shifted-gram")),
+        Term("border", 50),
+    ),
+    evaluations=(1000,),
+    history=20,
+    noise=0.05,
+)
+# Their section 4.5.
+SYMMETRY = replace(GATYS, terms=(GRAM, Term("flip-lr", FOUR_FIFTHS), Term("flip-ud", FOUR_FIFTHS)))
+
+# Pulles, sections 3.1 and 3.2: Gatys's loss through the fifth pooling layer, with masks and pinned pixels.
+PULLES = replace(
+    GATYS,
+    terms=(Term("gram", 1, ("relu1_1", "pool1", "pool2", "pool3", "pool4", "pool5")),),
+    whole_canvas=True,
+    strict_masks=True,
+    match_histogram=False,
+)
+# Pulles, section 3.3.1.
 VIT = replace(GATYS, network="vit", match_histogram=False, variables="principal")
+# Pulles, equation 3.6.
+STRUCTURE = replace(GATYS, terms=(GRAM, Term("structure", 0.1)))
+
+# Gonthier et al. 2022: their multi-scale scheme with K = 2, on the Gram and spectrum losses.
+GONTHIER = Recipe((GRAM, Term("spectrum", 0.1)), (1000,) * 3, padding="zeros", history=20, noise=0.3)
+# Heitz et al. 2021, which is Yin and Chua's equation 2.
+HEITZ = Recipe((Term("sliced"),), (1000,), noise=0.05)
+# Yin and Chua, equation 7 and algorithm 2, with K = 1.
+YIN = Recipe((Term("sliced"), Term("sliced-height")), (1000,) * 2, noise=0.05)
+# Li and Wand, as in the survey's section 3.3.
+CNNMRF = Recipe((Term("mrf"), Term("smoothness", 0.01)), (300,) * 3, noise=0.3, match_histogram=True, variables="rgb")
 
 
-def season_transfer(strength: float, *, local: bool) -> Recipe:
-    """Berger and Memisevic, 4.4. The greater the `strength`, the less the image's own shapes are held."""
+def season_transfer(strength: float, *, large: bool) -> Recipe:
+    """Berger and Memisevic, section 4.4. The greater the `strength`, the less the image's own shapes are held.
+
+    A `large` image is done in pieces, each from the part of the exemplar that suits it.
+    """
     content = Term("content", 4 * 0.02**strength, ("relu4_1",))
-    terms = (Term("whitened-gram", 1, FOUR_BLOCKS), Term("shifted-gram", 0.2, ("pool3",)), content)
-    return Recipe(terms, (30, 40), local=local)
+    terms = (Term("whitened-gram", 1, FOUR_BLOCKS), Term("shifted-gram", 0.07, ("pool3",)), content)
+    recipe = Recipe(terms, (30, 40), noise=0.05 + 0.1 * strength, local=large)
+    return recipe.without_long_range() if large else recipe

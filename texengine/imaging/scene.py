@@ -51,6 +51,7 @@ class Scene:
             hole=resize_mask(self.hole, shape) > 0,
             exemplar=resize(self.exemplar, exemplar_shape),
             sample=share >= 0.9 * share.max(),
+            blank=None if self.blank is None else resize_mask(self.blank, shape) > 0,
             origin=self.origin and (self.origin[0] >> level, self.origin[1] >> level),
             wrap=self.wrap,
             started=self.started,

@@ -41,8 +41,13 @@ FILL_METHODS = {
         "methods.hybrid:hybrid", "Patches for structure, then the network for detail. The default.", copies=True
     ),
     "neural": Method("methods.neural_fill:neural_fill", "The network alone, from noise. Slower; copies nothing."),
+    "berger": Method("methods.papers:berger_fill", "Berger and Memisevic's fill, for regular patterns. Takes minutes."),
+    "pulles": Method(
+        "methods.papers:pulles_fill", "Pulles's fill as published, which neural improves on. Takes minutes."
+    ),
 }
 
+# New ones go last: GIMP numbers a choice by its place.
 SYNTHESIS_METHODS = {
     "auto": Method("methods.auto:auto", "Most textures, regular or not, at any size. The default.", plans=True),
     "gatys": Method("methods.papers:gatys", "Irregular textures with fine detail; loses long-range order."),
@@ -85,4 +90,5 @@ SYNTHESIS_METHODS = {
     "sgan": Method(
         "trained.sgan:sgan", "Large results from a generator fitted once; rough.", continues=False, largest=4096
     ),
+    "pulles": Method("methods.papers:pulles", "gatys as Pulles runs it: deeper, and with strict masks."),
 }

@@ -26,6 +26,7 @@ from ..recipes import SYNTHESIS
 PATCH = 0.3  # of the exemplar's shorter side
 QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
 LARGEST_BY_NETWORK = 450**2  # pixels
+LARGEST_WITH_SPECTRUM = 1024**2  # beyond it, a network that is asked for works in pieces, and the start keeps the order
 FRESH_SIDE = 320  # of the texture that the network adds to the exemplar for a large result
 AMPLE = 4 * FRESH_SIDE**2  # an exemplar of this many pixels gains little from it
 PIECE, STEERED_PIECE = 0.35, 0.17  # a mosaic's patch, as a share of the exemplar's side
@@ -88,7 +89,8 @@ def _by_network(scene: Scene, settings: Settings, rng: np.random.Generator, repo
     starting, optimising = reporter.split([1, 6])
     if not scene.started:
         scene = replace(scene, canvas=_layout(scene, settings, rng, starting))
-    return optimise(scene, SYNTHESIS.scaled(settings.by_quality(0.3, 1, 3)), settings, rng, optimising)
+    recipe = SYNTHESIS if scene.hole.size <= LARGEST_WITH_SPECTRUM else SYNTHESIS.without_long_range()
+    return optimise(scene, recipe.scaled(settings.by_quality(0.3, 1, 3)), settings, rng, optimising)
 
 
 def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

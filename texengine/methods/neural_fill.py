@@ -1,4 +1,4 @@
-"""Pulles's inpainting: the network alone, from noise, with the hole's surroundings pinned.
+"""Our variant of Pulles's inpainting: the network alone, from noise, with the hole's surroundings pinned.
 
 The paper's fills are light, blurred or edged in black. Here the noise has the exemplar's spectrum and is conditioned
 on the hole's rim, which carries tone and regular lines inward, and each layer's statistics are normalised by its

@@ -15,13 +15,27 @@ from ..options import Settings
 from ..progress import Reporter
 from ..recipes import Recipe
 
+EFFORT = (0.05, 0.2, 1)  # by quality
+
 
 def run(recipe: Recipe, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     layout = resize(membrane(scene.exemplar, scene.sample), scene.hole.shape)
-    recipe = recipe.scaled(settings.by_quality(0.05, 0.2, 1))
+    recipe = recipe.scaled(settings.by_quality(*EFFORT))
     return optimise(replace(scene, guides=(layout,)), recipe, settings, rng, reporter)
 
 
+def fill(recipe: Recipe, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    """From the exemplar's mean colour, or a sketch, to which the recipe adds its noise."""
+    start = scene.mean_canvas()
+    if scene.sketch is not None:
+        start += (scene.sketch[..., :3] - start) * scene.sketch[..., 3:]
+    canvas = np.where(scene.known[..., None], scene.canvas, start)
+    recipe = recipe.scaled(settings.by_quality(*EFFORT))
+    return optimise(replace(scene, canvas=canvas), recipe, settings, rng, reporter.named("optimising"))
+
+
+berger_fill = partial(fill, recipes.BERGER_FILL)
+pulles_fill = partial(fill, recipes.PULLES)
 gatys = partial(run, recipes.GATYS)
 berger = partial(run, recipes.BERGER)
 symmetry = partial(run, recipes.SYMMETRY)
@@ -30,6 +44,7 @@ gonthier = partial(run, recipes.GONTHIER)
 heitz = partial(run, recipes.HEITZ)
 yin = partial(run, recipes.YIN)
 cnnmrf = partial(run, recipes.CNNMRF)
+pulles = partial(run, recipes.PULLES)
 vit = partial(run, recipes.VIT)
 
 

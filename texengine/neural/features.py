@@ -10,18 +10,36 @@ from torch import Tensor
 from ..optimiser.layers import Padding
 
 PIXELS = "pixels"  # the image itself, as a layer
-Pooling = Literal["min", "max"]
+# The strict ones are Pulles's, whose masks hold only 0 and 1. The others are graded where that looks better.
+Pooling = Literal["min", "max", "strict-min", "strict-max"]
 
 
 @dataclass(frozen=True)
 class FeatureMap:
     values: Tensor  # (H, W, C)
     weight: Tensor | None = None  # (H, W): how much each position counts; None is 1 everywhere
+    mask: Tensor | None = None  # (H, W): how valid each is, where `weight` also favours some of the valid ones
+
+    @property
+    def validity(self) -> Tensor | None:
+        return self.weight if self.mask is None else self.mask
+
+    @property
+    def is_empty(self) -> bool:
+        return self.weight is not None and not self.weight.any()
 
     def rows(self) -> Tensor:
-        """(N, C): the positions that count at least half as much as any, for losses that cannot weigh them."""
-        rows = self.values.flatten(0, 1)
-        return rows if self.weight is None else rows[self.weight.flatten() >= self.weight.max() / 2]
+        """(N, C): each position that is at least half as valid as any, once."""
+        rows, validity = self.values.flatten(0, 1), self.validity
+        return rows if validity is None else rows[validity.flatten() >= validity.max() / 2]
+
+    def resampled(self) -> Tensor:
+        """As many as `rows`, with each position drawn as often as its weight says: for losses that cannot weigh."""
+        if self.weight is None:
+            return self.rows()
+        count, totals = len(self.rows()), self.weight.flatten().cpu().double().cumsum(0)
+        drawn = torch.searchsorted(totals, (torch.arange(count, dtype=totals.dtype) + 0.5) * totals[-1] / count)
+        return self.values.flatten(0, 1)[drawn.to(self.values.device)]
 
     def mean(self, per_position: Tensor) -> Tensor:
         """The weighted mean of (H, W, ...) over its positions."""

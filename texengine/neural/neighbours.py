@@ -30,5 +30,6 @@ def localise(exemplar: Features, canvas: Features) -> Features:
     for layer in exemplar.keys() - local.keys():
         features = exemplar[layer]
         share = F.interpolate(votes, features.values.shape[:2], mode="bilinear")[0, 0] + 1e-4
-        local[layer] = FeatureMap(features.values, share if features.weight is None else share * features.weight)
+        valid = torch.ones_like(share) if features.weight is None else features.weight
+        local[layer] = FeatureMap(features.values, share * valid, valid)
     return local

@@ -1,18 +1,22 @@
 """A recipe's losses, bound to a network, and then to one piece of canvas."""
 
 import importlib
+from collections.abc import Sequence
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.scene import Scene
 from ..optimiser.device import to_tensor
 from ..recipes import LOSSES, Recipe
-from .features import FeatureMap, Features, Network, Padding, Pooling
+from .features import PIXELS, FeatureMap, Features, Network, Padding, Pooling
 from .losses.base import Loss, Reference
 from .neighbours import MATCH_LAYER, localise
+
+STRICT: dict[Pooling, Pooling] = {"min": "strict-min", "max": "strict-max"}
 
 
 def loss_class(name: str) -> type[Loss]:
@@ -22,10 +26,10 @@ def loss_class(name: str) -> type[Loss]:
 
 class Objective:
     def __init__(self, recipe: Recipe, network: Network, pooling: Pooling, rng: np.random.Generator) -> None:
-        self.recipe, self.network, self.pooling, self.rng = recipe, network, pooling, rng
+        self.recipe, self.network, self.rng = recipe, network, rng
+        self.pooling = STRICT[pooling] if recipe.strict_masks else pooling
         kinds = [(loss_class(term.loss), term) for term in recipe.terms]
         self.terms = [(kind, network.own_layers(term.layers or kind.layers), term.weight) for kind, term in kinds]
-        self.guided = any(kind.guided for kind, _ in kinds)
         self.unpins = any(kind.unpins for kind, _ in kinds)
         self.guide_layers = {layer for kind, layers, _ in self.terms for layer in layers if kind.guided}
         self.exemplar_layers = {layer for kind, layers, _ in self.terms for layer in layers if not kind.guided}
@@ -43,18 +47,21 @@ class Objective:
 
 
 class PieceLoss:
-    """The weighted sum of the losses, over the positions that see the piece's hole."""
+    """The weighted sum of the losses, over the positions that count."""
 
     def __init__(self, objective: Objective, piece: Scene, exemplar: Features) -> None:
         self.network, self.layers = objective.network, objective.layers
         self.padding: Padding = "circular" if piece.wrap else objective.recipe.padding
-        self.coverage = {} if piece.hole.all() else self.network.coverage(objective.tensor(piece.hole), self.layers)
+        self.coverage = _coverage(objective, piece)
         with torch.no_grad():
             guides = [self.features(objective.tensor(guide), objective.guide_layers) for guide in piece.guides]
             if objective.recipe.local:
                 exemplar = localise(exemplar, self.features(objective.tensor(piece.canvas), {MATCH_LAYER}))
         reference = Reference(exemplar, guides, objective.rng, piece.wrap)
-        self.losses = [(kind(reference, layers), weight) for kind, layers, weight in objective.terms]
+        self.losses = [
+            (kind(reference, layers if kind.guided else _not_emptied(layers, exemplar)), weight)
+            for kind, layers, weight in objective.terms
+        ]
         self.round_length = min((loss.round_length for loss, _ in self.losses if loss.round_length), default=None)
 
     def features(self, pixels: Tensor, layers: set[str]) -> Features:
@@ -71,3 +78,23 @@ class PieceLoss:
     def __call__(self, pixels: Tensor) -> Tensor:
         features = self.features(pixels, self.layers)
         return torch.stack([weight * loss(features) for loss, weight in self.losses]).sum()
+
+
+def _coverage(objective: Objective, piece: Scene) -> dict[str, Tensor]:
+    """How much each position counts in each layer: by what it sees of the hole, or of the whole picture."""
+    if piece.hole.all():
+        return {}
+    counted = piece.hole | piece.known if objective.recipe.whole_canvas else piece.hole
+    shares = {} if counted.all() else objective.network.coverage(objective.tensor(counted), objective.layers)
+    return shares | {PIXELS: objective.tensor(piece.hole)}
+
+
+def _not_emptied(layers: Sequence[str], exemplar: Features) -> list[str]:
+    """Strict min pooling leaves nothing of a small or scattered sample in the deep layers."""
+    kept = [layer for layer in layers if not exemplar[layer].is_empty]
+    if not kept:
+        raise TexengineError(
+            f"Min pooling leaves nothing of the texture in the layer {layers[0]}; "
+            "set the mask pooling to max, or leave a more solid area to learn from."
+        )
+    return kept

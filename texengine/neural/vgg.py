@@ -1,4 +1,4 @@
-"""Mask-aware VGG-19 with average pooling and normalised filters (Pulles 3.1)."""
+"""Mask-aware VGG-19 with average pooling and normalised filters (Pulles, 3.1.1 and 2.3.3)."""
 
 import functools
 import threading
@@ -50,7 +50,7 @@ class VGG:
 
         Under min pooling, only positions that saw no masked pixel count. Under max pooling, and in any layer
         that min pooling has emptied, all that saw a valid pixel count, but those near the mask's edge
-        count for little: at full weight, that edge is copied as dark lines.
+        count for little: at full weight, that edge is copied as dark lines. The strict poolings make neither allowance.
         """
         features = {PIXELS: FeatureMap(image, mask)}
         x = _planes((image - self._mean).to(self.dtype))
@@ -117,6 +117,8 @@ class _Masks:
         self.share = _spread(self.share, layer)
 
     def weight(self) -> Tensor:
+        if self.pooling in ("strict-min", "strict-max"):
+            return (self.all_valid if self.pooling == "strict-min" else self.any_valid)[0, 0]
         strict, graded = self.all_valid[0, 0], (self.share[0, 0] / self.share.max()) ** 8
         return graded if self.pooling == "max" else torch.where(strict.sum() >= FEWEST_POSITIONS, strict, graded)
 

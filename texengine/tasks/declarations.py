@@ -30,7 +30,7 @@ def _method(name: str, label: str, help: str, table: Mapping[str, Method], defau
 
 
 SAMPLE = Input("sample", "mask", "Sample mask", "White where texture may come from.", expert=True)
-FILL_METHOD = _method("method", "Method", "hybrid suits most; neural copies nothing, slowly.", FILL_METHODS, "hybrid")
+FILL_METHOD = _method("method", "Method", "hybrid suits most; the others copy nothing, slowly.", FILL_METHODS, "hybrid")
 GROW = Input("grow", "int", "Grow", "Pixels to widen the hole by, if a halo remains.", 0, bounds=(0, 1000), release=2)
 WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"), ""), expert=True, release=3)
 LEVEL_LIGHT = Input(

@@ -87,7 +87,7 @@ def inpaint(
     hard_mask: fill all that the mask selects at all, with no blending.
     wrap: "x", "y" or "both", for an image that tiles that way and must go on doing so.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
-    method: "hybrid", or "neural" for Pulles's mask-aware synthesis from noise.
+    method: "hybrid", or another that `texengine methods` lists, such as "neural", which copies nothing.
     """
     material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap)]
     picture, *others = material.pictures

@@ -41,7 +41,7 @@ def transfer(
     tone, start = ToneCurve(source.rgb), np.where(visible[..., None], picture.rgb(), np.float32(0))
     texture = tone.compress(source.rgb)
     start = transport_colours(ToneCurve(start).compress(start), visible, texture[source.valid])
-    recipe = season_transfer(strength, local=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
+    recipe = season_transfer(strength, large=max(picture.shape) > 1024).scaled(settings.by_quality(0.25, 1, 4))
     scene = Scene(start, visible, texture, source.valid)
     result = optimise(scene, recipe, settings, settings.rng(), reporter.named("transferring").framed(tone.expand))
 

@@ -50,7 +50,6 @@ class Loss:
 
 
 def at_least_float32(tensor: Tensor) -> Tensor:
-    """At least float32."""
     return tensor.to(torch.promote_types(tensor.dtype, torch.float32))
 
 

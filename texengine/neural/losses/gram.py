@@ -1,4 +1,4 @@
-"""Masked Gram matrices (Gatys; Pulles 3.4)."""
+"""Masked Gram matrices (Gatys et al.; Pulles, 3.1.3)."""
 
 from typing import Any
 
@@ -35,6 +35,8 @@ class _Products(torch.autograd.Function):
 
 
 class Gram(Loss):
+    """Pulles's equations 2.2 and 2.3, on the matrices of equation 3.4."""
+
     def set_targets(self, canvas: Features) -> None:
         self.targets = {layer: gram(self.reference.exemplar[layer]) for layer in self.layers}
 
@@ -47,6 +49,7 @@ class WhitenedGram(Gram):
 
     The plain error is ruled by a few strong directions and leaves the rest for thousands of iterations.
     This one is close to the Bures-Wasserstein distance, and gives the weak directions their turn at once.
+    It is from no paper.
     """
 
     POWER, FLOOR = 0.3, 0.03

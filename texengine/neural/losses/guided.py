@@ -12,7 +12,7 @@ LUMA = (0.299, 0.587, 0.114)
 
 
 class Content(Loss):
-    """The guide's features, position by position (Gatys's style transfer)."""
+    """The guide's features, position by position (Gatys et al. 2016, equation 1)."""
 
     layers = ("relu4_2",)
     guided = True
@@ -28,7 +28,10 @@ class Content(Loss):
 
 
 class Consensus(Content):
-    """The guides' mean direction in feature space, position by position. Faint structure counts as much as strong."""
+    """The guides' mean direction in feature space, position by position. Faint structure counts as much as strong.
+
+    It is from no paper.
+    """
 
     layers = ("relu4_1",)
 
@@ -45,7 +48,7 @@ def _directions(values: Tensor) -> Tensor:
 
 
 class Border(Content):
-    """Berger's soft border: the hole's surroundings may move while it fills, at a price."""
+    """Berger and Memisevic, 4.3: the hole's surroundings may move while it fills, at a price."""
 
     layers = (PIXELS,)
     unpins = True
@@ -56,7 +59,7 @@ class Border(Content):
 
 
 class Structure(Loss):
-    """Pulles's gradient loss (3.5): the slopes of the blurred, quartered grey image."""
+    """Pulles's gradient loss (equation 3.5): the slopes of the blurred, quartered grey image."""
 
     layers = (PIXELS,)
     guided = True

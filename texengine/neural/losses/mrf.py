@@ -13,7 +13,7 @@ def patches(features: FeatureMap) -> FeatureMap:
     """Every 3x3 neighbourhood as one vector, which counts as much as its least position."""
     padded = F.pad(features.values.permute(2, 0, 1), (1, 1, 1, 1), "replicate")
     values = padded.unfold(1, 3, 1).unfold(2, 3, 1).permute(1, 2, 0, 3, 4).flatten(2)
-    return FeatureMap(values, _least_nearby(features.weight))
+    return FeatureMap(values, _least_nearby(features.validity))
 
 
 def _least_nearby(weight: Tensor | None) -> Tensor | None:
@@ -21,6 +21,8 @@ def _least_nearby(weight: Tensor | None) -> Tensor | None:
 
 
 class MarkovField(Loss):
+    """The first term of the survey's energy in 3.3. Any valid patch of the exemplar may be the nearest."""
+
     layers = ("relu3_1", "relu4_1")
     round_length = 15
 
@@ -38,7 +40,7 @@ class MarkovField(Loss):
 
 
 class Smoothness(Loss):
-    """Squared steps between neighbouring pixels, over the exemplar's: the regulariser that deep layers need."""
+    """Squared steps between neighbouring pixels, over the exemplar's: the regulariser R of the same energy."""
 
     layers = (PIXELS,)
 

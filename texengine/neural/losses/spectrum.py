@@ -1,4 +1,4 @@
-"""The spectrum constraint (Liu et al.; Gonthier et al.): distance to the images with the exemplar's Fourier modulus."""
+"""The spectrum constraint (Liu, Gousseau and Xia 2016; Gonthier et al. 2022)."""
 
 import torch
 from torch import Tensor
@@ -10,6 +10,8 @@ from .base import Loss
 
 
 class Spectrum(Loss):
+    """The squared distance to the nearest image with the exemplar's Fourier modulus: Gonthier et al.'s L_spe."""
+
     layers = (PIXELS,)
 
     def set_targets(self, canvas: Features) -> None:

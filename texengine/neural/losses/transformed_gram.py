@@ -26,7 +26,7 @@ def flipped(x: Tensor, wrap: bool, *, axis: int) -> tuple[Tensor, Tensor]:
 def cross_gram(
     features: FeatureMap, pairing: Pairing, *, wrap: bool = False, join: Callable[..., Tensor] = torch.minimum
 ) -> Tensor:
-    """The mean product over pairs of positions. `join` makes a pair's weight from its two positions'."""
+    """Equation 3: the mean product over pairs of positions. `join` makes a pair's weight from its two positions'."""
     first, second = (x.flatten(0, 1) for x in pairing(features.values, wrap))
     if features.weight is None:
         return at_least_float32(first.T @ second) / len(first)
@@ -36,6 +36,7 @@ def cross_gram(
 
 class TransformedGram(Loss):
     layers = ("pool1", "pool2", "pool3", "pool4")
+    SHARE = 1.0  # of each pairing's error in a layer's sum
 
     def pairings(self, height: int, width: int) -> list[Pairing]:
         raise NotImplementedError
@@ -54,10 +55,14 @@ class TransformedGram(Loss):
             relative_error(cross_gram(canvas, pairing, wrap=self.reference.wrap, join=torch.maximum), target)
             for pairing, target in self.targets[layer]
         ]
-        return torch.stack(errors).mean() if errors else 0 * at_least_float32(canvas.values[0, 0, 0])
+        return self.SHARE * torch.stack(errors).sum() if errors else 0 * at_least_float32(canvas.values[0, 0, 0])
 
 
 class ShiftedGram(TransformedGram):
+    """Equation 4, which halves the sum of the two axes, summed over the shifts as in section 4.1."""
+
+    SHARE = 0.5
+
     def pairings(self, height: int, width: int) -> list[Pairing]:
         """Powers of two up to a third of the map, which at 384 pixels are the paper's shifts."""
         return [
@@ -68,10 +73,14 @@ class ShiftedGram(TransformedGram):
 
 
 class LeftRightGram(TransformedGram):
+    """Section 4.5."""
+
     def pairings(self, height: int, width: int) -> list[Pairing]:
         return [partial(flipped, axis=1)]
 
 
 class UpDownGram(TransformedGram):
+    """Section 4.5."""
+
     def pairings(self, height: int, width: int) -> list[Pairing]:
         return [partial(flipped, axis=0)]

@@ -1,5 +1,6 @@
 """Timing, example pictures and contact sheets."""
 
+import importlib.util
 import multiprocessing
 import statistics
 import sys
@@ -22,6 +23,13 @@ T = TypeVar("T")
 def example(name: str, side: int | None = None) -> Array:
     image = Image.open(ROOT / "examples" / f"{name}.jpg")
     return np.array(image.resize((side, side), Image.Resampling.LANCZOS) if side else image)
+
+
+def package_file(package: str, name: str) -> Path:
+    spec = importlib.util.find_spec(package)
+    if spec is None or spec.origin is None:
+        raise SystemExit(f"The package {package} is missing; run `make benchmark-tools`.")
+    return Path(spec.origin).parent / name
 
 
 def photograph(height: int, width: int) -> Array:

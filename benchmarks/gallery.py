@@ -7,7 +7,8 @@ import numpy as np
 import texengine
 from texengine.methods import SYNTHESIS_METHODS
 
-from .common import example, keep, save_sheet, timed
+from . import scores
+from .common import example, keep, print_row, save_sheet, timed
 
 SIDE = 128
 TEXTURES = {"brick": example("brick", SIDE), "gravel": example("gravel")[:SIDE, :SIDE]}
@@ -19,7 +20,11 @@ if __name__ == "__main__":
     runs = {method: {"method": method} for method in SYNTHESIS_METHODS if method not in NEED_A_DOWNLOAD}
     for title, options in (runs | {"mslg+gatys": {"method": "gatys", "start": "mslg"}}).items():
         results = {name: timed(partial(texengine.synthesize, image, **options)) for name, image in TEXTURES.items()}
-        print(f"| {title} | {np.mean([seconds for seconds, _ in results.values()]):.1f} |", flush=True)
+        measures = scores.look, scores.layout, scores.copied
+        rows = [
+            [time, *(score(image, TEXTURES[name]) for score in measures)] for name, (time, image) in results.items()
+        ]
+        print_row(title, *np.mean(rows, 0).tolist())
         cells.append(
             (title, np.hstack([keep(image, f"gallery/{title}", name) for name, (_, image) in results.items()]))
         )

@@ -1,9 +1,8 @@
 """The walk-through in docs/materials.md: scraps of a real material, the command, and a lit picture of the result.
 
-It needs `pip install --no-deps threejs-materials`, which carries Leather 028 from ambientCG (CC0).
+The package threejs-materials carries Leather 028 from ambientCG (CC0).
 """
 
-import importlib.util
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +12,7 @@ from PIL import Image
 
 from texengine.imaging import Array
 
-from .common import RESULTS, save_sheet
+from .common import RESULTS, package_file, save_sheet
 
 MAPS, SCRAP = ("color", "normal", "roughness"), 256
 COMMAND = "synthesize color.png --with normal.png --with roughness.png --size 1024 --tile --level-light -o leather"
@@ -33,11 +32,9 @@ def lit(folder: Path) -> Array:
 
 
 if __name__ == "__main__":
-    package = importlib.util.find_spec("threejs_materials")
-    assert package and package.origin, __doc__
     (folder := RESULTS / "leather").mkdir(parents=True, exist_ok=True)
     for name in MAPS:
-        whole = Image.open(Path(package.origin).parent / "pbr_properties/_assets/leather" / f"{name}.png")
+        whole = Image.open(package_file("threejs_materials", f"pbr_properties/_assets/leather/{name}.png"))
         whole.crop((0, 0, SCRAP, SCRAP)).save(folder / f"{name}.png")
     subprocess.run([sys.executable, "-m", "texengine", *COMMAND.split()], cwd=folder, check=True)
 

@@ -76,7 +76,7 @@ def symmetry() -> None:
 def fill() -> None:
     hole = np.pad(np.ones((80, 80), bool), 72)
     inpaint = partial(texengine.inpaint, mask=hole, method="berger")
-    ways = {"berger without its shifts": partial(inpaint, loss="gram,border:10"), "berger": inpaint}
+    ways = {"Gram and border losses": partial(inpaint, loss="gram,border:10"), "berger": inpaint}
     error = {"error in the hole": lambda result, truth: float(np.abs(1.0 * result - truth)[hole].mean())}
     compare("fill", [draw(len(hole)) for draw in PATTERNS], ways, error, lambda image: image * ~hole[..., None])
 

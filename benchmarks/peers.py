@@ -1,10 +1,16 @@
-"""The tools that texengine is compared with: `pip install resynthesizer pypatchmatch`."""
+"""The tools that texengine is compared with."""
 
 import numpy as np
 from PIL import Image
 
 from texengine.imaging import Array
 from texengine.imaging.regions import side_by_side
+
+
+def patchmatch_fill(image: Array, hole: Array) -> Array:
+    from patchmatch.patch_match import inpaint
+
+    return inpaint(image, 255 * hole.astype(np.uint8), patch_size=3)  # a radius
 
 
 def resynthesizer_fill(image: Array, hole: Array) -> Array:

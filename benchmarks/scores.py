@@ -1,4 +1,4 @@
-"""How near a result is to the truth, or to its exemplar. Images are 8-bit RGB; docs/benchmarks.md defines each score."""
+"""How near a result is to the truth, or to its exemplar, in 8-bit RGB. docs/benchmarks.md defines each score."""
 
 import numpy as np
 import torch

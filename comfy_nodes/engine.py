@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import texengine
-    from texengine import options
+    from texengine import options, recipes
     from texengine.imaging import conversion, masks
     from texengine.inputs import Input
     from texengine.optimiser import device as devices
     from texengine.tasks import declarations
 else:
     from .. import texengine
-    from ..texengine import options
+    from ..texengine import options, recipes
     from ..texengine.imaging import conversion, masks
     from ..texengine.inputs import Input
     from ..texengine.optimiser import device as devices
     from ..texengine.tasks import declarations
 
 Selection = masks.Selection
-__all__ = ["Input", "Selection", "conversion", "declarations", "devices", "masks", "options", "texengine"]
+__all__ = ["Input", "Selection", "conversion", "declarations", "devices", "masks", "options", "recipes", "texengine"]

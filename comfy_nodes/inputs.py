@@ -47,7 +47,7 @@ def task_inputs(task: declarations.Task, side: int) -> dict[str, Controls]:
         task.picture,
         *task.inputs,
         options.OPTIONS["quality"],
-        options.OPTIONS["seed"],
+        replace(options.OPTIONS["seed"], help="Another seed gives another result. In a batch it rises for each image."),
         _device(),
     )
     if task.name != "transfer":

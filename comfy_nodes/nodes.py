@@ -9,6 +9,8 @@ from . import host
 from .engine import Selection, conversion, declarations, masks, options, texengine
 from .inputs import SETTINGS, Controls, controls, task_inputs
 
+# A node's docstring is part of its help page: see help_pages.py.
+
 
 class _Task:
     CATEGORY, FUNCTION = "texengine", "run"
@@ -57,6 +59,13 @@ def _stacked(result: Any) -> Any:
 
 
 class Inpaint(_Task, task="inpaint"):
+    """It continues texture, such as walls, grass and water; it does not invent objects.
+
+    To paint a mask, right-click Load Image and choose **Open in MaskEditor**. Cover the thing, its shadow and a little
+    more. A mask may have any size with the image's proportions. Give one for all images, or one for each; an empty one
+    passes its image through. With an exemplar, the sample mask selects a part of that.
+    """
+
     RETURN_TYPES, RETURN_NAMES = ("IMAGE", "MASK"), ("IMAGE", "filled")
     OUTPUT_TOOLTIPS = (*_Task.OUTPUT_TOOLTIPS, "What was filled: the mask, at the image's size and grown.")
 
@@ -72,22 +81,24 @@ class Inpaint(_Task, task="inpaint"):
 
 
 class Synthesize(_Task, task="synthesize", side=512):
-    pass
+    """An evenly lit scrap of 128 to 512 pixels, seen from the front, works best. The result has the same scale."""
 
 
 class MakeSeamless(_Task, task="tile"):
-    pass
+    """With `band` at 0, a regular pattern may also be stretched in its outer quarters, so that it closes."""
 
 
 class Extend(_Task, task="extend", side=768):
-    pass
+    """The new size may be no smaller than the image."""
 
 
 class Transfer(_Task, task="transfer"):
-    pass
+    """The sample mask selects the part of the exemplar to paint with."""
 
 
 class Settings:
+    """Connect it to the `settings` input of any texengine node."""
+
     DESCRIPTION = "Losses, scales and iterations in place of a method's own."
     CATEGORY, FUNCTION = "texengine", "run"
     RETURN_TYPES, RETURN_NAMES, OUTPUT_TOOLTIPS = (SETTINGS,), ("settings",), ("For any texengine node.",)

@@ -10,6 +10,7 @@ from scipy import linalg, ndimage
 from texengine.neural.features import PIXELS, FeatureMap
 from texengine.neural.losses.base import Reference
 from texengine.neural.losses.gram import WhitenedGram
+from texengine.neural.neighbours import MATCH_LAYER, localise
 from texengine.neural.objective import loss_class
 from texengine.recipes import LOSSES
 
@@ -57,16 +58,16 @@ def test_whitened_gram():
 
 
 @pytest.mark.parametrize(
-    ("name", "partners"),
+    ("name", "share", "partners"),
     [
-        ("shifted-gram", [lambda y, x, d=d: (y + d[0], x + d[1]) for d in ((2, 0), (4, 0), (0, 2), (0, 4))]),
-        ("flip-lr", [lambda y, x: (y, 12 - x)]),
-        ("flip-ud", [lambda y, x: (11 - y, x)]),
+        ("shifted-gram", 1 / 2, [lambda y, x, d=d: (y + d[0], x + d[1]) for d in ((2, 0), (4, 0), (0, 2), (0, 4))]),
+        ("flip-lr", 1, [lambda y, x: (y, 12 - x)]),
+        ("flip-ud", 1, [lambda y, x: (11 - y, x)]),
     ],
 )
-def test_transformed_grams(name, partners):
+def test_transformed_grams(name, share, partners):
     errors = [relative(products(CANVAS, FREE, p, max), products(EXEMPLAR, VALID, p)) for p in partners]
-    assert np.mean(errors) == value(name, VALID, FREE)
+    assert share * np.sum(errors) == value(name, VALID, FREE)
 
 
 @pytest.mark.parametrize(
@@ -88,6 +89,27 @@ def test_histograms_of_unequal_counts_meet_at_their_quantiles():
     found, valid = np.sort(CANVAS[FREE > 0], axis=0), np.sort(EXEMPLAR[VALID > 0], axis=0)
     target = valid[[int((i + 0.5) / len(found) * len(valid)) for i in range(len(found))]]
     assert relative(found, target) == value("histogram", VALID, FREE)
+
+
+def target_in_a_fill(name):
+    """The hole is most like one place in the exemplar, and a little like many others."""
+    canvas = EXEMPLAR.copy()
+    canvas[:2] = EXEMPLAR[5, 5]
+    exemplar, hole = ({MATCH_LAYER: FeatureMap(torch.as_tensor(image).float())} for image in (EXEMPLAR, canvas))
+    local = localise(exemplar | features(EXEMPLAR), hole)
+    loss = loss_class(name)(Reference(local), (MATCH_LAYER,))
+    loss.set_targets(exemplar)
+    return loss.targets[MATCH_LAYER].numpy()
+
+
+@pytest.mark.parametrize("name", ["histogram", "sliced"])
+def test_in_a_fill_a_distribution_is_that_of_all_that_the_hole_resembles(name):
+    counts = np.unique(target_in_a_fill(name)[0], return_counts=True)[1]
+    assert len(counts) > 90 and 7 <= counts.max() <= 12  # the favourite has about 28 of 468 votes
+
+
+def test_in_a_fill_any_patch_may_be_the_nearest():
+    np.testing.assert_allclose(target_in_a_fill("mrf")[..., 4::9], EXEMPLAR, rtol=1e-6)
 
 
 def test_spectrum():

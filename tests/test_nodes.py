@@ -60,10 +60,16 @@ def test_unequal_batches_are_explained(inpaint):
         inpaint(IMAGES, MASK.expand(3, 64, 64))
 
 
-def test_every_input_has_a_tooltip_and_is_on_its_help_page(nodes):
+def test_every_input_has_a_tooltip(nodes):
+    groups = [group for node in nodes.values() for group in node.INPUT_TYPES().values()]
+    assert all(details["tooltip"] for group in groups for _, details in group.values())
+
+
+def test_the_help_pages_are_current_and_name_every_input_method_and_loss(nodes):
+    help_pages = importlib.import_module("pack.comfy_nodes.help_pages")
     pages = {name: (ROOT / f"comfy_nodes/web/docs/{name}.md").read_text() for name in nodes}
+    assert pages == {name: help_pages.page(name) for name in nodes}, "run `make help-pages`"
     for name, node in nodes.items():
-        for group in node.INPUT_TYPES().values():
-            assert all(key in pages[name] and details["tooltip"] for key, (_, details) in group.items())
+        assert all(f"`{key}`" in pages[name] for group in node.INPUT_TYPES().values() for key in group)
     assert all(f"`{method}`" in pages["TexengineSynthesize"] for method in SYNTHESIS_METHODS)
     assert all(f"`{loss}`" in pages["TexengineSettings"] for loss in LOSSES)

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 import torch
+from PIL import Image
 from torchvision.models import VisionTransformer
 
 from support import gap, hole, seam, stripes, texture
 from texengine import TexengineError, extend, synthesize, tile, transfer
 from texengine.methods import SYNTHESIS_METHODS
-from texengine.neural import loop
+from texengine.neural import pieces
 
 EXEMPLAR = texture("fig", 48)
 
@@ -70,11 +71,12 @@ def test_tiles_have_no_seam(method):
 
 @pytest.mark.parametrize("wrap", [False, True])
 def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap):
-    monkeypatch.setattr(loop, "PIECE", 64)
-    result = synthesize(texture("gravel", 64), (128, 100), tile=wrap, iterations=10, scales=0).astype(float)
+    monkeypatch.setattr(pieces, "PIECE", 64)
+    grain = np.array(Image.fromarray(texture("gravel", 256)).reduce(4))  # at full size, its own steps vary by 1.7
+    result = synthesize(grain, (128, 100), tile=wrap, loss="whitened-gram", iterations=10, scales=0).astype(float)
     for axis in (0, 1):
         steps = np.abs(result - np.roll(result, 2, axis)).mean((1 - axis, 2))[2:]
-        assert steps[1:-1].min() / np.median(steps) > 0.55 and steps.max() / np.median(steps) < 1.9
+        assert steps[1:-1].min() / np.median(steps) > 0.55 and steps.max() / np.median(steps) < 1.6
     assert not wrap or seam(result) < 1.25
 
 

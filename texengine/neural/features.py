@@ -38,7 +38,8 @@ class FeatureMap:
         if self.weight is None:
             return self.rows()
         count, totals = len(self.rows()), self.weight.flatten().cpu().double().cumsum(0)
-        drawn = torch.searchsorted(totals, (torch.arange(count, dtype=totals.dtype) + 0.5) * totals[-1] / count)
+        steps = torch.arange(count, dtype=totals.dtype, device=totals.device) + 0.5
+        drawn = torch.searchsorted(totals, steps * totals[-1] / count)
         return self.values.flatten(0, 1)[drawn.to(self.values.device)]
 
     def mean(self, per_position: Tensor) -> Tensor:

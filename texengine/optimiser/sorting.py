@@ -18,6 +18,6 @@ def row_order(rows: Tensor) -> Tensor:
         half, bits, whole = 32, rows.detach().float().view(torch.int32), torch.int64
     # Read as an integer, a negative float counts the wrong way until all its bits but the sign are flipped.
     keys = (bits >> half - 1).bitwise_and_(2 ** (half - 1) - 1).bitwise_xor_(bits)
-    packed = torch.add(torch.arange(rows.shape[1], dtype=whole), keys.to(whole), alpha=2**half)
+    packed = torch.add(torch.arange(rows.shape[1], dtype=whole, device=rows.device), keys.to(whole), alpha=2**half)
     packed.numpy().sort(axis=1)
     return packed.bitwise_and_(2**half - 1).long()

@@ -29,6 +29,7 @@ def compare(
     ways: Mapping[str, Callable[..., Array]],
     measures: Mapping[str, Score],
     shown: Callable[[Array], Array] = np.asarray,
+    columns: int = 3,
 ) -> None:
     """Prints each score's mean for each way, and in how many runs it is lower than for the way before."""
     runs = list(product(exemplars, SEEDS))
@@ -44,11 +45,7 @@ def compare(
     rows = {"given": [shown(image) for image in exemplars]} | {
         title: row[:: len(SEEDS)] for title, row in results.items()
     }
-    save_sheet(
-        [(title, np.hstack(row)) for title, row in rows.items()],
-        2 if len(rows) == 4 else 1 if name == "fill" else 3,
-        f"papers-{name}",
-    )
+    save_sheet([(title, np.hstack(row)) for title, row in rows.items()], columns, f"papers-{name}")
 
 
 def synthesis(method: str, **options: Any) -> Callable[..., Array]:
@@ -58,7 +55,7 @@ def synthesis(method: str, **options: Any) -> Callable[..., Array]:
 def scales() -> None:
     ways = {f"K={k}": synthesis("yin", scales=k) for k in range(3)}
     measures: dict[str, Score] = {"LPIPS": partial(scores.lpips, network="vgg16"), "copied": scores.copied}
-    compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, measures)
+    compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, measures, columns=2)
 
 
 def shifts() -> None:
@@ -78,7 +75,9 @@ def fill() -> None:
     inpaint = partial(texengine.inpaint, mask=hole, method="berger")
     ways = {"Gram and border losses": partial(inpaint, loss="gram,border:10"), "berger": inpaint}
     error = {"error in the hole": lambda result, truth: float(np.abs(1.0 * result - truth)[hole].mean())}
-    compare("fill", [draw(len(hole)) for draw in PATTERNS], ways, error, lambda image: image * ~hole[..., None])
+    compare(
+        "fill", [draw(len(hole)) for draw in PATTERNS], ways, error, lambda image: image * ~hole[..., None], columns=1
+    )
 
 
 if __name__ == "__main__":

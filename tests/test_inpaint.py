@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from scenes import clouds
 from support import gap, hole, stripes, texture
 from texengine import TexengineError, TexengineWarning, inpaint
 from texengine.imaging.holes import find_holes
@@ -186,10 +185,11 @@ def test_a_grey_picture_in_colour_channels_gets_no_tint():
     assert np.ptp(inpaint(texture("gravel"), MASK, method="neural", iterations=4), axis=2).max() <= 1
 
 
+@pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("options", [{}, {"method": "neural", "iterations": 20}])
-def test_a_hole_beside_transparency_gets_no_dark_edge(options):
-    stone = (np.array([110, 115, 130]) + 14 * clouds((64, 64), 1)[..., None]).astype(np.uint8)
-    image = np.dstack([stone, np.full((64, 64), 255, np.uint8)])
+def test_a_hole_beside_transparency_gets_no_dark_edge(options, seed):
+    crag = texture("crag")
+    image = np.dstack([crag, np.full((64, 64), 255, np.uint8)])
     image[:, 42:] = 0
-    edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
-    assert edge.min() >= stone.min() - 5 and abs(edge.mean() - stone[22:40, :24].mean()) < 15
+    edge = inpaint(image, MASK, seed=seed, **options)[22:40, 39:42, :3]
+    assert edge.min() >= crag.min() and gap(edge, crag.mean((0, 1))) < 10

@@ -3,18 +3,24 @@
 import numpy as np
 import pytest
 
-from support import gap, hole, stripes, texture
+from support import gap, hole, texture
 from texengine import TexengineError, inpaint, synthesize, transfer
 from texengine.neural.objective import Objective
 
 IMAGE, MASK = texture(), hole()
 
 
+def wall():
+    rows, columns = np.indices((112, 112))
+    mortar = (rows % 14 < 3) | ((columns + 17 * (rows // 14)) % 34 < 3)
+    return np.where(mortar[..., None], np.uint8(220), 40 + texture("gravel", 112) // 3)
+
+
 def test_bergers_fill_carries_rows_through_a_hole_where_gram_matrices_alone_lose_them():
-    rows, mask = stripes(112, 112, 10).swapaxes(0, 1), hole((112, 112), 30, 30, 52)
+    rows, mask = wall(), hole((112, 112), 30, 30, 52)
     berger, gatys = (inpaint(rows, mask, method="berger", iterations=40, loss=loss) for loss in (None, "gram,border"))
-    middle = np.s_[44:68, 44:68]
-    assert gap(berger[middle], rows[middle]) < 25 < gap(gatys[middle], rows[middle])
+    lines = [each[44:68, 44:68].mean((1, 2)) for each in (rows, berger, gatys)]
+    assert np.corrcoef(lines)[0, 1] > 0.9 > 0.7 > np.corrcoef(lines)[0, 2]
 
 
 def test_bergers_fill_sees_far_beyond_the_hole():

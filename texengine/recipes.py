@@ -86,7 +86,13 @@ REFINEMENT = Recipe(
     variables="luminance",
 )
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.
-NEURAL_FILL = Recipe((Term("whitened-gram", 1, FOUR_BLOCKS),), evaluations=(90, 70), local=True)
+# Each block counts far less than the one before. Few deep positions are clear of the hole, and they may lie in a
+# corner of another tone, which the hole would then take on.
+NEURAL_FILL = Recipe(
+    tuple(Term("whitened-gram", 16**-depth, (layer,)) for depth, layer in enumerate(FOUR_BLOCKS)),
+    evaluations=(90, 70),
+    local=True,
+)
 
 # The default synthesis. Zero padding would score better, but only by rebuilding the exemplar in place, much the same
 # for every seed.

@@ -41,9 +41,8 @@ def find_holes(mask: Array, *, wrap: Wrap = NO_WRAP) -> list[Hole]:
     touched = _cells(inside)
     labels, _ = ndimage.label(touched, np.ones((3, 3)))
     holes = []
-    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-        box = Box(rows.start * CELL, columns.start * CELL, rows.stop * CELL, columns.stop * CELL).within(inside.shape)
-        cells = labels[rows, columns] == label
+    for label, in_cells in Box.of_labels(labels - 1):
+        box, cells = in_cells.scaled(CELL).within(inside.shape), labels[in_cells.slices] == label + 1
         own = inside[box.slices] & cells.repeat(CELL, 0).repeat(CELL, 1)[: box.shape[0], : box.shape[1]]
         side = max(LONGEST, 4 * CELL * thickness(np.pad(~_cells(~own), 1)))
         # No part may meet itself around the back.

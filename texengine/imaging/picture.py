@@ -128,22 +128,22 @@ class Picture:
         inks = self.straight(index) if self.cmyk else np.zeros((*self.data[index].shape[:-1], 0), np.float32)
         return np.dstack([inks, self.alpha(index)]) if self.has_alpha else inks
 
-    def encode(self, rgb: Array, alpha: Array | float, like: Array) -> Array:
+    def encode(self, rgb: Array, alpha: Array | float, known: Array) -> Array:
         """`rgb` (..., 3) in this picture's channels and dtype.
 
-        What a colour does not settle, such as black ink or depth, is taken from the nearest among the pixels `like`.
+        What a colour does not settle, such as black ink or depth, is taken from the nearest among the pixels `known`.
         """
         if self.palette is not None:
-            return self.in_palette(self._stored_with(self._own_colours(rgb), alpha), like)
-        like = like[:: len(like) // SAMPLES + 1]
-        examples = replace(self, data=like[None])
+            return self.in_palette(self._stored_with(self._own_colours(rgb), alpha), known)
+        known = known[:: len(known) // SAMPLES + 1]
+        examples = replace(self, data=known[None])
         colour = _separate(rgb, examples.straight()[0]) if self.cmyk else self._own_colours(rgb)
         pixels = self._stored_with(colour, alpha)
         if not self.passes:
             return pixels
-        if not len(like):
+        if not len(known):
             return np.concatenate([pixels, np.zeros((*rgb.shape[:-1], len(self.passes)), pixels.dtype)], axis=-1)
-        return np.concatenate([pixels, like[_nearest(examples.rgb()[0], rgb), self.shown :]], axis=-1)
+        return np.concatenate([pixels, known[_nearest(examples.rgb()[0], rgb), self.shown :]], axis=-1)
 
     def with_extras(self, rgb: Array, extras: Array) -> Array:
         """Colour and alpha (N, C) of this picture's kind. The black is kept, and the other inks make up the colour."""
@@ -168,9 +168,9 @@ class Picture:
         assert self.palette is not None
         return _with_index(self.palette)
 
-    def in_palette(self, pixels: Array, like: Array) -> Array:
-        """For colour and alpha (..., C), the nearest of the entries that the pixels `like` use."""
-        entries = self.swatches()[np.bincount(like[:, -1]).nonzero()]
+    def in_palette(self, pixels: Array, known: Array) -> Array:
+        """For colour and alpha (..., C), the nearest of the entries that the pixels `known` use."""
+        entries = self.swatches()[np.bincount(known[:, -1]).nonzero()]
         return entries[_nearest(entries[:, :-1], pixels)]
 
     def blend(self, old: Array, new: Array, coverage: Array) -> Array:

@@ -17,10 +17,11 @@ def wall():
 
 
 def test_bergers_fill_carries_rows_through_a_hole_where_gram_matrices_alone_lose_them():
-    rows, mask = wall(), hole((112, 112), 30, 30, 52)
-    berger, gatys = (inpaint(rows, mask, method="berger", iterations=40, loss=loss) for loss in (None, "gram,border"))
-    lines = [each[44:68, 44:68].mean((1, 2)) for each in (rows, berger, gatys)]
-    assert np.corrcoef(lines)[0, 1] > 0.9 > 0.7 > np.corrcoef(lines)[0, 2]
+    image, mask = wall(), hole((112, 112), 36, 36, 40)
+    fills = (inpaint(image, mask, method="berger", iterations=60, loss=loss) for loss in (None, "gram,border"))
+    rows = [each[36:76, 36:76].mean((1, 2)) for each in (image, *fills)]
+    _, berger, gatys = np.corrcoef(rows)[0]
+    assert berger > 0.9 and gatys < 0.7
 
 
 def test_bergers_fill_sees_far_beyond_the_hole():

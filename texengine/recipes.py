@@ -74,6 +74,17 @@ class Recipe:
 
 THREE_BLOCKS = ("relu1_1", "relu2_1", "relu3_1")
 FOUR_BLOCKS = (*THREE_BLOCKS, "relu4_1")
+POOLS = ("pool1", "pool2", "pool3", "pool4")
+
+
+def fading(loss: str, layers: tuple[str, ...], ratio: float) -> tuple[Term, ...]:
+    """A term for each layer, which counts `ratio` times less than the one before.
+
+    A fill needs this. Few deep positions are clear of the hole, and few lie in it, so their statistics are partly
+    chance. At equal weights the hole makes up for that with tints, bent lines and a visible outline.
+    """
+    return tuple(Term(loss, ratio**-depth, (layer,)) for depth, layer in enumerate(layers))
+
 
 # The default fill. What the starts agree on, such as a mortar line, is strengthened, and what only this fill has is
 # weakened. Shallower layers would blur it toward their mean. The Gram term holds the fine texture meanwhile.
@@ -86,13 +97,7 @@ REFINEMENT = Recipe(
     variables="luminance",
 )
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.
-# Each block counts far less than the one before. Few deep positions are clear of the hole, and they may lie in a
-# corner of another tone, which the hole would then take on.
-NEURAL_FILL = Recipe(
-    tuple(Term("whitened-gram", 16**-depth, (layer,)) for depth, layer in enumerate(FOUR_BLOCKS)),
-    evaluations=(90, 70),
-    local=True,
-)
+NEURAL_FILL = Recipe(fading("whitened-gram", FOUR_BLOCKS, 16), evaluations=(90, 70), local=True)
 
 # The default synthesis. Zero padding would score better, but only by rebuilding the exemplar in place, much the same
 # for every seed.
@@ -107,15 +112,9 @@ GATYS = Recipe((GRAM,), (1000,), padding="zeros", history=20, noise=0.3, match_h
 # Berger and Memisevic, section 3. A loss is a mean over its layers, and four of the five have further terms.
 FOUR_FIFTHS = 0.8
 BERGER = replace(GATYS, terms=(GRAM, Term("shifted-gram", FOUR_FIFTHS)))
-# Their section 4.3, which starts from grey. The faint noise is there so that seeds differ. The paper leaves the layers'
-# weights open. A hole spans few positions of a deep layer, and at equal weights their chance errors bend its rows.
-BY_AREA = {"pool1": 1, "pool2": 1 / 4, "pool3": 1 / 16, "pool4": 1 / 64}
+# Their section 4.3, which starts from grey. The faint noise is there so that seeds differ.
 BERGER_FILL = Recipe(
-    (
-        Term("gram", 4, ("relu1_1",)),
-        *(Term(loss, weight, (layer,)) for layer, weight in BY_AREA.items() for loss in ("gram", "shifted-gram")),
-        Term("border", 50),
-    ),
+    (Term("gram", 4, ("relu1_1",)), *fading("gram", POOLS, 4), *fading("shifted-gram", POOLS, 4), Term("border", 50)),
     evaluations=(1000,),
     history=20,
     noise=0.05,
@@ -124,13 +123,9 @@ BERGER_FILL = Recipe(
 SYMMETRY = replace(GATYS, terms=(GRAM, Term("flip-lr", FOUR_FIFTHS), Term("flip-ud", FOUR_FIFTHS)))
 
 # Pulles, sections 3.1 and 3.2: Gatys's loss through the fifth pooling layer, with masks and pinned pixels.
-PULLES = replace(
-    GATYS,
-    terms=(Term("gram", 1, ("relu1_1", "pool1", "pool2", "pool3", "pool4", "pool5")),),
-    whole_canvas=True,
-    strict_masks=True,
-    match_histogram=False,
-)
+FIVE_BLOCKS = ("relu1_1", *POOLS, "pool5")
+PULLES = replace(GATYS, terms=(Term("gram", 1, FIVE_BLOCKS),), strict_masks=True, match_histogram=False)
+PULLES_FILL = replace(PULLES, terms=fading("gram", FIVE_BLOCKS, 16), whole_canvas=True)
 # Pulles, section 3.3.1.
 VIT = replace(GATYS, network="vit", match_histogram=False, variables="principal")
 # Pulles, equation 3.6.

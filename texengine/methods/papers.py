@@ -35,7 +35,7 @@ def fill(recipe: Recipe, scene: Scene, settings: Settings, rng: np.random.Genera
 
 
 berger_fill = partial(fill, recipes.BERGER_FILL)
-pulles_fill = partial(fill, recipes.PULLES)
+pulles_fill = partial(fill, recipes.PULLES_FILL)
 gatys = partial(run, recipes.GATYS)
 berger = partial(run, recipes.BERGER)
 symmetry = partial(run, recipes.SYMMETRY)

@@ -1,7 +1,6 @@
 """A recipe's losses, bound to a network, and then to one piece of canvas."""
 
 import importlib
-from collections.abc import Sequence
 
 import numpy as np
 import torch
@@ -58,10 +57,7 @@ class PieceLoss:
             if objective.recipe.local:
                 exemplar = localise(exemplar, self.features(objective.tensor(piece.canvas), {MATCH_LAYER}))
         reference = Reference(exemplar, guides, objective.rng, piece.wrap)
-        self.losses = [
-            (kind(reference, layers if kind.guided else _not_emptied(layers, exemplar)), weight)
-            for kind, layers, weight in objective.terms
-        ]
+        self.losses = [(kind(reference, layers), weight) for kind, layers, weight in _not_emptied(objective, exemplar)]
         self.round_length = min((loss.round_length for loss, _ in self.losses if loss.round_length), default=None)
 
     def features(self, pixels: Tensor, layers: set[str]) -> Features:
@@ -89,12 +85,16 @@ def _coverage(objective: Objective, piece: Scene) -> dict[str, Tensor]:
     return shares | {PIXELS: objective.tensor(piece.hole)}
 
 
-def _not_emptied(layers: Sequence[str], exemplar: Features) -> list[str]:
-    """Strict min pooling leaves nothing of a small or scattered sample in the deep layers."""
-    kept = [layer for layer in layers if not exemplar[layer].is_empty]
-    if not kept:
+def _not_emptied(objective: Objective, exemplar: Features) -> list[tuple[type[Loss], list[str], float]]:
+    """The terms, less the layers in which strict min pooling has left nothing of a small or scattered sample."""
+    emptied = [layer for layer, found in exemplar.items() if found.is_empty]
+    terms = []
+    for kind, layers, weight in objective.terms:
+        if kept := [layer for layer in layers if kind.guided or layer not in emptied]:
+            terms.append((kind, kept, weight))
+    if not terms:
         raise TexengineError(
-            f"Min pooling leaves nothing of the texture in the layer {layers[0]}; "
+            f"Min pooling leaves nothing of the texture in the layer {emptied[0]}; "
             "set the mask pooling to max, or leave a more solid area to learn from."
         )
-    return kept
+    return terms

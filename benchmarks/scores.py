@@ -15,7 +15,7 @@ PATCH, QUERIES, SAME = 16, 200, 0.97  # a patch's side, how many are looked for,
 
 
 def lpips(result: Array, truth: Array, network: str = "alexnet") -> float:
-    """Zhang et al. 2018, equation 1."""
+    """Zhang et al. 2018: the weighted squared gap between unit feature vectors."""
     total = 0.0
     for ours, theirs, weights in zip(
         stages(result, network), stages(truth, network), lpips_weights(network), strict=True
@@ -26,7 +26,7 @@ def lpips(result: Array, truth: Array, network: str = "alexnet") -> float:
 
 
 def dists(result: Array, truth: Array) -> float:
-    """Ding et al. 2020, equations 5 to 7."""
+    """Ding et al. 2020: the weighted likeness of each channel's mean and of its structure."""
     sides = [
         [torch.from_numpy(image / 255).float().permute(2, 0, 1), *stages(image, "vgg16", energy_pooling=True)]
         for image in (result, truth)

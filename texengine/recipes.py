@@ -106,7 +106,7 @@ SYNTHESIS = Recipe((Term("whitened-gram", 1, TWO_SIZES), Term("spectrum", 0.3)),
 
 # The papers, at their full count of iterations. docs/papers.md lists where they depart from them.
 GRAM = Term("gram")
-# Gatys et al. 2015, equations 1 to 3.
+# Gatys et al. 2015, as in Berger and Memisevic's equations 1 and 2.
 GATYS = Recipe((GRAM,), (1000,), padding="zeros", history=20, noise=0.3, match_histogram=True, variables="rgb")
 
 # Berger and Memisevic, section 3. A loss is a mean over its layers, and four of the five have further terms.

@@ -12,7 +12,7 @@ LUMA = (0.299, 0.587, 0.114)
 
 
 class Content(Loss):
-    """The guide's features, position by position (Gatys et al. 2016, equation 1)."""
+    """The guide's features, position by position (Gatys's style transfer; Berger and Memisevic, 4.4)."""
 
     layers = ("relu4_2",)
     guided = True

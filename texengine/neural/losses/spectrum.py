@@ -10,7 +10,7 @@ from .base import Loss
 
 
 class Spectrum(Loss):
-    """The squared distance to the nearest image with the exemplar's Fourier modulus: Gonthier et al.'s L_spe."""
+    """The squared distance to the nearest image with the exemplar's Fourier modulus."""
 
     layers = (PIXELS,)
 

@@ -79,6 +79,11 @@ def test_a_long_range_loss_refuses_by_name_what_it_cannot_see_whole(loss):
         synthesize(IMAGE, (2100, 2048), method="gatys", loss=f"gram,{loss}", iterations=1)
 
 
+def test_yin_has_a_lower_limit_for_its_memory():
+    with pytest.raises(TexengineError, match="sliced-height .* at most 1024x1024"):
+        synthesize(IMAGE, 1100, method="yin", iterations=1)
+
+
 def test_transfer_follows_its_seed():
     first, again, other = (transfer(IMAGE, texture("grass"), iterations=3, seed=seed) for seed in (0, 0, 1))
     assert gap(first, again) == 0 and gap(first, other) > 1

@@ -3,11 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+LARGEST_WHOLE = 2048  # the side of the largest square that is optimised in one piece
+
 
 class LossEntry(NamedTuple):
     path: str  # module:class, in losses/
     summary: str
     long_range: bool = False  # relates distant pixels, so the canvas cannot be divided into pieces
+    largest: int = LARGEST_WHOLE  # less for a long-range loss that needs much memory
 
 
 LOSSES = {
@@ -24,9 +27,11 @@ LOSSES = {
     "flip-ud": LossEntry("transformed_gram:UpDownGram", "the same for up-down symmetry", long_range=True),
     "sliced": LossEntry("sliced_wasserstein:SlicedWasserstein", "sliced Wasserstein distance between features"),
     "sliced-height": LossEntry(
-        "sliced_wasserstein:HeightWasserstein", "the same between whole columns", long_range=True
+        "sliced_wasserstein:HeightWasserstein", "the same between whole columns", long_range=True, largest=1024
     ),
-    "sliced-width": LossEntry("sliced_wasserstein:WidthWasserstein", "the same between whole rows", long_range=True),
+    "sliced-width": LossEntry(
+        "sliced_wasserstein:WidthWasserstein", "the same between whole rows", long_range=True, largest=1024
+    ),
     "histogram": LossEntry("sliced_wasserstein:Histogram", "the histogram of each feature"),
     "spectrum": LossEntry("spectrum:Spectrum", "the Fourier modulus: long-range order", long_range=True),
     "structure": LossEntry("guided:Structure", "the coarse slopes of the guide"),
@@ -36,7 +41,6 @@ LOSSES = {
     "mrf": LossEntry("mrf:MarkovField", "the nearest patch of the exemplar's features"),
     "smoothness": LossEntry("mrf:Smoothness", "small steps between neighbouring pixels"),
 }
-LARGEST_WHOLE = 2048  # the side of the largest square that is optimised in one piece
 
 
 class Term(NamedTuple):

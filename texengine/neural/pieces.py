@@ -10,7 +10,7 @@ from ..imaging import Array
 from ..imaging.excerpt import excerpt
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
-from ..recipes import LARGEST_WHOLE, Recipe
+from ..recipes import LARGEST_WHOLE, LOSSES, Recipe
 
 PIECE = 544  # the largest side of a piece, which bounds memory
 MARGIN = 24  # pinned context around a piece, and the overlap between pieces
@@ -61,12 +61,13 @@ def check_size(scene: Scene, recipe: Recipe) -> None:
     if not (recipe.long_range_losses or recipe.whole_canvas):
         return
     height, width = _whole_window(scene, recipe).shape
-    if height * width > LARGEST_WHOLE**2:
-        who = f"The loss {recipe.long_range_losses[0]}" if recipe.long_range_losses else "This method"
-        raise TexengineError(
-            f"{who} must see all {width}x{height} pixels at once, and can see at most "
-            f"{LARGEST_WHOLE}x{LARGEST_WHOLE}; make a smaller area, or use the default method and its own losses."
-        )
+    limits = {f"The loss {loss}": LOSSES[loss].largest for loss in recipe.long_range_losses}
+    for who, side in (limits or {"This method": LARGEST_WHOLE}).items():
+        if height * width > side**2:
+            raise TexengineError(
+                f"{who} must see all {width}x{height} pixels at once, and can see at most {side}x{side}; "
+                "make a smaller area, or use the default method and its own losses."
+            )
 
 
 def _whole_window(scene: Scene, recipe: Recipe) -> Box:

@@ -8,8 +8,10 @@ from torchvision.models import VisionTransformer
 
 from support import gap, hole, seam, stripes, texture
 from texengine import TexengineError, extend, synthesize, tile, transfer
+from texengine.imaging.scene import Scene
 from texengine.methods import SYNTHESIS_METHODS
 from texengine.neural import pieces
+from texengine.recipes import GATYS
 
 EXEMPLAR = texture("fig", 48)
 
@@ -78,6 +80,14 @@ def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap
         steps = np.abs(result - np.roll(result, 2, axis)).mean((1 - axis, 2))[2:]
         assert steps[1:-1].min() / np.median(steps) > 0.55 and steps.max() / np.median(steps) < 1.6
     assert not wrap or seam(result) < 1.25
+
+
+def test_pieces_overlap_and_each_sees_pinned_pixels_beyond_its_join():
+    canvas, everything = np.zeros((8, 1000, 3), np.float32), np.ones((8, 1000), bool)
+    left, right = pieces.divide(Scene(canvas, everything, canvas, everything), GATYS)
+    moved = [np.flatnonzero(piece.hole[0]) + piece.window.left for piece in (left, right)]
+    assert len(np.union1d(*moved)) == 1000 and len(np.intersect1d(*moved)) >= 16
+    assert not left.hole[:, -16:].any() and not right.hole[:, :16].any()
 
 
 def test_the_default_keeps_a_regular_pattern():

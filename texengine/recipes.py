@@ -101,7 +101,7 @@ REFINEMENT = Recipe(
     variables="luminance",
 )
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.
-NEURAL_FILL = Recipe(fading("whitened-gram", FOUR_BLOCKS, 16), evaluations=(90, 70), local=True)
+NEURAL_FILL = Recipe(fading("whitened-gram", FOUR_BLOCKS, 8), evaluations=(90, 70), local=True)
 
 # The default synthesis. Zero padding would score better, but only by rebuilding the exemplar in place, much the same
 # for every seed.

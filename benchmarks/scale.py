@@ -21,7 +21,7 @@ def fill(shape: tuple[int, int], side: int, count: int = 1) -> float:
     corners = np.random.default_rng(0).integers(0, 2 * middle, (count, 2)) if count > 1 else [middle]
     for top, left in corners:
         mask[top : top + side, left : left + side] = True
-    texengine.inpaint(image[:64, :64], np.tri(64), iterations=1)  # loads torch and the weights
+    texengine.inpaint(image[:64, :64], np.tri(64, k=-16), iterations=1)  # loads torch and the weights
     seconds, result = timed(lambda: texengine.inpaint(image, mask))
     if count == 1:
         keep(result[Box.around(mask).grown(200).slices], "scale", f"hole-{side}")

@@ -69,6 +69,10 @@ class Recipe:
     def long_range_losses(self) -> list[str]:
         return [term.loss for term in self.terms if LOSSES[term.loss].long_range]
 
+    @property
+    def in_one_piece(self) -> bool:
+        return self.whole_canvas or bool(self.long_range_losses)
+
     def without_long_range(self) -> "Recipe":
         return replace(self, terms=tuple(term for term in self.terms if not LOSSES[term.loss].long_range))
 

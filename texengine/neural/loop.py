@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from ..imaging import Array
-from ..imaging.histogram import match_colours, principal_axes
+from ..imaging.histogram import match_colours
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import halvings, resize
 from ..imaging.scene import Scene
@@ -21,7 +21,7 @@ from .features import Features, Network
 from .objective import Objective, PieceLoss
 from .pieces import check_size, divide
 from .two_scales import TwoScales
-from .variables import Variables
+from .variables import Variables, colour_axes
 from .vgg import load_vgg
 
 SMALLEST = 24  # no scale has a shorter side
@@ -57,10 +57,11 @@ def _coarse_to_fine(scene: Scene, objective: Objective, reporter: Reporter) -> A
 
 def _noise(scene: Scene, objective: Objective) -> Array:
     """White, and along the axes on which the recipe moves colours."""
-    recipe, colours = objective.recipe, scene.exemplar[scene.sample]
+    recipe = objective.recipe
     if scene.started or not recipe.noise:
         return np.zeros_like(scene.canvas)
-    axes = np.eye(3, dtype=np.float32) if recipe.variables == "rgb" else principal_axes(colours)
+    colours = scene.exemplar[scene.sample]
+    axes = colour_axes(recipe, colours)
     white = objective.rng.standard_normal(scene.canvas.shape, np.float32)
     return (recipe.noise * (colours @ axes).std(0) * white) @ axes.T
 

@@ -48,7 +48,7 @@ class Piece:
 
 def divide(scene: Scene, recipe: Recipe) -> list[Piece]:
     """A loss that relates distant pixels must see them together, so its canvas stays in one piece."""
-    if recipe.long_range_losses or recipe.whole_canvas:
+    if recipe.in_one_piece:
         window = _whole_window(scene, recipe)
         return [Piece(window, scene.hole[window.slices])]
     if scene.wrap and max(scene.hole.shape) <= PIECE:
@@ -58,7 +58,7 @@ def divide(scene: Scene, recipe: Recipe) -> list[Piece]:
 
 def check_size(scene: Scene, recipe: Recipe) -> None:
     """To be called with the finest scale, before time is spent on the coarser ones."""
-    if not (recipe.long_range_losses or recipe.whole_canvas):
+    if not recipe.in_one_piece:
         return
     height, width = _whole_window(scene, recipe).shape
     limits = {f"The loss {loss}": LOSSES[loss].largest for loss in recipe.long_range_losses}

@@ -34,7 +34,7 @@ class Variables:
             axes = np.ones((3, 1), np.float32)
             lower, upper = _brightness_bounds(piece.canvas, movable, colours)
         else:
-            axes = np.eye(3, dtype=np.float32) if recipe.variables == "rgb" else principal_axes(colours)
+            axes = colour_axes(recipe, colours)
             low, high = _extent(colours @ axes, STRAY if recipe.variables == "principal" else 0)
             start = piece.canvas[movable] @ axes
             lower, upper = low - start, high - start
@@ -49,6 +49,10 @@ class Variables:
         change, pixels = x.view(-1, len(self._axes)) @ self._axes, self._image.flatten(0, 1)
         moved = pixels + change if self._index is None else pixels.index_add(0, self._index, change)
         return moved.view_as(self._image)
+
+
+def colour_axes(recipe: Recipe, colours: Array) -> Array:
+    return np.eye(3, dtype=np.float32) if recipe.variables == "rgb" else principal_axes(colours)
 
 
 def _extent(coordinates: Array, stray: float) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
+from scenes import clouds
 from support import gap, hole, stripes, texture
 from texengine import TexengineError, TexengineWarning, inpaint
 from texengine.imaging.holes import find_holes
@@ -193,3 +194,12 @@ def test_a_hole_beside_transparency_gets_no_dark_edge(options, seed):
     image[:, 42:] = 0
     edge = inpaint(image, MASK, seed=seed, **options)[22:40, 39:42, :3]
     assert edge.min() >= crag.min() and gap(edge, crag.mean((0, 1))) < 10
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "neural", "iterations": 20}])
+def test_nor_does_one_in_a_texture_with_no_dark_pixel_of_its_own(options):
+    stone = (np.array([110, 115, 130]) + 14 * clouds((64, 64), 1)[..., None]).astype(np.uint8)
+    image = np.dstack([stone, np.full((64, 64), 255, np.uint8)])
+    image[:, 42:] = 0
+    edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
+    assert edge.min() >= stone.min() - 5 and abs(edge.mean() - stone[22:40, :24].mean()) < 15

@@ -69,7 +69,9 @@ def alive(process):
 
 
 def busy(process):
-    return alive(process) and process.cpu_percent(0.2) > 20
+    with contextlib.suppress(psutil.NoSuchProcess):  # it may end while it is being watched
+        return alive(process) and process.cpu_percent(0.2) > 20
+    return False
 
 
 def log(gimp):

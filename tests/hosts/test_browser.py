@@ -187,7 +187,8 @@ def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
 
 def test_visitors_are_kept_apart_and_leave_nothing_behind(visit, server, tmp_path):
     def files():
-        return [path for path in server[2].rglob("*") if path.is_file()]
+        # Not rglob, which raises if the server deletes a folder that it is about to enter.
+        return [name for _, _, names in os.walk(server[2]) for name in names]
 
     wait_for(lambda: not files(), 20)
     Image.fromarray(texture()).save(tmp_path / "mine.png")
@@ -195,7 +196,7 @@ def test_visitors_are_kept_apart_and_leave_nothing_behind(visit, server, tmp_pat
     upload(mine, "remove-image", tmp_path / "mine.png")
     dab(mine, 0.5, 0.5)
     press(mine, "run")
-    assert files() and "mine.png" not in [path.name for path in files()]
+    assert files() and "mine.png" not in files()
     theirs.locator("#remove-run").click()
     expect(theirs.locator("#remove-status")).to_contain_text("There is no picture yet")
     mine.close()

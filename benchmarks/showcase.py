@@ -1,7 +1,7 @@
 """The pictures of each task in the README and the docs, all at default settings."""
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 
 import texengine
 
@@ -26,3 +26,12 @@ if __name__ == "__main__":
         (("a picture", cat), ("transfer, from fig", texengine.transfer(cat, fig))),
     ]
     save_sheet([pair[row] for row in (0, 1) for pair in pairs], 4, "tasks")
+
+    grass, stones, guide = example("grass"), example("gravel"), Image.new("RGB", (400, 400), (70, 115, 40))
+    ImageDraw.Draw(guide).line([(0, 330), (170, 270), (230, 100), (400, 50)], (130, 130, 130), 90, joint="curve")
+    blends = [
+        ("--blend", texengine.synthesize(grass, 400, blend=stones)),
+        ("a guide", np.array(guide)),
+        ("--blend and --guide", texengine.synthesize(grass, 400, blend=stones, guide=guide)),
+    ]
+    save_sheet(blends, 3, "blend")

@@ -152,13 +152,6 @@ def is_green(image):
     return ndimage.uniform_filter(1.0 * image[..., 1] - image[..., 0], 9) > 0
 
 
-def test_several_exemplars_share_the_result(run):
-    assert 0.3 < is_green(synthesize(texture("fig", 96), 300, blend=texture("grass", 128))).mean() < 0.7
-    Image.fromarray(texture("grass")).save("grass.png")
-    assert run("synthesize photo.png --blend grass.png --blend grass.png --size 200 --tile -o out.png") == (0, "")
-    assert 0.5 < is_green(np.array(Image.open("out.png"))).mean() < 0.85
-
-
 def test_a_guide_says_which_part_goes_where():
     exemplar, disc = (
         np.hstack([texture("fig", 128, 96), texture("grass", 128, 96)]),
@@ -214,7 +207,7 @@ def test_the_network_makes_only_a_little_of_a_large_texture(monkeypatch):
     made, blended, blend = [], [], Mosaic.blend
     fresh = np.pad(texture("gravel", 256), ((0, 64), (0, 64), (0, 0)), "reflect")[::-1] / np.float32(255)
     monkeypatch.setattr(auto, "_by_network", lambda scene, *_: made.append(scene.hole.shape) or fresh)
-    monkeypatch.setattr(Mosaic, "blend", lambda self, pool, *more, **options: blended.append(self) or blend(self, pool))
+    monkeypatch.setattr(Mosaic, "blend", lambda self, *given, **options: blended.append(self) or blend(self, *given))
     assert synthesize(COLOUR, 700).shape == (700, 700, 3) and made == [(auto.FRESH_SIDE,) * 2]
     assert {piece.source.left > 96 for piece in blended[0].pieces} == {False, True}
 

@@ -4,13 +4,13 @@ The renderer for holes solves for all its pixels at once. Here each patch is joi
 and memory grow no faster than the area, and the edges can wrap.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from ..progress import Reporter
 from . import Array, Shape
 from .regions import Box
 
@@ -25,11 +25,21 @@ class Piece(NamedTuple):
     covered: Array  # those that earlier pieces had reached
 
 
+class Inlay(NamedTuple):
+    mosaic: "Mosaic"  # of another exemplar, over the same canvas
+    shown: Array  # where it takes the first one's place
+    wraps: bool
+
+
 @dataclass(frozen=True)
 class Mosaic:
     shape: Shape
     overlap: int
     pieces: list[Piece]
+    inlays: tuple[Inlay, ...] = ()
+
+    def with_sources_moved(self, down: int, across: int) -> "Mosaic":
+        return replace(self, pieces=[piece._replace(source=piece.source.moved(down, across)) for piece in self.pieces])
 
     def copy(self, exemplar: Array) -> Array:
         """In any channels and dtype, with no blending."""
@@ -37,15 +47,24 @@ class Mosaic:
         for place, source, own, _ in self.pieces:
             index = place.on(self.shape)
             canvas[index] = np.where(own[..., None], exemplar[source.slices], canvas[index])
+        for mosaic, shown, _ in self.inlays:
+            np.copyto(canvas, mosaic.copy(exemplar), where=shown[..., None])
         return canvas
 
-    def blend(
-        self, exemplar: Array, checkpoint: Callable[[float], None] = lambda done: None, *, smooth: bool = False
-    ) -> Array:
+    def blend(self, exemplar: Array, reporter: Reporter, *, smooth: bool = False) -> Array:
         """In any float channels. Detail changes at the cut; tone, or all of a `smooth` map, across the overlap."""
+        first, *steps = reporter.split([1] * (1 + len(self.inlays)))
+        canvas = self._blend_pieces(exemplar, first, smooth)
+        for (mosaic, shown, wraps), step in zip(self.inlays, steps, strict=True):
+            blur = BROAD * self.overlap if smooth else SOFTNESS
+            share = ndimage.gaussian_filter(shown.astype(np.float32), blur, mode="wrap" if wraps else "reflect")
+            canvas += share[..., None] * (mosaic._blend_pieces(exemplar, step, smooth) - canvas)
+        return canvas
+
+    def _blend_pieces(self, exemplar: Array, reporter: Reporter, smooth: bool) -> Array:
         canvas = np.zeros((*self.shape, exemplar.shape[2]), np.float32)
         for number, (place, source, own, covered) in enumerate(self.pieces):
-            checkpoint(number / len(self.pieces))
+            reporter(number / len(self.pieces))
             index, patch = place.on(self.shape), exemplar[source.slices]
             if covered.any():
                 gap, fade = (canvas[index] - patch) * covered[..., None], _fade(covered, self.overlap)[..., None]

@@ -17,8 +17,9 @@ from ..imaging.pyramid import halvings, resize
 from ..imaging.regions import Wrap, side_by_side
 from ..imaging.scene import Scene
 from ..options import Settings
+from ..patches.blending import exemplars, interlocked
 from ..patches.quilting import quilting
-from ..patches.steering import by_sketch, by_turns
+from ..patches.steering import by_sketch
 from ..patches.tessellation import OVERLAP, Layout, tessellate
 from ..progress import Reporter
 from ..recipes import SYNTHESIS
@@ -39,6 +40,8 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
         note(
             "Maps, a pattern in the alpha, a guide and a blend need patches, so the network and any start are left out."
         )
+    if scene.splits:
+        return _blend(scene, settings, rng, reporter)
     if planned or (not asked and (settings.quality == "draft" or scene.stepped or _keeps_lanes(scene))):
         return _mosaic(scene, scene, settings, rng, reporter)
     if asked or scene.hole.size <= LARGEST_BY_NETWORK:
@@ -63,19 +66,22 @@ def _keeps_lanes(scene: Scene) -> bool:
 
 
 def _mosaic(pool: Scene, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
-    span = int(min(len(scene.sample), *np.diff([0, *scene.splits, scene.sample.shape[1]])))
-    share = STEERED_PIECE if scene.splits or scene.sketch is not None else PIECE
+    span = min(scene.sample.shape)
+    share = PIECE if scene.sketch is None else STEERED_PIECE
     # An overlap that is shorter than a period may not show where in the pattern it lies.
     wanted = max(16, share * span, min(scene.period / OVERLAP, 2 * share * span))
     side, wrap = settings.patch_size or round(wanted), scene.trim or Wrap(scene.wrap, scene.wrap)
-    steering = None
-    if scene.sketch is not None:
-        steering = by_sketch(scene, scene.sketch)
-    elif scene.splits:
-        steering = by_turns(scene, scene.hole.shape, side, rng)
+    steering = None if scene.sketch is None else by_sketch(scene, scene.sketch)
     layout = Layout(scene.hole.shape, side, wrap, span, _keeps_lanes(scene) and steering is None)
     matched = pool.exemplar if pool.maps is None else np.dstack([pool.exemplar, pool.maps])
     return tessellate(matched, pool.sample, layout, rng, reporter, steering)
+
+
+def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
+    parts = [part for _, part in exemplars(scene)]
+    steps = reporter.split([1] * len(parts))
+    layers = [_mosaic(part, part, settings, rng, step) for part, step in zip(parts, steps, strict=True)]
+    return interlocked(scene, layers, rng)
 
 
 def _with_more(scene: Scene, fresh: Array) -> Scene:

@@ -44,17 +44,18 @@ class Exemplar:
         patterned = has_alpha_pattern(picture, chosen)
         if patterned and not makes_alpha:
             note("This method makes colour alone, so the pattern of the alpha is lost; auto keeps it.")
+        with_air = patterned and makes_alpha
         if level_light:
             picture = levelled(picture, chosen)
         splits: tuple[int, ...] = ()
         if blend and others:
             raise TexengineError("The textures to blend have none of the other maps; give maps or a blend, not both.")
         if blend:
-            picture, chosen, splits = _side_by_side(picture, chosen, blend)
-        source = Source.chosen(picture, chosen, with_air=patterned and makes_alpha)
+            picture, chosen, splits = _side_by_side(picture, chosen, blend, with_air=with_air)
+        source = Source.chosen(picture, chosen, with_air=with_air)
         source = source if blend else source.excerpt(SIDE)
         maps = [replace(each, data=each.data[source.box.slices]) for each in (picture, *others)]
-        return cls(maps, source, splits, patterned and makes_alpha)
+        return cls(maps, source, splits, with_air)
 
     def other_channels(self) -> Array | None:
         """One for each further map, or a normal map's two slopes. Each map is given the same contrast."""
@@ -78,10 +79,10 @@ class Exemplar:
 
 
 def _side_by_side(
-    picture: Picture, chosen: Array | bool, others: Sequence[ImageLike]
+    picture: Picture, chosen: Array | bool, others: Sequence[ImageLike], *, with_air: bool
 ) -> tuple[Picture, Array, tuple[int, ...]]:
     """All in the first one's channels, which of those pixels count, and the column at which each further one begins."""
-    first = Source.chosen(picture, chosen).excerpt(SIDE)
+    first = Source.chosen(picture, chosen, with_air=with_air).excerpt(SIDE)
     parts = [(picture.data[first.box.slices], first.valid)]
     for other in others:
         source = Source.of(as_picture(other, "texture to blend"), None).excerpt(SIDE)

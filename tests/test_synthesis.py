@@ -82,12 +82,32 @@ def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap
     assert not wrap or seam(result) < 1.25
 
 
-def test_pieces_overlap_and_each_sees_pinned_pixels_beyond_its_join():
-    canvas, everything = np.zeros((8, 1000, 3), np.float32), np.ones((8, 1000), bool)
-    left, right = pieces.divide(Scene(canvas, everything, canvas, everything), GATYS)
-    moved = [np.flatnonzero(piece.hole[0]) + piece.window.left for piece in (left, right)]
-    assert len(np.union1d(*moved)) == 1000 and len(np.intersect1d(*moved)) >= 16
-    assert not left.hole[:, -16:].any() and not right.hole[:, :16].any()
+@pytest.mark.parametrize("wrap", [False, True])
+@pytest.mark.parametrize("start", ["patches", "noise"])
+def test_each_row_and_column_has_the_contrast_that_it_has_without_pieces(monkeypatch, start, wrap):
+    smooth = np.array(Image.fromarray(texture("gravel", 256)).resize((96, 96), Image.LANCZOS).resize((192, 192)))
+    exemplar, method = (smooth[:96, :96], "gatys") if start == "noise" else (texture("gravel", 64), "auto")
+
+    def steps():
+        options = {"method": method, "loss": "whitened-gram", "iterations": 10, "scales": 0}
+        result = synthesize(exemplar, (128, 100), tile=wrap, **options).astype(float)
+        return np.concatenate([np.abs(result - np.roll(result, 2, axis)).mean((1 - axis, 2)) for axis in (0, 1)])
+
+    whole = steps()
+    monkeypatch.setattr(pieces, "PIECE", 64)
+    ratios = steps() / whole
+    assert np.ptp(ratios) > 0, "it was not divided"
+    assert ratios.min() / np.median(ratios) > 0.8 and ratios.max() / np.median(ratios) < 1.25
+
+
+@pytest.mark.parametrize(("height", "wrap"), [(8, False), (40, True), (600, True)])
+def test_pieces_cover_the_hole_and_fade_into_each_other(height, wrap):
+    canvas, everything = np.full((height, 1000, 3), 9, np.float32), np.ones((height, 1000), bool)
+    for number, piece in enumerate(pieces.divide(Scene(canvas, everything, canvas, everything, wrap=wrap), GATYS)):
+        assert not wrap or piece.window.shape[0] <= height
+        beneath = canvas[piece.window.wrapped(canvas.shape)]
+        piece.paste_into(canvas, beneath, np.full_like(beneath, number % 2))
+    assert canvas.min() < 0.01 and 0.99 < canvas.max() < 1.01 and np.abs(np.diff(canvas, axis=1)).max() < 0.11
 
 
 def test_the_default_keeps_a_regular_pattern():

@@ -86,15 +86,15 @@ class Box(NamedTuple):
         """This box in the coordinates of `outer`."""
         return self.moved(-outer.top, -outer.left)
 
-    def divided(self, largest: Shape, overlap: int = 0) -> Iterator["Box"]:
-        """As few equal parts as are no larger than `largest`, each reaching `overlap` into those before it."""
+    def divided(self, largest: Shape) -> Iterator["Box"]:
+        """As few equal parts as are no larger than `largest`."""
         rows, columns = (
             np.linspace(0, n, -(-n // side) + 1).astype(int).tolist()
             for n, side in zip(self.shape, largest, strict=True)
         )
         for top, bottom in zip(rows, rows[1:], strict=False):
             for left, right in zip(columns, columns[1:], strict=False):
-                yield Box(max(0, top - overlap), max(0, left - overlap), bottom, right).moved(self.top, self.left)
+                yield Box(top, left, bottom, right).moved(self.top, self.left)
 
 
 def side_by_side(images: Sequence[Array]) -> Array:

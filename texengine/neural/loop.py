@@ -67,16 +67,17 @@ def _noise(scene: Scene, objective: Objective) -> Array:
 
 
 def _optimise_scale(scene: Scene, objective: Objective, budget: int, reporter: Reporter) -> Array:
-    """Piece by piece, on the scene's own canvas."""
+    """Piece by piece, each from the scene's own start."""
     pieces = divide(scene, objective.recipe)
-    described, exemplar = None, Features()
+    canvas, described, exemplar = scene.canvas.copy(), None, Features()
     for piece, part in zip(pieces, reporter.split([piece.hole.size for piece in pieces]), strict=True):
-        source = piece.source(scene, objective.recipe)
+        cut = piece.cut_from(scene)
+        source = piece.source(cut, objective.recipe)
         if source != described:
             described, exemplar = source, objective.describe(scene.exemplar[source.slices], scene.sample[source.slices])
-        paste = partial(piece.paste_into, scene.canvas)
-        paste(_optimise_piece(piece.cut_from(scene), exemplar, objective, budget, part.framed(paste)))
-    return scene.canvas
+        paste = partial(piece.paste_into, canvas, canvas[piece.window.wrapped(canvas.shape)])
+        paste(_optimise_piece(cut, exemplar, objective, budget, part.framed(paste)))
+    return canvas
 
 
 def _optimise_piece(piece: Scene, exemplar: Features, objective: Objective, budget: int, reporter: Reporter) -> Array:

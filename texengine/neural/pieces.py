@@ -12,8 +12,8 @@ from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..recipes import LARGEST_WHOLE, LOSSES, Recipe
 
-PIECE = 544  # the largest side of a piece, which bounds memory
-MARGIN = 24  # pinned context around a piece, and the overlap between pieces
+PIECE = 544  # the largest side of a piece's core, which bounds memory
+MARGIN = 24  # around the core
 LONG_MARGIN = 128  # the context of a long-range loss: Berger and Memisevic's longest shift
 
 
@@ -21,6 +21,7 @@ LONG_MARGIN = 128  # the context of a long-range loss: Berger and Memisevic's lo
 class Piece:
     window: Box  # on the canvas, whose edges it runs over if they wrap
     hole: Array  # the window's pixels that may move
+    share: Array | float = 1.0  # of its result in each of them, against that of the pieces before it
 
     def cut_from(self, scene: Scene) -> Scene:
         index = self.window.wrapped(scene.hole.shape)
@@ -33,17 +34,19 @@ class Piece:
             wrap=scene.wrap and self.window.shape == scene.hole.shape,
         )
 
-    def paste_into(self, canvas: Array, pixels: Array) -> Array:
+    def paste_into(self, canvas: Array, beneath: Array, pixels: Array) -> Array:
+        """`beneath` is what the window held before, so that a preview may be pasted any number of times."""
         rows, columns = (np.broadcast_to(axis, self.hole.shape) for axis in self.window.wrapped(canvas.shape))
-        canvas[rows[self.hole], columns[self.hole]] = pixels[self.hole]
+        faded = pixels + np.atleast_3d(1 - self.share) * (beneath - pixels)
+        canvas[rows[self.hole], columns[self.hole]] = faded[self.hole]
         return canvas
 
-    def source(self, scene: Scene, recipe: Recipe) -> Box:
+    def source(self, cut: Scene, recipe: Recipe) -> Box:
         """All of the exemplar, or for a local recipe the part that is most like what the piece's hole holds."""
         if not recipe.local:
-            return Box(0, 0, *scene.sample.shape)
-        box = excerpt(scene.exemplar, scene.sample, recipe.local_side, (self.cut_from(scene).canvas, self.hole))
-        return _in_step(box, self.window.moved(*scene.origin or (0, 0)))
+            return Box(0, 0, *cut.sample.shape)
+        box = excerpt(cut.exemplar, cut.sample, recipe.local_side, (cut.canvas, cut.hole))
+        return _in_step(box, self.window.moved(*cut.origin or (0, 0)))
 
 
 def divide(scene: Scene, recipe: Recipe) -> list[Piece]:
@@ -77,14 +80,33 @@ def _whole_window(scene: Scene, recipe: Recipe) -> Box:
 
 
 def _overlapping_pieces(scene: Scene) -> Iterator[Piece]:
-    """Later ones rework the edges of earlier ones."""
-    for part in Box.around(scene.hole).divided((PIECE, PIECE), overlap=MARGIN):
-        if scene.hole[part.slices].any():
-            core = Box.around(scene.hole[part.slices]).moved(part.top, part.left)
-            window = core.grown(MARGIN) if scene.wrap else core.grown(MARGIN).within(scene.hole.shape)
-            hole = np.zeros(window.shape, bool)
-            hole[core.inside(window).slices] = scene.hole[core.slices]
-            yield Piece(window, hole)
+    """All of a window's hole moves, and neighbours are cross-faded where their cores meet.
+
+    They begin with the same pixels there, so they draw much the same things. Pinning the margin, or starting from the
+    neighbour's result, would gather contrast along the join.
+    """
+    height, width = shape = scene.hole.shape
+    largest, margin = (PIECE, PIECE), MARGIN
+    if scene.wrap:  # no window may reach round to itself
+        largest = (min(PIECE, -(-height // 2)), min(PIECE, -(-width // 2)))
+        margin = min(MARGIN, min(shape) // 4)
+    total = np.zeros(shape, np.float32)
+    for part in Box.around(scene.hole).divided(largest):
+        if not scene.hole[part.slices].any():
+            continue
+        core = Box.around(scene.hole[part.slices]).moved(part.top, part.left)
+        reach = core.grown(margin)
+        window = reach if scene.wrap else reach.within(shape)
+        index = window.wrapped(shape)
+        weight = np.outer(*(_fade(side, margin) for side in reach.shape))[window.inside(reach).slices]
+        total[index] += weight
+        yield Piece(window, scene.hole[index], weight / total[index])
+
+
+def _fade(side: int, margin: int) -> Array:
+    """A half at the core's edge, and next to nothing in the outer half of the margin, which the padding has marked."""
+    inward = np.minimum(np.arange(side), np.arange(side)[::-1]) + 0.5
+    return (inward / max(1, margin) - 0.5).clip(1e-4, 1).astype(np.float32)
 
 
 def _in_step(box: Box, window: Box) -> Box:

@@ -1,6 +1,6 @@
 """The claims of Yin and Chua and of Berger and Memisevic, each on three exemplars with two seeds.
 
-Words on the command line pick among them: scales, shifts, symmetry, fill.
+Words on the command line pick among them: scales, longer, shifts, symmetry, fill, cost.
 """
 
 import sys
@@ -15,12 +15,13 @@ import texengine
 from texengine.imaging import Array
 
 from . import patterns, scores
-from .common import example, in_parallel, print_row, save_sheet
+from .common import example, in_parallel, print_row, save_sheet, timed
 
 SIDE, SEEDS = 128, (0, 1)
 PHOTOGRAPHS = ("brick", "fig", "crag")
 PATTERNS = (patterns.wall, patterns.windows, patterns.studs)
 Score = Callable[[Array, Array], float]  # of a result and its exemplar
+LIKENESS: dict[str, Score] = {"LPIPS": partial(scores.lpips, network="vgg16"), "copied": scores.copied}
 
 
 def compare(
@@ -30,9 +31,10 @@ def compare(
     measures: Mapping[str, Score],
     shown: Callable[[Array], Array] = np.asarray,
     columns: int = 3,
+    seeds: tuple[int, ...] = SEEDS,
 ) -> None:
     """Prints each score's mean for each way, and in how many runs it is lower than for the way before."""
-    runs = list(product(exemplars, SEEDS))
+    runs = list(product(exemplars, seeds))
     results = {
         title: in_parallel([partial(way, image, seed=seed) for image, seed in runs]) for title, way in ways.items()
     }
@@ -43,7 +45,7 @@ def compare(
         print_row(name, measure, *(f"{title}: {mean:.3f}" for title, mean in zip(ways, table.mean(1), strict=True)))
         print(f"    lower in {(np.diff(table, axis=0) < 0).sum(1).tolist()} of {len(runs)} runs\n{table.round(3)}")
     rows = {"given": [shown(image) for image in exemplars]} | {
-        title: row[:: len(SEEDS)] for title, row in results.items()
+        title: row[:: len(seeds)] for title, row in results.items()
     }
     save_sheet([(title, np.hstack(row)) for title, row in rows.items()], columns, f"papers-{name}")
 
@@ -54,8 +56,13 @@ def synthesis(method: str, **options: Any) -> Callable[..., Array]:
 
 def scales() -> None:
     ways = {f"K={k}": synthesis("yin", scales=k) for k in range(3)}
-    measures: dict[str, Score] = {"LPIPS": partial(scores.lpips, network="vgg16"), "copied": scores.copied}
-    compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, measures, columns=2)
+    compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, LIKENESS, columns=2)
+
+
+def longer() -> None:
+    """The last step of `scales` again, at the paper's own count of iterations. That is slow, so runs are few."""
+    ways = {f"K={k}": synthesis("yin", scales=k, iterations=1000) for k in (1, 2)}
+    compare("longer", [example(name, SIDE) for name in PHOTOGRAPHS[:2]], ways, LIKENESS, seeds=(0,))
 
 
 def shifts() -> None:
@@ -80,7 +87,18 @@ def fill() -> None:
     )
 
 
+def cost() -> None:
+    """The sliced losses' time over gonthier's. The methods take turns, since a machine's speed drifts."""
+    methods, image = ("gonthier", "heitz", "yin"), example("fig", SIDE)
+    synthesis("yin", iterations=1)(image)  # prepares the network
+    for _ in range(3):
+        seconds = {method: timed(partial(synthesis(method), image))[0] for method in methods}
+        print_row(
+            "cost", *(f"{name}: {took:.1f} s, {took / seconds['gonthier']:.2f}" for name, took in seconds.items())
+        )
+
+
 if __name__ == "__main__":
-    for claim in (scales, shifts, symmetry, fill):
+    for claim in (scales, longer, shifts, symmetry, fill, cost):
         if claim.__name__ in sys.argv[1:] or not sys.argv[1:]:
             claim()

@@ -28,6 +28,13 @@ def run(case: int, hole: Array, pooling: str, name: str, seed: int) -> Array:
     return texengine.synthesize(image, SIDE, sample=~hole if masked else None, method="pulles", **options)
 
 
+def from_black(name: str, seed: int) -> Array:
+    """Case 4 much as the paper's max pooling sees the random mask: all counts, black pixels too."""
+    image, hole = example(name, SIDE), HOLES["random"]
+    blackened = image * ~hole[..., None]
+    return texengine.inpaint(image, hole, exemplar=blackened, method="pulles", seed=seed, iterations=ITERATIONS)
+
+
 def errors(results: list[Array]) -> tuple[Array, Array]:
     """Each run's mean squared and mean absolute error over the whole image, in 8-bit levels."""
     gaps = np.array([1.0 * result - example(name, SIDE) for result, (name, _) in zip(results, RUNS, strict=True)])
@@ -47,4 +54,6 @@ if __name__ == "__main__":
         means = (float(each.mean()) for each in (min_mse, max_mse, min_mae, max_mae))
         print_row(mask, case, *means, f"{(max_mse < min_mse).sum()} of {len(RUNS)}", digits=1)
         cells.append((f"{mask}, case {case}: min, max", np.hstack([least[0], most[0]])))
+    mse, mae = errors(in_parallel([partial(from_black, *each) for each in RUNS]))
+    print_row("random", "4, from black", "", float(mse.mean()), "", float(mae.mean()), "", digits=1)
     save_sheet([*cells[:4], ("the exemplar", example(RUNS[0][0], SIDE)), *cells[4:]], 4, "papers-pulles")

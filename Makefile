@@ -8,8 +8,9 @@ BIN := .venv/bin
 demo: .venv/has-demo
 	$(BIN)/texengine demo
 
+# On pictures this small, a process on each core is quicker than threads.
 test: .venv/has-dev
-	$(BIN)/pytest -q
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)

@@ -132,7 +132,11 @@ def test_specks_are_separate_holes_that_look_only_nearby():
     assert len(boxes) == 2 and max(max(box.shape) for box in boxes) < 120
 
 
-def test_inference_mode_and_autocast_change_nothing_and_torchs_state_is_left_alone():
+def test_inference_mode_and_autocast_change_nothing_and_torchs_state_is_left_alone(request):
+    threads = torch.get_num_threads()
+    request.addfinalizer(lambda: torch.set_num_threads(threads))
+    torch.set_num_threads(2)  # from one, a change to one would not show
+
     def state():
         flags = torch.is_grad_enabled(), torch.backends.mkldnn.enabled, torch.get_float32_matmul_precision()
         return flags, torch.get_num_threads(), torch.get_default_dtype(), torch.get_rng_state().tolist()

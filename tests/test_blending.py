@@ -22,6 +22,10 @@ def test_each_exemplar_gets_an_equal_share():
         np.testing.assert_allclose(np.bincount(owners.ravel()) / owners.size, 1 / 3, atol=0.02)
 
 
+def test_two_photographs_share_the_result():
+    assert 0.3 < is_green(synthesize(texture("fig", 96), 300, blend=texture("grass", 128))).mean() < 0.7
+
+
 def test_the_command_blends_a_tile(run):
     Image.fromarray(texture("grass")).save("grass.png")
     assert run("synthesize photo.png --blend grass.png --blend grass.png --size 200 --tile -o out.png") == (0, "")

@@ -30,9 +30,7 @@ def exemplars(scene: Scene) -> Iterator[tuple[Box, Scene]]:
     height, width = scene.sample.shape
     for left, right in zip((0, *scene.splits), (*scene.splits, width), strict=True):
         box = Box.around(scene.sample[Box(0, left, height, right).slices]).moved(0, left)
-        maps = None if scene.maps is None else scene.maps[box.slices]
-        alone = replace(scene, exemplar=scene.exemplar[box.slices], sample=scene.sample[box.slices], maps=maps)
-        yield box, replace(alone, splits=())
+        yield box, replace(scene, exemplar=scene.exemplar[box.slices], sample=scene.sample[box.slices], splits=())
 
 
 def interlocked(scene: Scene, layers: Sequence[Mosaic], rng: np.random.Generator) -> Mosaic:

@@ -87,6 +87,15 @@ def test_screentone_that_is_too_fine_for_the_working_scale_stays_in_step():
     assert 255 * np.abs(wrong - blurred(wrong, 3))[mask].mean() < 2.5
 
 
+def test_a_fringe_of_colour_along_the_rim_does_not_tint_the_fill():
+    truth = np.float32([0.7, 0.35, 0.25]) + 0.02 * clouds((200, 200), 2)[..., None]
+    truth[[79, 120]] += np.float32([0, -0.04, 0.04])
+    mask = np.zeros((200, 200), bool)
+    mask[80:120] = True
+    tint = (filled(truth, mask, **DRAFT) - truth)[85:115].mean((0, 1))
+    assert tint[2] - tint[1] < 0.04  # of the fringe's 0.08
+
+
 def test_a_seam_goes_round_what_only_one_patch_has():
     plain, mask = np.full((60, 120, 3), 0.5, np.float32), hole((60, 120), 20, 20, 20)
     blotted = np.where(disc(mask.shape, 2.5, (30, 92))[..., None], np.float32(0.9), plain)

@@ -14,7 +14,7 @@ from .membrane import membrane
 from .morphology import dilate
 from .normals import turned
 from .poisson import LINKS, Steps, integrate
-from .pyramid import block_average, block_mean, enlarge
+from .pyramid import block_average, block_mean, blurred_within, enlarge
 from .regions import Box
 from .scene import Scene
 from .source_map import SourceMap
@@ -37,7 +37,7 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
     area = frame.scaled(cell)
     canvas, hole, known = (area.cut_from(plane) for plane in (scene.canvas, scene.hole, scene.known))
     gradients, grain = _Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell)
-    extremes = _extremes(canvas, known)
+    rim, extremes = _Rim(canvas, hole, known, cell), _extremes(canvas, known)
 
     for label, bounds in Box.of_labels(labels[frame.slices]):
         box = bounds.grown(MARGIN).within(frame.shape)
@@ -53,14 +53,14 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
         gradients.add(box, cells, share > 0.5, own)
         if cell > 1:
             grain.add(box, pixels - enlarge(membrane(cells, share > 0), cell), drawn, own)
+        else:  # in larger cells, fringes are part of the grain
+            rim.add(box, cells, drawn, own)
 
-    cells, share = block_average(canvas, known, cell)
-    hole_cells = block_mean(hole, cell) > 0
-    result = gradients.integrated(cells, hole_cells, (share > 0) & ~hole_cells, scene)
+    result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, scene)
     if cell > 1:
         checkpoint(0.9)
-        result = enlarge(membrane(result, hole_cells | (share > 0)), cell) + grain.blended()
-        result += _rim_correction(canvas - result, hole, known, cell)
+        result = enlarge(membrane(result, rim.hole | rim.known), cell) + grain.blended()
+    result += _rim_correction(canvas - result, hole, known, cell)
     if extremes:  # steps that add up may overshoot
         result = result.clip(np.min(extremes, axis=0), np.max(extremes, axis=0))
     whole, inside = scene.canvas.copy(), area.within(scene.hole.shape)
@@ -122,6 +122,28 @@ class _Gradients:
 
 def _strength(steps: Array) -> Array:
     return np.sqrt(np.einsum("...c,...c", steps, steps) / min(3, steps.shape[-1]))
+
+
+class _Rim:
+    """The cells around the hole, and the fringe of colour by which the nearest of them differ from the patches.
+
+    JPEG and lenses leave such fringes along edges. One that runs along the rim would be spread over the whole hole as
+    a tint, so the hole is joined to the rim without it.
+    """
+
+    def __init__(self, canvas: Array, hole: Array, known: Array, cell: int) -> None:
+        self.colours, share = block_average(canvas, known, cell)
+        self.hole = block_mean(hole, cell) > 0
+        self.known = (share > 0) & ~self.hole
+        self.fringe = np.zeros_like(self.colours)
+
+    def add(self, box: Box, cells: Array, drawn: Array, own: Array) -> None:
+        shared = self.known[box.slices] & drawn
+        touching = shared & dilate(own, 1)
+        if touching.any():
+            misfit = (self.colours[box.slices] - cells)[..., :3]
+            fine = (misfit - blurred_within(misfit, shared, MARGIN))[touching]
+            self.fringe[box.slices][touching, :3] = fine - fine.mean(1, keepdims=True)  # brightness is joined exactly
 
 
 class _Grain:

@@ -1,6 +1,6 @@
 """The claims of Yin and Chua and of Berger and Memisevic, each on three exemplars with two seeds.
 
-Words on the command line pick among them: scales, longer, shifts, symmetry, fill, cost.
+Words on the command line pick among them: scales, larger, shifts, symmetry, fill, cost.
 """
 
 import sys
@@ -59,10 +59,10 @@ def scales() -> None:
     compare("scales", [example(name, SIDE) for name in PHOTOGRAPHS], ways, LIKENESS, columns=2)
 
 
-def longer() -> None:
-    """The last step of `scales` again, at the paper's own count of iterations. That is slow, so runs are few."""
-    ways = {f"K={k}": synthesis("yin", scales=k, iterations=1000) for k in (1, 2)}
-    compare("longer", [example(name, SIDE) for name in PHOTOGRAPHS[:2]], ways, LIKENESS, seeds=(0,))
+def larger() -> None:
+    """The last step of `scales` again, at the paper's own 256 pixels. It takes 45 minutes on two cores."""
+    ways = {f"K={k}": synthesis("yin", scales=k) for k in (1, 2)}
+    compare("larger", [example(name) for name in PHOTOGRAPHS], ways, LIKENESS, columns=1)
 
 
 def shifts() -> None:
@@ -99,6 +99,6 @@ def cost() -> None:
 
 
 if __name__ == "__main__":
-    for claim in (scales, longer, shifts, symmetry, fill, cost):
+    for claim in (scales, larger, shifts, symmetry, fill, cost):
         if claim.__name__ in sys.argv[1:] or not sys.argv[1:]:
             claim()

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from ..progress import Reporter
 from . import Array, Shape
+from .pyramid import local_mean
 from .regions import Box
 
 SOFTNESS = 0.7  # pixels over which one patch's detail gives way to the next
@@ -71,18 +72,11 @@ class Mosaic:
                 if smooth:
                     patch = patch + fade * gap
                 else:
-                    broad = _local_mean(gap, covered, BROAD * self.overlap)
+                    broad = local_mean(gap, covered, BROAD * self.overlap)
                     sharp = ndimage.gaussian_filter(1 - own.astype(np.float32), SOFTNESS, truncate=3) * covered
                     patch = patch + sharp[..., None] * (gap - broad) + fade * broad
             canvas[index] = patch
         return canvas.clip(exemplar.min((0, 1)), exemplar.max((0, 1)), out=canvas)
-
-
-def _local_mean(values: Array, counted: Array, sigma: float) -> Array:
-    sums, width = np.dstack([values, counted.astype(np.float32)]), 2 * round(1.2 * sigma) + 1
-    for _ in range(2):
-        sums = ndimage.uniform_filter(sums, (width, width, 1))
-    return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-3)
 
 
 def _fade(covered: Array, overlap: int) -> Array:

@@ -71,15 +71,25 @@ def closed(picture: Picture, axis: int, period: float, band: int) -> Picture:
     return replace(picture, data=np.moveaxis(data, 0, axis))
 
 
-def in_whole_periods(periods: Sequence[float | None], shape: Shape, wrap: Wrap) -> Shape:
+def in_whole_periods(periods: Sequence[float | None], lattice: Array | None, shape: Shape, wrap: Wrap) -> Shape:
     """The nearest shape to `shape` in which a pattern with these periods, down and across, can wrap."""
     sides = list(shape)
     for axis in np.flatnonzero(wrap).tolist():
         if found := periods[axis]:
-            whole = round(round(shape[axis] / found) * found)
-            if 1 < abs(whole - shape[axis]) <= MOST_STRETCH * shape[axis]:
-                sides[axis] = whole
+            sides[axis] = _closing_length(shape[axis], found, lattice, axis)
     return sides[0], sides[1]
+
+
+def _closing_length(length: int, period: float, lattice: Array | None, axis: int) -> int:
+    def closes_lattice(whole: int) -> bool:
+        """Bricks have a period of one course, but close only after an even number."""
+        cycles = 0 if lattice is None else whole * np.linalg.inv(lattice)[axis]
+        return bool(np.abs(cycles - np.rint(cycles)).max() < 0.25)
+
+    wholes = [round(count * period) for count in (length // period, length // period + 1)]
+    in_reach = [whole for whole in wholes if abs(whole - length) <= MOST_STRETCH * length]
+    best = min(in_reach, key=lambda whole: (not closes_lattice(whole), abs(whole - length)), default=length)
+    return best if abs(best - length) > 1 else length
 
 
 def stretched(picture: Picture, shape: Shape, *, blended: bool) -> Array:

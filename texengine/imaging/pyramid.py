@@ -63,6 +63,15 @@ def blurred_within(image: Array, counted: Array, sigma: float) -> Array:
     return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-6)
 
 
+def local_mean(image: Array, counted: Array, sigma: float) -> Array:
+    """Much the same from two box filters, whose time does not grow with `sigma`."""
+    sums = np.dstack([image, np.ones_like(counted)]) * counted[..., None]
+    width = 2 * round(1.2 * sigma) + 1
+    for _ in range(2):
+        sums = ndimage.uniform_filter(sums, (width, width, 1))
+    return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-3)
+
+
 def enlarge(blocks: Array, factor: int) -> Array:
     """A smooth image (H, W, C) from the means of its blocks."""
     return resize(blocks, (blocks.shape[0] * factor, blocks.shape[1] * factor))

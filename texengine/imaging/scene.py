@@ -24,6 +24,7 @@ class Scene:
     splits: tuple[int, ...] = ()  # the columns at which further exemplars begin, if it is several side by side
     maps: Array | None = None  # exemplar-sized channels of a material's other maps, which joins should suit too
     period: float = 0  # of the exemplar's pattern, in pixels, if it is regular
+    lattice: Array | None = None  # that pattern's two steps, if it repeats both ways, at whatever slant
     followed: bool = False  # other maps or channels must agree with the colour, so the result has to be a plan
     normals: int = 0  # the convention of the first three channels, if they are vectors that turn with their source
     started: bool = False  # the hole already holds another method's result

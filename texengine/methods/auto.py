@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import note
 from ..imaging import Array
 from ..imaging.creases import is_smooth
+from ..imaging.lattice import find_lattice
 from ..imaging.membrane import membrane
 from ..imaging.mosaic import Mosaic
 from ..imaging.pyramid import halvings, resize
@@ -46,7 +47,8 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
         return _mosaic(scene, scene, settings, rng, reporter)
     if asked or scene.hole.size <= LARGEST_BY_NETWORK:
         return _by_network(scene, settings, rng, reporter)
-    if scene.sample.sum() >= AMPLE:
+    # The network's texture would be out of step with a regular exemplar.
+    if scene.sample.sum() >= AMPLE or scene.lattice is not None:
         return _mosaic(scene, scene, settings, rng, reporter)
 
     making, planning, drawing = reporter.split([10, 1, 1])
@@ -72,13 +74,15 @@ def _mosaic(pool: Scene, scene: Scene, settings: Settings, rng: np.random.Genera
     wanted = max(16, share * span, min(scene.period / OVERLAP, 2 * share * span))
     side, wrap = settings.patch_size or round(wanted), scene.trim or Wrap(scene.wrap, scene.wrap)
     steering = None if scene.sketch is None else by_sketch(scene, scene.sketch)
-    layout = Layout(scene.hole.shape, side, wrap, span, _keeps_lanes(scene) and steering is None)
+    lanes = _keeps_lanes(scene) and steering is None
+    lattice = None if lanes or steering else scene.lattice
+    layout = Layout(scene.hole.shape, side, wrap, span, lanes, lattice)
     matched = pool.exemplar if pool.maps is None else np.dstack([pool.exemplar, pool.maps])
     return tessellate(matched, pool.sample, layout, rng, reporter, steering)
 
 
 def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Mosaic:
-    parts = [part for _, part in exemplars(scene)]
+    parts = [replace(part, lattice=find_lattice(part.exemplar, part.sample)) for _, part in exemplars(scene)]
     steps = reporter.split([1] * len(parts))
     layers = [_mosaic(part, part, settings, rng, step) for part, step in zip(parts, steps, strict=True)]
     return interlocked(scene, layers, rng)

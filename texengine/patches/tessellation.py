@@ -19,7 +19,7 @@ from ..progress import Reporter
 from .cut import cut_out
 from .quilting import fitting_side, whole_patches
 from .search import PatchSearch, choose
-from .steering import Steering
+from .steering import Steering, by_lattice
 from .uses import Uses, landmarks
 
 OVERLAP = 0.3  # of a patch's side
@@ -33,6 +33,7 @@ class Layout(NamedTuple):
     wrap: Wrap
     span: int  # the side of one exemplar, of which the source may hold several
     lanes: bool = False  # along the axis that does not wrap, each patch comes from its own place
+    lattice: Array | None = None  # the two steps of a regular pattern, which all patches keep to
 
 
 def tessellate(
@@ -43,14 +44,16 @@ def tessellate(
     reporter: Reporter,
     steering: Steering | None = None,
 ) -> Mosaic:
-    shape, side, wrap, span, lanes = layout
+    shape, side, wrap, span, lanes, lattice = layout
     side = fitting_side(sample, shape, side, wrap)
     allowed, overlap = whole_patches(sample, side), int(OVERLAP * side)
     if not allowed.any():
         raise TexengineError("The exemplar has no whole patch to copy; select a more solid area of it.")
     search, uses = PatchSearch(exemplar), Uses(landmarks(exemplar, sample, span), side, shape, wrap, span)
     canvas, covered = np.zeros((*shape, exemplar.shape[2]), np.float32), np.zeros(shape, bool)
-    floor = 0.02 * float(exemplar[sample].var(0).sum()) + 1e-9  # so that perfect matches still pay for reuse
+    variance = float(exemplar[sample].var(0).sum())
+    floor = 0.02 * variance + 1e-9  # so that perfect matches still pay for reuse
+    out_of_step = None if lattice is None else by_lattice(lattice, allowed, shape, wrap, side - overlap, variance)
     fairness = _fairness(search, exemplar, sample, side, floor)
     places, pieces = list(_places(shape, side, overlap, wrap, lanes, rng)), []
     for number, whole in enumerate(places):
@@ -58,7 +61,10 @@ def tessellate(
         place = whole.within(shape, wrap)
         index, part = place.on(shape), place.inside(whole)
         window, seen = (whole.inside(place).cut_from(plane[index]) for plane in (canvas, covered))
-        costs = _in_register(search.distances(window, seen) + floor) * fairness * uses.cost(whole)
+        misfits = search.distances(window, seen) + floor
+        if out_of_step:
+            misfits += out_of_step(whole)
+        costs = _in_register(misfits) * fairness * uses.cost(whole)
         if steering:
             costs += steering(whole) * fairness
         offered = allowed & _lane(allowed.shape, whole, wrap) if lanes else allowed

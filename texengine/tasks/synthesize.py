@@ -134,7 +134,8 @@ def synthesize(
         _check_size(name, shape)
 
     # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
-    made_shape = in_whole_periods(learnt.periods, shape, edges) if method == "auto" and not further else shape
+    closes = method == "auto" and not further
+    made_shape = in_whole_periods(learnt.periods, learnt.lattice, shape, edges) if closes else shape
     tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
     result = _run(names, _scene(learnt, made_shape, edges, tone, guide), settings, planning)
@@ -160,6 +161,7 @@ def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: 
         splits=learnt.splits,
         maps=learnt.other_channels(),
         period=max(found or 0 for found in learnt.periods),
+        lattice=learnt.lattice,
         followed=learnt.is_followed,
         stepped=is_stepped(rgb, valid),
     )

@@ -60,6 +60,12 @@ def copied(result: Array, exemplar: Array) -> float:
     return float(((queries @ _patches(exemplar).T).max(1) > SAME).mean())
 
 
+def seam(image: Array) -> float:
+    values = np.atleast_3d(image).astype(float)
+    steps = [np.abs(values - np.roll(values, 1, axis)).mean((1 - axis, 2)) for axis in (0, 1)]
+    return max(float(step[0] / np.quantile(step[1:], 0.95)) for step in steps)
+
+
 def asymmetry(image: Array) -> float:
     """The difference from the left-right mirror image: 0 for a perfect symmetry, about 1 for none."""
     centred = image - image.mean((0, 1))

@@ -1,0 +1,61 @@
+"""How a large tile looks from near by, and whether every map of a set tiles. Results are kept in build/tiles."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+import texengine
+from texengine.imaging import Array
+
+from . import scores
+from .common import example, keep, print_row
+from .quality import TEXTURES, opened
+
+SIDE, CROP = 1024, 256
+CORNERS = ((100, 100), (100, 640), (640, 100), (640, 640))  # no multiples of the crop, so a repeat shows its joins
+
+
+def crop_scores(large: Array, exemplar: Array) -> list[float]:
+    crops = [large[top : top + CROP, left : left + CROP] for top, left in CORNERS]
+    return [
+        float(np.mean([score(crop, exemplar) for crop in crops]))
+        for score in (scores.look, scores.layout, scores.copied)
+    ]
+
+
+def derived_maps(colour: Array) -> dict[str, Array]:
+    """A set such as a material tool guesses from one photograph: what is light is high and smooth."""
+    grey = colour.mean(2, dtype=np.float32) / 255
+    height = ndimage.gaussian_filter(grey, 2)
+    down, across = np.gradient(10 * height)
+    vectors = np.dstack([-across, down, np.ones_like(height)])
+    normal = 0.5 + 0.5 * vectors / np.linalg.norm(vectors, axis=2, keepdims=True)
+    return {"height": height, "normal": normal, "roughness": 1 - grey}
+
+
+def worst_seam(colour: Array, maps: dict[str, Array]) -> float:
+    return max(scores.seam(each) for each in (colour, *maps.values()))
+
+
+def measure(name: str, exemplar: Array) -> list[float]:
+    large = keep(texengine.synthesize(exemplar, SIDE, tile=True), "tiles", name)
+    repeated = np.pad(exemplar, ((0, SIDE), (0, SIDE), (0, 0)), "wrap")
+    maps = derived_maps(exemplar)
+    grown, tiled = texengine.synthesize(exemplar, SIDE, tile=True, maps=maps), texengine.tile(exemplar, maps=maps)
+    return [*crop_scores(large, exemplar), crop_scores(repeated, exemplar)[0], worst_seam(*grown), worst_seam(*tiled)]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--exemplars", nargs="+", type=Path, help="to score these, and not the examples")
+    paths = parser.parse_args().exemplars
+    exemplars = {path.stem: opened(path) for path in paths} if paths else {name: example(name) for name in TEXTURES}
+    print_row("", "look", "layout", "copied", "look, repeated", "seam, synthesize", "seam, tile")
+    rows = []
+    for name, exemplar in exemplars.items():
+        rows.append(measure(name, exemplar))
+        print_row(name, *rows[-1])
+    print_row("Mean", *np.mean(rows, 0).tolist())
+    print_row("Median", *np.median(rows, 0).tolist())

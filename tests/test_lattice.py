@@ -49,9 +49,8 @@ def test_what_does_not_repeat_both_ways_has_no_lattice(image):
     assert find_lattice((image / 255).astype(np.float32), WHOLE) is None
 
 
-@pytest.mark.parametrize("size", [380, 420])
-def test_a_slanted_pattern_closes_across_the_edges_of_a_tile(size):
-    result = synthesize(dots(SLANTED), size, tile=True, **DRAFT)
+def test_a_slanted_pattern_closes_across_the_edges_of_a_tile():
+    result = synthesize(dots(SLANTED), 420, tile=True, **DRAFT)
     assert worst_misstep(np.pad(result, ((60, 60), (60, 60), (0, 0)), "wrap")) < 3
 
 

@@ -2,6 +2,7 @@
 
 The best of several small quilts sets the layout, and the network makes the pixels anew. That is too slow for a large
 result, so the network then makes only some fresh texture, and the result is laid out from that and the exemplar.
+A regular pattern is laid out from the exemplar alone, on its lattice.
 """
 
 from dataclasses import replace

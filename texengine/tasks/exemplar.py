@@ -9,7 +9,6 @@ import numpy as np
 from ..errors import TexengineError, note
 from ..imaging import Array
 from ..imaging.conversion import ImageLike, as_picture
-from ..imaging.lattice import find_lattice
 from ..imaging.lighting import levelled
 from ..imaging.masks import as_selection
 from ..imaging.periods import period
@@ -72,10 +71,6 @@ class Exemplar:
     def periods(self) -> list[float | None]:
         """Down and across, where its pattern is regular."""
         return [period(self.maps[0], axis) for axis in (0, 1)]
-
-    @cached_property
-    def lattice(self) -> Array | None:
-        return None if self.splits else find_lattice(self.source.rgb, self.source.valid)
 
     @property
     def is_followed(self) -> bool:

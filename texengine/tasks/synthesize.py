@@ -10,6 +10,7 @@ from typing_extensions import Unpack
 from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.conversion import ImageLike, ImageT, as_picture
+from ..imaging.lattice import find_lattice
 from ..imaging.mosaic import Mosaic
 from ..imaging.periods import in_whole_periods
 from ..imaging.pyramid import resize
@@ -134,11 +135,13 @@ def synthesize(
         _check_size(name, shape)
 
     # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
-    closes = method == "auto" and not further
-    made_shape = in_whole_periods(learnt.periods, learnt.lattice, shape, edges) if closes else shape
+    keeps_pattern = method == "auto" and not further
+    lattice = find_lattice(learnt.source.rgb, learnt.source.valid) if keeps_pattern else None
+    made_shape = in_whole_periods(learnt.periods, lattice, shape, edges) if keeps_pattern else shape
     tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
-    result = _run(names, _scene(learnt, made_shape, edges, tone, guide), settings, planning)
+    scene = replace(_scene(learnt, made_shape, edges, tone, guide), lattice=lattice)
+    result = _run(names, scene, settings, planning)
 
     pictures = [replace(each, metadata=each.metadata.for_a_new_picture()) for each in learnt.maps]
     if isinstance(result, SourceMap):
@@ -161,7 +164,6 @@ def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: 
         splits=learnt.splits,
         maps=learnt.other_channels(),
         period=max(found or 0 for found in learnt.periods),
-        lattice=learnt.lattice,
         followed=learnt.is_followed,
         stepped=is_stepped(rgb, valid),
     )

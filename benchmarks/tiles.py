@@ -1,6 +1,7 @@
 """How a large tile looks from near by, and whether every map of a set tiles. Results are kept in build/tiles."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,8 @@ SIDE, CROP = 1024, 256
 CORNERS = ((100, 100), (100, 640), (640, 100), (640, 640))  # no multiples of the crop, so a repeat shows its joins
 
 
-def crop_scores(large: Array, exemplar: Array) -> list[float]:
-    crops = [large[top : top + CROP, left : left + CROP] for top, left in CORNERS]
-    return [
-        float(np.mean([score(crop, exemplar) for crop in crops]))
-        for score in (scores.look, scores.layout, scores.copied)
-    ]
+def on_crops(score: Callable[[Array, Array], float], large: Array, exemplar: Array) -> float:
+    return float(np.mean([score(large[top : top + CROP, left : left + CROP], exemplar) for top, left in CORNERS]))
 
 
 def derived_maps(colour: Array) -> dict[str, Array]:
@@ -44,7 +41,8 @@ def measure(name: str, exemplar: Array) -> list[float]:
     repeated = np.pad(exemplar, ((0, SIDE), (0, SIDE), (0, 0)), "wrap")
     maps = derived_maps(exemplar)
     grown, tiled = texengine.synthesize(exemplar, SIDE, tile=True, maps=maps), texengine.tile(exemplar, maps=maps)
-    return [*crop_scores(large, exemplar), crop_scores(repeated, exemplar)[0], worst_seam(*grown), worst_seam(*tiled)]
+    near_by = [on_crops(score, large, exemplar) for score in (scores.look, scores.layout, scores.copied)]
+    return [*near_by, on_crops(scores.look, repeated, exemplar), worst_seam(*grown), worst_seam(*tiled)]
 
 
 if __name__ == "__main__":

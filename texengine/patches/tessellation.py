@@ -54,7 +54,7 @@ def tessellate(
     variance = float(exemplar[sample].var(0).sum())
     floor = 0.02 * variance + 1e-9  # so that perfect matches still pay for reuse
     out_of_step = None if lattice is None else by_lattice(lattice, allowed, shape, wrap, side - overlap, variance)
-    fairness = _fairness(search, exemplar, sample, side, floor)
+    fairness = _fairness(search, exemplar[sample].mean(0), side, variance, floor)
     places, pieces = list(_places(shape, side, overlap, wrap, lanes, rng)), []
     for number, whole in enumerate(places):
         reporter(number / len(places), lambda: canvas[..., :3])
@@ -84,10 +84,10 @@ def _in_register(distances: Array) -> Array:
     return distances * np.where(distances > ndimage.minimum_filter(distances, 5), np.float32(ASKEW_COST), 1)
 
 
-def _fairness(search: PatchSearch, exemplar: Array, sample: Array, side: int, floor: float) -> Array:
+def _fairness(search: PatchSearch, mean: Array, side: int, variance: float, floor: float) -> Array:
     """A factor for each source. A bland patch is near to everything, and would crowd out the lively ones."""
-    mean = np.broadcast_to(exemplar[sample].mean(0), (side, side, exemplar.shape[2]))
-    usual = search.distances(mean, np.ones((side, side))) + float(exemplar[sample].var(0).sum()) + floor
+    bland = np.broadcast_to(mean, (side, side, len(mean)))
+    usual = search.distances(bland, np.ones((side, side))) + variance + floor
     return 1 / usual
 
 

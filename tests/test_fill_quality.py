@@ -14,10 +14,10 @@ from texengine.imaging.scene import Scene
 from texengine.imaging.warp import shift
 from texengine.methods import hybrid
 from texengine.neural.vgg import load_vgg
-from texengine.planning.descriptors import describe
-from texengine.planning.growth import Patchwork
-from texengine.planning.seams import cut
-from texengine.planning.workspace import Workspace
+from texengine.completion.descriptors import describe
+from texengine.completion.growth import Patchwork
+from texengine.completion.seams import cut
+from texengine.completion.workspace import Workspace
 
 DRAFT = {"quality": "draft"}
 

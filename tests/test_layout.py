@@ -7,10 +7,10 @@ from support import ROOT
 FLOORS = [
     {"errors", "progress", "bundle"},
     {"imaging", "inputs"},
-    {"recipes"},
+    {"masks", "recipes"},
     {"options"},
     {"optimiser"},
-    {"neural", "patches", "planning", "statistical"},
+    {"completion", "neural", "patches", "statistical"},
     {"trained"},
     {"methods"},
     {"tasks"},

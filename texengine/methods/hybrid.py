@@ -13,15 +13,15 @@ from ..imaging.render import render
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import Settings
-from ..planning.choosing import Style
-from ..planning.consensus import advice, broad_colour, consensus
-from ..planning.descriptors import rough_picture
-from ..planning.growth import Patchwork, grow
-from ..planning.planes import find_planes
-from ..planning.registration import register
-from ..planning.seams import cut
-from ..planning.sites import site_spacing
-from ..planning.workspace import Workspace
+from ..completion.choosing import Style
+from ..completion.consensus import advice, broad_colour, consensus
+from ..completion.descriptors import rough_picture
+from ..completion.growth import Patchwork, grow
+from ..completion.planes import find_planes
+from ..completion.registration import register
+from ..completion.seams import cut
+from ..completion.sites import site_spacing
+from ..completion.workspace import Workspace
 from ..progress import Reporter
 from ..recipes import REFINEMENT
 

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from texengine import options, recipes
     from texengine.imaging import conversion, masks
     from texengine.inputs import Input
+    from texengine.masks import growing
     from texengine.optimiser import device as devices
     from texengine.tasks import declarations
 else:
@@ -14,8 +15,20 @@ else:
     from ..texengine import options, recipes
     from ..texengine.imaging import conversion, masks
     from ..texengine.inputs import Input
+    from ..texengine.masks import growing
     from ..texengine.optimiser import device as devices
     from ..texengine.tasks import declarations
 
 Selection = masks.Selection
-__all__ = ["Input", "Selection", "conversion", "declarations", "devices", "masks", "options", "recipes", "texengine"]
+__all__ = [
+    "Input",
+    "Selection",
+    "conversion",
+    "declarations",
+    "devices",
+    "growing",
+    "masks",
+    "options",
+    "recipes",
+    "texengine",
+]

@@ -6,7 +6,7 @@ import numpy as np
 from torch import Tensor
 
 from . import host
-from .engine import Selection, conversion, declarations, masks, options, texengine
+from .engine import Selection, conversion, declarations, growing, masks, options, texengine
 from .inputs import SETTINGS, Controls, controls, task_inputs
 
 # A node's docstring is part of its help page: see help_pages.py.
@@ -72,10 +72,11 @@ class Inpaint(_Task, task="inpaint"):
     def call(self, **arguments: Any) -> tuple[Any, ...]:
         image, mask = arguments.pop("image"), arguments.pop("mask")
         invert, hard = arguments.pop("invert_mask", False), arguments.pop("hard_mask", False)
-        coverage = masks.as_coverage(mask, conversion.as_picture(image), invert=invert, hard=hard)
+        picture = conversion.as_picture(image)
+        coverage = masks.as_coverage(mask, picture, invert=invert, hard=hard)
         result = image, arguments.setdefault("maps", [])
         if coverage.any():  # a detector that finds nothing in one frame must not stop the batch
-            coverage = masks.widened(coverage, arguments.pop("grow", 0))
+            coverage = growing.grown(coverage, picture, arguments.pop("grow", 0))
             result = texengine.inpaint(image, Selection(coverage), **arguments)
         return _stacked(result), coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
 

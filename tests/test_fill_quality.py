@@ -10,14 +10,14 @@ import scenes
 from scenes import clouds, disc, is_sky
 from support import gap, hole, texture
 from texengine import TexengineError, extend, inpaint
-from texengine.imaging.scene import Scene
-from texengine.imaging.warp import shift
-from texengine.methods import hybrid
-from texengine.neural.vgg import load_vgg
 from texengine.completion.descriptors import describe
 from texengine.completion.growth import Patchwork
 from texengine.completion.seams import cut
 from texengine.completion.workspace import Workspace
+from texengine.imaging.scene import Scene
+from texengine.imaging.warp import shift
+from texengine.methods import hybrid
+from texengine.neural.vgg import load_vgg
 
 DRAFT = {"quality": "draft"}
 

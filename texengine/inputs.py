@@ -9,6 +9,7 @@ from typing import Any, Literal
 from .errors import TexengineError
 
 Kind = Literal["image", "mask", "size", "int", "float", "flag", "choice", "text"]
+AUTO = "auto"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Input:
     bounds: tuple[Any, Any] = (None, None)  # of a number, or of a size's sides
     required: bool = False
     several: bool = False  # of a picture: Python and the command line take any number
+    measured: bool = False  # of an int: it also takes "auto", for which a number's control holds -1
     expert: bool = False  # hosts fold it away
     # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
     # inputs in order of release, and a new one needs a higher number than any that is out.
@@ -46,6 +48,8 @@ class Input:
     @property
     def lowest(self) -> Any:
         """The least that a number's control may hold."""
+        if self.measured:
+            return -1
         return self.bounds[0] if self.unset is None else self.unset
 
     @property
@@ -55,15 +59,21 @@ class Input:
 
     @property
     def tooltip(self) -> str:
+        if self.measured:
+            return f"{self.help} -1 is automatic."
         return f"{self.help} {self.unset} is automatic." if isinstance(self.unset, int) else self.help
 
     def from_control(self, value: Any) -> Any:
+        if self.measured and value == -1:
+            return AUTO
         return None if value == self.unset else value
 
     def check(self, value: object) -> Any:
         name = self.name.replace("_", " ")
         if value is None:
             return self.default
+        if self.measured:
+            return AUTO if isinstance(value, str) and value == AUTO else whole_number(name, value, *self.bounds, AUTO)
         if self.kind == "int":
             return whole_number(name, value, *self.bounds)
         if self.kind == "float":
@@ -75,15 +85,25 @@ class Input:
         return value
 
 
+def number_or_word(text: str) -> int | str:
+    """What was typed for a `measured` input, ready to be checked."""
+    try:
+        return int(text)
+    except ValueError:
+        return text.strip().lower()
+
+
 def choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     if value not in choices:
         raise TexengineError(f"There is no {name} called {value!r} here; choose from {', '.join(choices)}.")
     return str(value)
 
 
-def whole_number(name: str, value: object, low: int, high: int) -> int:
+def whole_number(name: str, value: object, low: int, high: int, word: str = "") -> int:
+    """`word` is what else the caller would have taken."""
     if not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise TexengineError(f"The {name} cannot be {value!r}; give a whole number from {low} to {high}.")
+        other = f", or {word}" if word else ""
+        raise TexengineError(f"The {name} cannot be {value!r}; give a whole number from {low} to {high}{other}.")
     return int(value)
 
 

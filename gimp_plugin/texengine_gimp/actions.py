@@ -13,6 +13,8 @@ from . import Refusal, checks
 from .pixels import COVERAGE, Box, Patch, Surface, bounds, encoding_for
 from .writing import reveal, write
 
+MEASURED_GROWTH = 8  # the most pixels by which the engine grows a selection by itself
+
 
 @dataclass(frozen=True)
 class Work:
@@ -32,7 +34,7 @@ class Target:
     image: Gimp.Image
     layer: Gimp.Layer
     maps: list[Gimp.Layer]
-    _merged: dict[Gimp.Layer | None, Gimp.Layer] = field(default_factory=dict)
+    _merged: dict[tuple[Gimp.Layer | None, ...], Gimp.Layer] = field(default_factory=dict)
 
     @property
     def layers(self) -> dict[str, Gimp.Layer]:
@@ -43,10 +45,12 @@ class Target:
         for name, layer in self.layers.items():
             yield name, layer, [patch for patch in patches if patch.surface == name]
 
-    def merged(self, without: Gimp.Layer | None) -> Gimp.Layer:
-        """All that is visible, less a sketch. It is in no image, and lasts until `close`."""
+    def merged(self, *without: Gimp.Layer | None) -> Gimp.Layer:
+        """All that is visible, less the layers that steer the fill. It is in no image, and lasts until `close`."""
         if without not in self._merged:
-            with _hidden(without):
+            with contextlib.ExitStack() as stack:
+                for layer in without:
+                    stack.enter_context(_hidden(layer))
                 self._merged[without] = Gimp.Layer.new_from_visible(self.image, self.image, "Merged")
         return self._merged[without]
 
@@ -74,7 +78,7 @@ def fill_selection(
         raise Refusal("Several layers are filled as one material, each from itself. Choose one layer to sample others.")
     for each in () if new_layer else target.layers.values():
         checks.require_writable(each, alternative=" Or tick Result on a new layer.")
-    seen = target.merged(without=options.get("guide")) if sample_merged else layer
+    seen = target.merged(options.get("guide"), options.get("avoid")) if sample_merged else layer
     surfaces = _surfaces(target, seen, options)
     if sample == "exemplar":
         surfaces["exemplar"] = _exemplar(exemplar, layer)
@@ -83,7 +87,8 @@ def fill_selection(
             raise Refusal("No channel is chosen. Save one with Select > Save to Channel, and choose it.")
         surfaces["sample"] = Surface(channel, COVERAGE, bounds(seen))
     options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not new_layer)
-    focus = bounds(seen).inside(bounds(seen)) if options["invert_mask"] else _focus(surfaces).grown(options["grow"])
+    margin = MEASURED_GROWTH if options["grow"] < 0 else options["grow"]
+    focus = bounds(seen).inside(bounds(seen)) if options["invert_mask"] else _focus(surfaces).grown(margin)
 
     def apply(patches: list[Patch]) -> None:
         with _one_undo_step(image):

@@ -21,6 +21,7 @@ LABELS = {
     "strength": "S_trength",
     "grow": "_Grow by",
     "guide": "G_uide layer",
+    "avoid": "A_void layer",
     "invert_mask": "Fill all but the selection",
     "hard_mask": "Ignore feathering",
 }

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..imaging.files import read_image
-from ..inputs import Input
+from ..inputs import Input, number_or_word
 from ..options import OPTIONS, Settings
 from ..tasks.declarations import Task
 from .batch import Batch
@@ -68,7 +68,9 @@ def flag(declared: Input) -> click.Option:
         "text": {"metavar": "TEXT"},
     }
     details, help = by_kind[declared.kind], declared.help
-    if any(declared.choices.values()):
+    if declared.measured:
+        details, help = {"type": number_or_word, "metavar": "N|auto"}, f"{help} auto measures it."
+    elif any(declared.choices.values()):
         help += " See `texengine methods`."
     elif len(declared.choices) >= 4:
         help += f" One of {', '.join(declared.choices)}."

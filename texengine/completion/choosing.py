@@ -15,6 +15,8 @@ from .workspace import Workspace
 FOUND = 4  # sources taken from each view's search
 FINALISTS = 3  # of all sources, those that are aligned
 REUSE_COST = 0.1  # for each earlier use of a source, against visible repeats
+RECENT = 400  # sources that are remembered for that
+REJECTED_COST = 0.3  # for a source that a repair has just taken out
 GAP_COST = 6.0  # for a source that lacks all the pixels which the hole needs of it
 MIRROR_COST = 0.05
 CHANCE = 0.06  # the random share of each cost, by which seeds differ
@@ -23,10 +25,11 @@ Advice = Callable[[Array], Array]  # from sites to further sources for them
 
 
 class Style(NamedTuple):
-    """How one start differs from another."""
+    """How one candidate differs from another."""
 
     size: float  # of its patches
     mirrors: bool = False
+    caution: float = 0.2  # the cost of a source for each unit of its rarity
 
 
 class Chooser:
@@ -40,18 +43,26 @@ class Chooser:
         spacing: int,
         sites: Array,
         rng: np.random.Generator,
-        advice: Advice | None,
+        advice: Sequence[Advice],
     ) -> None:
         self.workspace, self.style, self.spacing, self.sites = workspace, style, spacing, sites
         self.rng, self.advice = rng, advice
-        self.views = [View(workspace, plane, WINDOW * spacing, spacing) for plane in (np.eye(3), *planes)]
+        self.views = [
+            View(workspace, plane, WINDOW * spacing, spacing, style.caution) for plane in (np.eye(3), *planes)
+        ]
         self.probes, self.core = probe_pattern(WINDOW * spacing), square(max(1, spacing * 2 // 3))
         if workspace.thickness > spacing:  # a sample of the core will not miss the hole
             self.core = self.core[:, ::7]
         self.hole = Sampler(workspace.scene.hole)
         self.recent = np.zeros((0, 2))  # the centres of the latest sources
+        self.rejected = np.zeros((0, 2))
         self.placed = np.zeros(len(sites), bool)
         self.sources = np.tile(np.eye(3), (len(sites), 1, 1))
+
+    def resume(self, sources: Array, kept: Array) -> None:
+        """Keep these sources at the `kept` sites. The others were found wanting, and cost more to take again."""
+        self.sources, self.placed, self.rejected = sources.copy(), kept.copy(), centres(sources[~kept])
+        self.recent = centres(sources[kept])[-RECENT:]
 
     def choose(self, wave: list[int], canvas: Sampler) -> tuple[Array, Array]:
         """The sources of the sites in `wave`, and their tints."""
@@ -62,15 +73,14 @@ class Chooser:
         offered = [windows.nudged(found, int(np.ceil(self.views[0].step / 2)))]
         if self.placed.any():
             offered.append(self._continued(sites))
-        if self.advice:
-            offered.append(self.advice(sites))
+        offered += [advise(sites) for advise in self.advice]
         sources = np.concatenate(offered, axis=1)
         sources = _best(sources, self._costs(windows, sites, sources)[0], FINALISTS)
         sources = np.concatenate([sources, windows.aligned(sources)], axis=1)
         costs, tints = self._costs(windows, sites, sources)
         chosen = np.arange(len(sites)), costs.argmin(1)
         self.sources[wave], self.placed[wave] = sources[chosen], True
-        self.recent = np.concatenate([self.recent, centres(sources[chosen])])[-400:]
+        self.recent = np.concatenate([self.recent, centres(sources[chosen])])[-RECENT:]
         return sources[chosen], tints[chosen]
 
     def _searched(self, sites: Array, canvas: Sampler) -> Array:
@@ -90,15 +100,19 @@ class Chooser:
         if self.workspace.origin is not None:
             away = centres(sources) - (sites + self.workspace.origin)[:, None]
             costs *= distance_cost(away[..., 0], away[..., 1], self.spacing)
-        costs *= 1 + REUSE_COST * (
-            np.abs(centres(sources)[..., None, :] - self.recent).max(-1) < 0.6 * self.spacing
-        ).sum(-1)
+        costs *= 1 + REUSE_COST * self._uses(sources, self.recent) + REJECTED_COST * self._uses(sources, self.rejected)
+        costs *= 1 + self.style.caution * self.workspace.rarity.nearest(*project(sources, self.core[:, ::3])).mean(-1)
         costs *= 1 + MIRROR_COST * (np.linalg.det(jacobian(sources)) < 0)
 
         needed = self.hole.nearest(*project(shift(sites), self.core))[:, None]
         lacking = (needed * ~drawable(self.workspace, sources, self.core)).sum(-1) / (needed.sum(-1) + 1e-9)
         costs = costs * (1 + GAP_COST * lacking) + (lacking > 0.5) * lacking
         return costs * self.rng.uniform(1, 1 + CHANCE, costs.shape), tints
+
+    def _uses(self, sources: Array, used: Array) -> Array:
+        """How many of the centres `used` lie close to each source's."""
+        rows, columns = np.moveaxis(centres(sources), -1, 0)[..., None]
+        return (np.maximum(np.abs(rows - used[:, 0]), np.abs(columns - used[:, 1])) < 0.6 * self.spacing).sum(-1)
 
 
 def continuations(sites: Array, sources: Array, others: Array, count: int) -> Array:

@@ -1,4 +1,4 @@
-"""What several starts agree on. Their mistakes differ, and their right answers do not."""
+"""What several candidates agree on. Their mistakes differ, and their right answers do not."""
 
 from collections.abc import Sequence
 
@@ -12,20 +12,33 @@ from .descriptors import WEIGHTS
 from .growth import Patchwork
 
 WEIGHT = 0.5  # of the consensus in a window; a known pixel's is 1
+PLACE = 10  # pixels over which a candidate's faults are averaged
+TEMPERATURE = 0.6  # in standard deviations between candidates; at 0 the best would have the only say
 BROAD = 8  # pixels over which colour is averaged
 DISSENT = 0.25  # a difference this great is another object, and taking its colour would leave a ghost
 
 
-def consensus(starts: Sequence[Patchwork]) -> Array:
+def shares(faults: Array, hole: Array) -> Array:
+    """(N, H, W): each candidate's say at each pixel, by its `faults` there. It is a softmin."""
+    box = (slice(None), *Box.around(hole).grown(PLACE).within(hole.shape).slices)
+    smooth = np.zeros_like(faults)
+    smooth[box] = ndimage.gaussian_filter(faults[box], (0, PLACE, PLACE))
+    say = np.exp((smooth.min(0) - smooth) / (TEMPERATURE * smooth[:, hole].std(0).mean() + 1e-6))
+    return say / say.sum(0)
+
+
+def consensus(patchworks: Sequence[Patchwork], shares: Array) -> Array:
     """The descriptors that the hole is expected to have."""
-    mean = sum((start.vote for start in starts[1:]), starts[0].vote) / len(starts)
+    mean = np.zeros_like(patchworks[0].vote)
+    for patchwork, share in zip(patchworks, shares, strict=True):
+        mean += patchwork.vote * share[..., None]
     mean[..., WEIGHTS] = WEIGHT
     return mean
 
 
-def advice(starts: Sequence[Patchwork], sites: Array) -> Array:
-    """The sources that the starts chose near each of `sites`."""
-    return np.concatenate([continuations(start.sites, start.sources, sites, 2) for start in starts], axis=1)
+def advice(patchworks: Sequence[Patchwork], sites: Array) -> Array:
+    """The sources that the candidates chose near each of `sites`."""
+    return np.concatenate([continuations(each.sites, each.sources, sites, 2) for each in patchworks], axis=1)
 
 
 def broad_colour(picture: Array, others: Sequence[Array], hole: Array) -> Array:

@@ -3,7 +3,9 @@
 Two vanishing points give a plane's horizon. With that sent to infinity, what repeats on the plane repeats by a shift.
 """
 
+from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -24,10 +26,14 @@ TRIALS = 10  # windows around the hole on which a plane must prove itself
 GAIN = 0.08  # the least share of their cost that it must save
 
 
-def find_planes(workspace: Workspace, rng: np.random.Generator) -> list[Array]:
-    """Rectifications of the exemplar, under which the hole's surroundings repeat better than they do as they are."""
-    if workspace.origin is None:
-        return []
+class Perspective(NamedTuple):
+    planes: Sequence[Array] = ()  # rectifications, under which the hole's surroundings repeat better than as they are
+    vanishing_points: Sequence[Array] = ()  # homogeneous, on the exemplar
+
+
+def find_perspective(workspace: Workspace, rng: np.random.Generator) -> Perspective:
+    if workspace.origin is None or workspace.slight:
+        return Perspective()
     centre = np.argwhere(workspace.scene.hole).mean(0) + workspace.origin
     unit = max(workspace.scene.sample.shape) / 2
     points = _vanishing_points(*_edgels(workspace, centre, unit), rng)
@@ -41,7 +47,8 @@ def find_planes(workspace: Workspace, rng: np.random.Generator) -> list[Array]:
             rectify = np.eye(3)
             rectify[2, :2] = horizon[:2] / horizon[2] / unit
             candidates.append(rectify @ shift(-centre))
-    return _proven(candidates, workspace, rng) if candidates else []
+    on_exemplar = [shift(centre) @ (point * (unit, unit, 1)) for point in points]
+    return Perspective(_proven(candidates, workspace, rng) if candidates else (), on_exemplar)
 
 
 def _edgels(workspace: Workspace, centre: Array, unit: float) -> tuple[Array, Array, Array]:

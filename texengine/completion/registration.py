@@ -23,6 +23,8 @@ def register(source_map: SourceMap, scene: Scene, rng: np.random.Generator) -> S
     cell, labels = source_map.cell, source_map.labels
     if cell == 1 or not scene.known.any():
         return source_map
+    if source_map.foreign is not None:
+        scene = scene.without(source_map.foreign)
     reach = min(cell, FURTHEST)
     moves = np.indices((2 * reach + 1,) * 2).reshape(2, -1).T - reach
     transforms = source_map.transforms.copy()

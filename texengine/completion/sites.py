@@ -9,6 +9,7 @@ from .workspace import Workspace
 
 WINDOW = 2.4  # a window's radius, in spacings between sites
 MOST_THIN_PATCHES = 150
+SMALL = 14  # pixels between sites; a narrow sample is not worth more patches than that
 LONGEST_WAVE = 128  # sites, which bounds memory
 
 
@@ -20,6 +21,7 @@ def site_spacing(workspace: Workspace, size: float) -> int:
         wanted = max(wanted, np.sqrt(touched / MOST_THIN_PATCHES))
     if workspace.sketch is not None:  # smaller patches follow its shapes more closely
         wanted *= 0.6
+    wanted = min(wanted, max(SMALL, size * workspace.room / 2))
     return max(2, round(min(wanted, np.sqrt(workspace.scene.sample.sum()) / 4)))
 
 

@@ -31,7 +31,7 @@ def bell(distance: Array) -> Array:
 class View:
     """The exemplar, seen as it is or with a plane in it rectified. Within a view, a source is a mere shift."""
 
-    def __init__(self, workspace: Workspace, rectify: Array, radius: float, spacing: int) -> None:
+    def __init__(self, workspace: Workspace, rectify: Array, radius: float, spacing: int, caution: float = 0) -> None:
         self.spacing, self.origin = spacing, workspace.origin
         self.step = step = max(1.0, radius / REACH)
         corner, shape = _bounds(rectify, workspace.scene.sample.shape, step)
@@ -51,6 +51,7 @@ class View:
         clearance = workspace.clearance.nearest(self.rows, self.columns) * inside
         needed = min(0.6 * spacing, np.quantile(clearance[clearance > 0], 0.6)) if clearance.any() else 1
         self.barred = np.where(clearance >= needed, 0, np.inf).astype(np.float32)
+        self.rarity_cost = 1 + caution * workspace.rarity.nearest(self.rows, self.columns)
 
         # A window is so small that its transform is quicker as two matrix products than as an FFT.
         offsets = np.arange(-REACH, REACH + 1)
@@ -72,7 +73,7 @@ class View:
         turn(windows, jacobian(np.linalg.inv(from_site)) / self.step)
         found = np.zeros((len(sites), count, 2))
         for window, place, best in zip(windows, places, found, strict=True):
-            costs = self._costs(window)
+            costs = self._costs(window) * self.rarity_cost
             if self.origin is not None:
                 row, column = place.astype(np.float32)
                 costs *= distance_cost(self.rows - row, self.columns - column, self.spacing)

@@ -1,31 +1,45 @@
 """The scene at its working scale, where every hole is about as thick, and what all the starts share."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
-from ..imaging.morphology import thickness
-from ..imaging.pyramid import block_average, block_mean
+from ..imaging.membrane import membrane
+from ..imaging.pyramid import enlarge
 from ..imaging.regions import Box
+from ..imaging.render import render
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..imaging.warp import Sampler, enlargement, is_shift
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
+from .layout.reading import Layout, read_layout
+from .rarity import rarity
+from .scale import shrunk, thickness_of, working_cell
 
-THICKNESS = 130  # of a hole at the working scale; at 40, lattices turn to mush
-AREA = 80_000  # the most that it should cover there
-LARGEST_AREA = 1_000_000  # and the most that it may, for the memory of the Poisson solver
+# A hole that is thinner or smaller than this has no layout, and nothing for candidates to disagree on.
+SCRATCH, SPECK = 14, 1200  # pixels
+LARGE = 150**2  # cells of a hole whose fills can be judged and retouched at half size
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 
 
 class Workspace:
     def __init__(self, scene: Scene) -> None:
-        across = thickness(np.pad(scene.hole[Box.around(scene.hole).slices], 1))
-        self.cell = _cell(scene, across)
+        across = thickness_of(scene.hole)
+        self.cell = working_cell(scene, across)
         self.thickness = across / self.cell
-        self.scene = small = _shrunk(scene, self.cell)
+        self.slight = self.thickness < SCRATCH or scene.hole.sum() < SPECK
+        self.whole = small = shrunk(scene, self.cell)  # with all that is foreign to the hole
+        self.layout = Layout()
+        if not self.slight and scene.sketch is None:
+            self.layout = read_layout(scene, small, self.cell, self.thickness)
+        if self.layout.foreign is not None:
+            scene = scene.without(self.layout.foreign)
+            small = shrunk(scene, self.cell)
+        self.scene = small
+        self.large = small.hole.sum() > LARGE
         self.origin = None if scene.origin is None else np.divide(scene.origin, self.cell)
 
         self.retouchable = not (scene.stepped or scene.followed or scene.normals)
@@ -42,6 +56,10 @@ class Workspace:
         self.slopes = Sampler(_with_slopes(exemplar[..., BRIGHTNESS] + exemplar[..., DETAIL], small.sample))
         # How far each pixel lies inside the sample.
         self.clearance = Sampler(ndimage.distance_transform_cdt(np.pad(small.sample, 1))[1:-1, 1:-1])
+        self.rarity = Sampler(
+            rarity(self.canvas[..., VALUES], small.known, small.hole, exemplar[..., VALUES], small.sample)
+        )
+        self.room = float(np.quantile(self.clearance.image[small.sample], 0.95))  # the radius of a patch that fits
 
         self.sketch = None
         if small.sketch is not None:
@@ -52,30 +70,26 @@ class Workspace:
         scale = enlargement(self.cell)
         transforms = scale @ source_map.transforms @ np.linalg.inv(scale)
         transforms = np.where(is_shift(source_map.transforms)[:, None, None], transforms.round(), transforms)
-        return replace(source_map, transforms=transforms, cell=self.cell)
+        strokes = tuple(stroke.enlarged(self.cell) for stroke in self.layout.strokes)
+        return replace(source_map, transforms=transforms, cell=self.cell, foreign=self.layout.foreign, strokes=strokes)
 
+    def picture(self, source_map: SourceMap, *, roughly: bool = False) -> Array:
+        """The whole scene at the working scale, with its hole drawn. `roughly` draws a large one at half size."""
+        drawn = self._at_half_size(source_map) if roughly and self.large else render(source_map, self.scene)
+        picture = np.where(self.scene.hole[..., None], drawn, self.whole.canvas)
+        for stroke in self.layout.strokes:
+            stroke.draw(picture, self.whole.canvas, self.scene.hole)
+        return picture
 
-def _cell(scene: Scene, across: int) -> int:
-    wanted = round(across / THICKNESS)
-    if across > 24:  # a web of scratches is not helped by shrinking
-        wanted = max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / AREA))))
-    wanted = min(wanted, int(np.sqrt(scene.sample.sum()) / 48))  # a small exemplar must keep its features
-    return max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
+    @cached_property
+    def _half(self) -> Scene:
+        return shrunk(self.scene, 2)
 
-
-def _shrunk(scene: Scene, cell: int) -> Scene:
-    if cell == 1:
-        return scene
-    canvas, known = block_average(scene.canvas, scene.known, cell)
-    exemplar, sample = canvas, known
-    if scene.exemplar is not scene.canvas or not np.array_equal(scene.sample, scene.known):
-        exemplar, sample = block_average(scene.exemplar, scene.sample, cell)
-    sketch = None
-    if scene.sketch is not None:
-        sketch = np.dstack(block_average(scene.sketch[..., :3], scene.sketch[..., 3], cell))
-    origin = scene.origin and (scene.origin[0] // cell, scene.origin[1] // cell)
-    hole = block_mean(scene.hole, cell) > 0
-    return Scene(canvas, hole, exemplar, sample >= 0.9 * sample.max(), known == 0, origin, sketch=sketch)
+    def _at_half_size(self, source_map: SourceMap) -> Array:
+        labels = ndimage.maximum_filter(source_map.labels, 2, origin=-1)[::2, ::2]
+        transforms = np.linalg.inv(enlargement(2)) @ source_map.transforms @ enlargement(2)
+        half = membrane(render(SourceMap(labels, transforms), self._half), self._half.hole | self._half.known)
+        return Box(0, 0, *self.scene.hole.shape).cut_from(enlarge(half, 2))
 
 
 def _with_slopes(grey: Array, sample: Array) -> Array:

@@ -4,7 +4,7 @@ from typing import Any
 
 import gradio as gr
 
-from ..inputs import Input
+from ..inputs import AUTO, Input, number_or_word
 
 LONGEST_SLIDER = 100  # a wider range gets a field for its number
 
@@ -16,6 +16,8 @@ def controls_for(declared: Input, key: str) -> list[Any]:
     if declared.kind == "size":
         with gr.Row():
             return [gr.Number(384, label=side, precision=0, elem_id=f"{key}-{side}") for side in ("Width", "Height")]
+    if declared.measured:
+        return [gr.Textbox(AUTO, max_lines=1, **common | {"info": f"{declared.help} auto measures it."})]
     if declared.kind == "flag":
         return [gr.Checkbox(value, **common)]
     if declared.kind == "text":
@@ -34,4 +36,6 @@ def controls_for(declared: Input, key: str) -> list[Any]:
 
 def value_of(declared: Input, values: list[Any]) -> Any:
     """The argument that these controls' values stand for."""
+    if declared.measured:
+        return declared.check(number_or_word(values[0] or AUTO))
     return tuple(values) if declared.kind == "size" else declared.check(declared.from_control(values[0]))

@@ -44,7 +44,7 @@ def find_holes(mask: Array, *, wrap: Wrap = NO_WRAP) -> list[Hole]:
     for label, in_cells in Box.of_labels(labels - 1):
         box, cells = in_cells.scaled(CELL).within(inside.shape), labels[in_cells.slices] == label + 1
         own = inside[box.slices] & cells.repeat(CELL, 0).repeat(CELL, 1)[: box.shape[0], : box.shape[1]]
-        side = max(LONGEST, 4 * CELL * thickness(np.pad(~_cells(~own), 1)))
+        side = max(LONGEST, 8 * CELL * thickness(np.pad(~_cells(~own), 1)))
         # No part may meet itself around the back.
         down, across = (min(side, -(-n // 3)) if wraps else side for n, wraps in zip(mask.shape, wrap, strict=True))
         for part in Box(0, 0, *own.shape).divided((down, across)):

@@ -54,6 +54,11 @@ def as_selection(mask: ImageLike | Selection, image: Picture) -> Array:
     return coverage >= coverage.max() / 2
 
 
+def as_avoided(mask: ImageLike | Selection, image: Picture) -> Array:
+    """The pixels that are selected at all. There may be none."""
+    return _read(mask, image, "avoid mask") > 0
+
+
 def inverted(coverage: Array) -> Array:
     return 1 - coverage / np.float32(coverage.max() or 1)
 

@@ -50,6 +50,11 @@ def block_mean(image: Array, factor: int) -> Array:
     return blocks / factor**2
 
 
+def repeated(blocks: Array, factor: int, shape: tuple[int, ...]) -> Array:
+    """Each block's value at each of its pixels, in an image of this `shape`."""
+    return blocks.repeat(factor, 0).repeat(factor, 1)[: shape[0], : shape[1]]
+
+
 def block_average(image: Array, counted: Array, factor: int) -> tuple[Array, Array]:
     """The mean of the `counted` pixels of `image` (H, W, C) in each block, or 0, and the share of it that they are."""
     share = block_mean(counted, factor)

@@ -27,11 +27,14 @@ CLASH = 0.3  # so has a join between colours this far apart, which would otherwi
 # between them is kept as an edge, since spreading it would leave a smudge. In a sketch, fainter edges are meant too.
 BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.12, 7
 HOLD = 1e-4  # of each source's own colour
+UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
 
 
 def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], None] = lambda done: None) -> Array:
     """The scene's canvas with its hole drawn. Canvas and exemplar may have any channels, if they have the same."""
+    if source_map.foreign is not None:
+        scene = scene.without(source_map.foreign)
     cell, labels = source_map.cell, source_map.labels
     frame = Box.around(block_mean(scene.hole, cell) > 0).grown(MARGIN).within(labels.shape)
     area = frame.scaled(cell)
@@ -65,6 +68,8 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
         result = result.clip(np.min(extremes, axis=0), np.max(extremes, axis=0))
     whole, inside = scene.canvas.copy(), area.within(scene.hole.shape)
     whole[inside.slices][hole[inside.inside(area).slices]] = result[hole]
+    for stroke in source_map.strokes:
+        stroke.draw(whole, scene.canvas, scene.hole)
     return whole
 
 
@@ -116,7 +121,7 @@ class _Gradients:
             weight = 1 / (1 + _strength(size) / EDGE) / (1 + np.square(clash / CLASH))
             broad_clash = _strength(self.broad[second] - self.broad[first]) * (drawn[first] & drawn[second])
             weight /= 1 + (np.minimum(broad_clash, clash) / border) ** 6
-            steps.append(Steps(size, np.where(counts[first] > 0, weight, 1e-3)))
+            steps.append(Steps(size, np.where(counts[first] > 0, weight, UNSEEN * weight)))
         return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
 
 

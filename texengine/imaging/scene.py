@@ -1,6 +1,6 @@
 """What every method is handed: pixels to change and pixels to learn from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class Scene:
     def known(self) -> Array:
         """The pixels of the canvas that the hole must join."""
         return ~self.hole if self.blank is None else ~(self.hole | self.blank)
+
+    def without(self, foreign: Array) -> "Scene":
+        """With these pixels neither to be continued nor copied. The exemplar must be the canvas's own picture."""
+        return replace(
+            self, sample=self.sample & ~foreign, blank=foreign if self.blank is None else self.blank | foreign
+        )
 
     def mean_canvas(self) -> Array:
         """A canvas of the exemplar's mean colour."""

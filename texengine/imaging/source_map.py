@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from . import Array
+from .strokes import Stroke
 from .warp import enlargement, moved, shift
 
 NOWHERE = -1  # the label of a pixel that has no source
@@ -20,6 +21,8 @@ class SourceMap:
     transforms: Array  # (N, 3, 3), in pixels
     cell: int = 1  # the side of a cell, in pixels
     retouch: Array | None = None  # (H, W, 3): colour to add to each cell once it is drawn
+    foreign: Array | None = None  # the canvas's pixels that the patches were neither fitted to nor taken from
+    strokes: tuple[Stroke, ...] = ()  # drawn over the patches
 
     @classmethod
     def of_origins(cls, origins: Array) -> "SourceMap":
@@ -42,6 +45,7 @@ class SourceMap:
 
     def sources(self, places: Array, sample: Array) -> tuple[Array, Array]:
         """The row and the column of the pixel in the `sample` that is nearest to the source of each of `places`."""
+        sample = sample if self.foreign is None else sample & ~self.foreign
         cells = (places // self.cell).clip(0, np.subtract(self.labels.shape, 1))
         labels = self.labels[_nearest_within(self.labels != NOWHERE, cells)]
         found = np.zeros(places.shape, np.intp)

@@ -1,84 +1,135 @@
-"""The default fill: several starts, one more that is grown toward their consensus, and the network's retouch."""
+"""The default fill: candidates compete under a critic, and one more is grown toward their best parts.
 
-from collections.abc import Sequence
+That one is repaired where the critic finds it oddest, and the network retouches it.
+"""
+
 from dataclasses import replace
 from functools import partial
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
+from ..completion.candidates import Candidate, planned
+from ..completion.choosing import Style
+from ..completion.consensus import advice, broad_colour, consensus, shares
+from ..completion.descriptors import COLOUR_WEIGHT, rough_picture
+from ..completion.growth import Grower, Guidance
+from ..completion.guidance import guidance_for
+from ..completion.planes import find_perspective
+from ..completion.registration import register
+from ..completion.repair import Faults, Repairer
+from ..completion.sites import site_spacing
+from ..completion.workspace import Workspace
 from ..imaging import Array
+from ..imaging.membrane import membrane
 from ..imaging.pyramid import resize
-from ..imaging.render import render
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import Settings
-from ..completion.choosing import Style
-from ..completion.consensus import advice, broad_colour, consensus
-from ..completion.descriptors import rough_picture
-from ..completion.growth import Patchwork, grow
-from ..completion.planes import find_planes
-from ..completion.registration import register
-from ..completion.seams import cut
-from ..completion.sites import site_spacing
-from ..completion.workspace import Workspace
 from ..progress import Reporter
 from ..recipes import REFINEMENT
 
-USUAL = Style(1.6)
-STYLES = (Style(1.8), Style(1.2), Style(2.2, mirrors=True), Style(1.5), Style(1.0), Style(1.6, mirrors=True))
-STARTS = (2, 6, 24)  # by quality
-EFFORT = (0.5, 1, 1.5)  # of the network
-PATCHES = 120  # in a start of the usual cost
-# A hole that is thinner or smaller than this has nothing for starts to disagree on.
-SCRATCH, SPECK = 14, 1200  # pixels
+
+class CandidateParams(NamedTuple):
+    style: Style
+    doubtful_curves: bool = False  # are followed too
+
+
+DRAFT, FINAL = Style(1.6), Style(1.25)
+CANDIDATES = (
+    CandidateParams(Style(1.3, caution=0.6)),
+    CandidateParams(Style(1.5), doubtful_curves=True),
+    CandidateParams(Style(1.8, caution=0)),
+    CandidateParams(Style(1.0)),
+    CandidateParams(Style(1.2, caution=0.6), doubtful_curves=True),
+    CandidateParams(Style(1.6, mirrors=True, caution=0)),
+    CandidateParams(Style(2.2)),
+    CandidateParams(Style(1.3, mirrors=True), doubtful_curves=True),
+)
+COUNTS, REPAIRS, EFFORT = (2, 8, 24), (0, 2, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
+PATCHES = 120  # in a candidate of the usual cost
 
 
 def hybrid(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     workspace = Workspace(scene)
-    slight = workspace.thickness < SCRATCH or scene.hole.sum() < SPECK
-    planes = [] if slight else find_planes(workspace, rng)
+    grower = Grower(workspace, find_perspective(workspace, rng), rng)
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
-    if settings.asks_for_network or not (slight or settings.quality == "draft"):
-        source_map = _agreed(workspace, planes, settings, rng, reporter)
+    if settings.asks_for_network or not (workspace.slight or settings.quality == "draft"):
+        source_map = _judged(grower, settings, reporter)
     else:
-        source_map = cut(workspace, grow(workspace, planes, USUAL, rng, partial(_report, reporter)))
+        guidance = guidance_for(workspace, workspace.layout.curves, rng)
+        source_map = planned(workspace, grower.grow(DRAFT, guidance, partial(_report, reporter)), rng)
     return register(workspace.at_full_size(source_map), scene, rng)
 
 
-def _agreed(
-    workspace: Workspace, planes: Sequence[Array], settings: Settings, rng: np.random.Generator, reporter: Reporter
-) -> SourceMap:
-    count, scene = _count_of_starts(workspace, settings), workspace.scene
-    starting, growing, refining = reporter.split([count, 1, 6])
-    starts: list[Patchwork] = []
-    pictures: tuple[Array, ...] = ()
-    for style, part in zip(cycle(STYLES), starting.split([1] * count)):
-        shown = part.with_preview(pictures[0].copy) if pictures else part  # the preview does not start over
-        starts.append(grow(workspace, planes, style, rng, partial(_report, shown)))
-        pictures += (render(cut(workspace, starts[-1]), scene),)
+def _judged(grower: Grower, settings: Settings, reporter: Reporter) -> SourceMap:
+    workspace, rng = grower.workspace, grower.rng
+    count, rounds = (_affordable(workspace, settings.by_quality(*counts)) for counts in (COUNTS, REPAIRS))
+    competing, growing, repairing, refining = reporter.split([count, 1.5, rounds, 3])
+    candidates = _candidates(grower, max(1, count), competing)
+    patchworks, pictures = [each.patchwork for each in candidates], tuple(each.picture for each in candidates)
+    faults, found = _critic(workspace, pictures, settings)
 
-    checkpoint = partial(_report, growing)
-    final = grow(workspace, planes, USUAL, rng, checkpoint, prior=consensus(starts), advice=partial(advice, starts))
-    source_map = cut(workspace, final)
+    layout = guidance_for(workspace, workspace.layout.curves, rng)
+    layout = layout._replace(advice=[partial(advice, patchworks), *layout.advice])
+    prior = consensus(patchworks, shares(found, workspace.scene.hole))
+    if workspace.sketch is not None:  # the candidates have strayed from it a little, and that must not add up
+        prior = np.where(workspace.sketch[..., COLOUR_WEIGHT, None] > 0, workspace.sketch, prior)
+    fill = Candidate.of(workspace, grower.grow(FINAL, layout._replace(prior=prior), partial(_report, growing)), rng)
+    patchwork = _repaired(grower, fill, layout, faults, rounds, repairing.named("repairing")).patchwork
+    source_map = planned(workspace, patchwork, rng, finely=True)
     if not workspace.retouchable:  # it would add colours to a palette, or detail that other maps lack
         return source_map
-    drawn = render(source_map, scene)
-    toned = drawn + broad_colour(drawn, pictures, scene.hole)
-    refined = refine(replace(scene, canvas=toned, guides=pictures), settings, rng, refining.named("refining"))
-    return replace(source_map, retouch=refined - drawn)
+    drawn = workspace.picture(source_map)
+    toned = drawn + broad_colour(drawn, pictures, workspace.scene.hole)
+    scene = replace(workspace.scene, canvas=toned, guides=pictures)
+    halvings = int(workspace.large and not settings.asks_for_network)
+    return replace(source_map, retouch=refine(scene, halvings, settings, rng, refining.named("refining")) - drawn)
 
 
-def _count_of_starts(workspace: Workspace, settings: Settings) -> int:
+def _affordable(workspace: Workspace, count: int) -> int:
     """Fewer where each takes long, as when a scrap of texture has to cover a large hole in small patches."""
-    patches = workspace.scene.hole.sum() / site_spacing(workspace, USUAL.size) ** 2
-    return max(1, round(settings.by_quality(*STARTS) * min(1, PATCHES / patches)))
+    patches = workspace.scene.hole.sum() / site_spacing(workspace, DRAFT.size) ** 2
+    return round(count * min(1, PATCHES / patches))
 
 
-def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+def _candidates(grower: Grower, count: int, reporter: Reporter) -> list[Candidate]:
+    workspace, layout = grower.workspace, grower.workspace.layout
+    candidates: list[Candidate] = []
+    for params, part in zip(cycle(CANDIDATES), reporter.split([1] * count)):
+        shown = part.with_preview(candidates[0].picture.copy) if candidates else part  # it does not start over
+        curves = layout.curves + layout.doubtful if params.doubtful_curves else layout.curves
+        patchwork = grower.grow(params.style, guidance_for(workspace, curves, grower.rng), partial(_report, shown))
+        candidates.append(Candidate.of(workspace, patchwork, grower.rng))
+    return candidates
+
+
+def _critic(workspace: Workspace, pictures: tuple[Array, ...], settings: Settings) -> tuple[Faults, Array]:
+    """How to find the faults of any picture, and those (N, H, W) of the candidates' own."""
+    from ..neural.critic import Critic
+
+    critic = Critic(workspace.whole, workspace.thickness, pictures, settings)
+    return critic.faults, critic.of_candidates
+
+
+def _repaired(
+    grower: Grower, fill: Candidate, guidance: Guidance, faults: Faults, rounds: int, reporter: Reporter
+) -> Candidate:
+    repairer = Repairer(grower, fill, guidance, faults)
+    for number, part in enumerate(reporter.split([1] * rounds)):
+        shown = part.with_preview(repairer.fill.picture.copy)
+        repairer.repair(FINAL._replace(mirrors=number % 2 == 1), partial(_report, shown))
+    return repairer.fill
+
+
+def refine(scene: Scene, halvings: int, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     from ..neural.loop import optimise
 
-    return optimise(scene, REFINEMENT.scaled(settings.by_quality(*EFFORT)), settings, rng, reporter)
+    small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample)).shrunk(halvings)
+    recipe = REFINEMENT.scaled(settings.by_quality(*EFFORT))
+    change = optimise(small, recipe, settings, rng, reporter) - small.canvas
+    return scene.canvas + resize(change, scene.hole.shape) * scene.hole[..., None]
 
 
 def _report(reporter: Reporter, fraction: float, descriptors: Array) -> None:

@@ -31,7 +31,16 @@ def _method(name: str, label: str, help: str, table: Mapping[str, Method], defau
 
 SAMPLE = Input("sample", "mask", "Sample mask", "White where texture may come from.", expert=True)
 FILL_METHOD = _method("method", "Method", "hybrid suits most; the others copy nothing, slowly.", FILL_METHODS, "hybrid")
-GROW = Input("grow", "int", "Grow", "Pixels to widen the hole by, if a halo remains.", 0, bounds=(0, 1000), release=2)
+GROW = Input(
+    "grow",
+    "int",
+    "Grow",
+    "Pixels to widen the hole by, if a halo remains.",
+    0,
+    bounds=(0, 1000),
+    measured=True,
+    release=2,
+)
 WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"), ""), expert=True, release=3)
 LEVEL_LIGHT = Input(
     "level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False, release=3
@@ -52,6 +61,7 @@ INPAINT = Task(
         Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", False, expert=True, release=2),
         Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", False, expert=True, release=2),
         replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
+        Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4),
     ),
 )
 SYNTHESIZE = Task(

@@ -1,7 +1,7 @@
 """What inpaint, tile and extend share: fill a picture hole by hole, looking only at each hole's surroundings."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -33,6 +33,19 @@ OVERRUN = 16  # pixels
 DRAFT = Settings(quality="draft")
 
 
+@dataclass(frozen=True)
+class Steering:
+    """What decides a fill besides the picture itself. The masks are of the picture's size."""
+
+    source: Source | None = None
+    guide: Guide | None = None
+    avoided: Array | None = None  # never copied or continued
+    distrusted: Array | None = None  # nor are these, while there is anything else: what is left of the object
+
+
+UNSTEERED = Steering()
+
+
 def fill(
     pictures: Sequence[Picture],
     coverage: Array,
@@ -40,13 +53,12 @@ def fill(
     settings: Settings,
     reporter: Reporter,
     *,
-    source: Source | None = None,
-    guide: Guide | None = None,
+    steering: Steering = UNSTEERED,
     wrap: Wrap = NO_WRAP,
     silhouettes: bool = True,
 ) -> list[Array]:
     """Each map's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
-    job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, source, guide, wrap)
+    job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, steering, wrap)
     holes = find_holes(job.mask, wrap=wrap)
     for hole, part in zip(holes, reporter.split([2000 + hole.mask.sum() for hole in holes]), strict=True):
         job.fill(hole, part, cut_out=silhouettes and job.touches_transparency(hole))
@@ -66,12 +78,11 @@ class _Job:
         mask: Array,
         method: str,
         settings: Settings,
-        source: Source | None,
-        guide: Guide | None,
+        steering: Steering,
         wrap: Wrap,
     ) -> None:
         self.method, self.settings, self.rng = FILL_METHODS[method], settings, settings.rng()
-        self.source, self.guide, self.wrap = source, guide, wrap
+        self.source, self.guide, self.distrusted, self.wrap = steering.source, steering.guide, steering.distrusted, wrap
         # A normal map holds no light, even in an EXR.
         self.results = [
             replace(each, data=each.data.copy(), linear=each.linear and not each.normals) for each in pictures
@@ -79,15 +90,17 @@ class _Job:
         self.result, *self.others = self.results
         if self.others and not self.method.copies:
             raise TexengineError(f"The method {method} cannot fill a material's maps alike; use hybrid.")
-        if self.others and source is not None and not source.own:
+        if self.others and self.source is not None and not self.source.own:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
-        self.mask, self.pending = mask, mask.copy()
+        self.mask = mask
+        self.barred = mask if steering.avoided is None else mask | steering.avoided  # from being a source
+        self.pending = self.barred.copy()  # not to be continued, or not yet
 
     def index(self, box: Box) -> Any:
         return box.on(self.mask.shape)
 
     def original(self, box: Box) -> Array:
-        return self.result.usable(self.index(box), ~self.mask[self.index(box)])
+        return self.result.usable(self.index(box), ~self.barred[self.index(box)])
 
     def touches_transparency(self, hole: Hole) -> bool:
         if not self.result.has_alpha:
@@ -142,6 +155,7 @@ class _Job:
             canvas = over_backdrop(self.result.rgb(index), self.result.alpha(index), self.sample(box))
         else:
             known, canvas = self.result.usable(index, ~self.pending[index]), self.result.rgb(index)
+        known = self.trusted(known, box)
         canvas[~known] = 0
         # Unknown neighbours, such as the next length of this hole, are filled along with it and then dropped.
         # Left blank, they would be an edge for the network to work against.
@@ -151,7 +165,7 @@ class _Job:
         tone = ToneCurve.of_masked((canvas, known), *([] if source is None else [(source.rgb, source.valid)]))
         canvas = tone.compress(canvas)
         if source is None:
-            sample = known & ~self.mask[index] if cut_out else self.sample(box)
+            sample = known & ~self.barred[index] if cut_out else self.sample(box)
             scene = Scene(canvas, filled, canvas, sample, ~known, origin=(0, 0))
         else:
             origin = box.inside(source.box)[:2] if source.own else None
@@ -162,8 +176,16 @@ class _Job:
         scene = replace(scene, stepped=stepped, sketch=sketch, followed=bool(self.others), normals=self.result.normals)
         return Crop(self.result, index, own, scene, tone, source, cut_out)
 
+    def trusted(self, pixels: Array, box: Box) -> Array:
+        if self.distrusted is None:
+            return pixels
+        trusted = pixels & ~self.distrusted[self.index(box)]
+        return trusted if (trusted & ~self.barred[self.index(box)]).any() else pixels
+
     def sample(self, box: Box) -> Array:
-        sample = self.original(box)
+        sample = self.trusted(self.original(box), box)
+        if not sample.any() and self.barred is not self.mask:
+            raise TexengineError("The mask and the avoid mask leave no pixel to learn from; avoid less of the picture.")
         if not sample.any():
             raise TexengineError(
                 "The mask leaves no visible pixel to learn from; "

@@ -6,16 +6,18 @@ from typing import Any, overload
 
 from typing_extensions import Unpack
 
-from ..errors import TexengineError
+from ..errors import TexengineError, note
 from ..imaging import Array
 from ..imaging.conversion import ImageLike, ImageT, as_picture
-from ..imaging.masks import Selection, as_coverage, hardened, widened
+from ..imaging.masks import Selection, as_avoided, as_coverage, hardened
 from ..imaging.picture import Picture, from_unit
 from ..imaging.regions import WRAPS
+from ..masks.growing import grown
+from ..masks.remains import Remains
 from ..options import Options, Settings
 from ..progress import Reporter
 from .declarations import GROW, WRAP
-from .filling import fill
+from .filling import Steering, fill
 from .guide import Guide
 from .material import Maps, Material
 from .source import Source
@@ -30,7 +32,8 @@ def inpaint(
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
-    grow: int = 0,
+    avoid: ImageLike | Selection | None = None,
+    grow: int | str = 0,
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
@@ -48,7 +51,8 @@ def inpaint(
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
-    grow: int = 0,
+    avoid: ImageLike | Selection | None = None,
+    grow: int | str = 0,
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
@@ -65,7 +69,8 @@ def inpaint(
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
-    grow: int = 0,
+    avoid: ImageLike | Selection | None = None,
+    grow: int | str = 0,
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
@@ -81,7 +86,9 @@ def inpaint(
         image with the hole erased or painted over. If None, transparent pixels are filled.
     sample: a mask of the image, or of the exemplar if given, that is white where texture may come from.
     exemplar: another image to take the texture from.
+    avoid: a mask of the image that is white on what must be neither copied nor continued into the hole.
     grow: pixels by which to widen the mask, for one that leaves the object's edge or halo outside it.
+        "auto" widens it by the fringe that is measured there, and not at all where there is none.
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
     invert_mask: fill the black part of the mask.
     hard_mask: fill all that the mask selects at all, with no blending.
@@ -100,16 +107,26 @@ def inpaint(
         coverage = hardened(coverage) if hard_mask or picture.palette is not None else coverage
     if not coverage.any():
         raise TexengineError("The mask selects nothing; paint the area to fill in white.")
-    coverage = widened(coverage, GROW.check(grow))
+    grow = GROW.check(grow)
+    coverage = grown(coverage, picture, grow)
+    hole = coverage > 0
+    remains = Remains.around(picture, hole)
+    if remains.width and isinstance(grow, int):
+        note(
+            "The mask leaves the edge of its object outside it, which may show as an outline; "
+            f"grow it by {grow + remains.width} pixels, or automatically (--grow auto, or grow='auto' in Python)."
+        )
+    avoided = None if avoid is None else as_avoided(avoid, picture)
     source = None
     if exemplar is not None:
         source = Source.of(as_picture(exemplar, "exemplar"), sample)
     elif sample is not None:
-        source = Source.of(picture, sample, hole=coverage > 0)
+        source = Source.of(picture, sample, hole=hole, avoided=avoided).without(remains.pixels)
     layout = None if guide is None else Guide.of(guide, picture.shape)
     pictures, settings = [picture, *others], Settings.parse(options)
-    filled = partial(fill, pictures, coverage, method, settings, source=source, guide=layout, wrap=edges)
-    reporter, hole = Reporter.of(options), coverage > 0
+    steering = Steering(source, layout, avoided, remains.pixels)
+    filled = partial(fill, pictures, coverage, method, settings, steering=steering, wrap=edges)
+    reporter = Reporter.of(options)
     if not picture.has_alpha or picture.alpha(hole).any():
         return material.returned(pictures, filled(reporter))
     # The hole is empty already. If its silhouette leaves it so, what is wanted there is texture.

@@ -1,6 +1,8 @@
 """The texture that a user points to, by another image, a sample mask or both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ..errors import TexengineError
 from ..imaging import Array
@@ -20,8 +22,19 @@ class Source:
     own: bool = False  # that picture is the one being filled
 
     @classmethod
-    def of(cls, picture: Picture, sample: ImageLike | Selection | None, hole: Array | None = None) -> "Source":
-        return cls.chosen(picture, True if sample is None else as_selection(sample, picture), hole)
+    def of(
+        cls,
+        picture: Picture,
+        sample: ImageLike | Selection | None,
+        hole: Array | None = None,
+        avoided: Array | None = None,
+    ) -> "Source":
+        chosen: Array | bool = True if sample is None else as_selection(sample, picture)
+        if avoided is not None:
+            chosen = chosen & ~avoided
+            if not np.any(chosen):
+                raise TexengineError("The avoid mask covers the whole sample; leave some of the sample out of it.")
+        return cls.chosen(picture, chosen, hole)
 
     @classmethod
     def chosen(
@@ -42,6 +55,11 @@ class Source:
             rgb = over_backdrop(rgb, picture.alpha(box.slices), solid[box.slices])
         rgb[~valid[box.slices]] = 0
         return cls(rgb, valid[box.slices], box, own=hole is not None)
+
+    def without(self, distrusted: Array) -> "Source":
+        """Less these pixels of its picture, unless it has no others."""
+        valid = self.valid & ~distrusted[self.box.slices]
+        return replace(self, rgb=self.rgb * valid[..., None], valid=valid) if valid.any() else self
 
     def excerpt(self, side: int, resembling: tuple[Array, Array] | None = None) -> "Source":
         part = excerpt(self.rgb, self.valid, side, resembling)

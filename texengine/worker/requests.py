@@ -15,6 +15,8 @@ from ..imaging.holes import find_holes
 from ..imaging.masks import Selection, hardened, inverted, widened
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
+from ..masks.growing import grown
+from ..masks.remains import REACH
 from ..tasks.declarations import GROW
 from .surface import Surface
 
@@ -32,14 +34,18 @@ ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from
 def _fill_selection(
     surfaces: Surfaces, grow: int = 0, invert_mask: bool = False, hard_mask: bool = False, **options: Any
 ) -> Patches:
-    selection, grow = surfaces.pop("selection"), GROW.check(grow)
+    selection, amount = surfaces.pop("selection"), GROW.check(GROW.from_control(grow))
+    margin = amount if isinstance(amount, int) else REACH
     selection.read()
-    extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(grow).within(selection.shape)
+    extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(margin).within(selection.shape)
     coverage = selection.data[extent.slices][..., 0]
     coverage = inverted(coverage) if invert_mask else coverage
     if not coverage.any():
         raise TexengineError("Nothing of the layer is selected. Select a part of it to fill.")
-    return _fill(surfaces, widened(hardened(coverage) if hard_mask else coverage, grow), extent, **options)
+    coverage = hardened(coverage) if hard_mask else coverage
+    if isinstance(amount, int):
+        return _fill(surfaces, widened(coverage, amount), extent, **options)
+    return _fill(surfaces, grown(coverage, Picture(surfaces["image"].read(extent)), amount), extent, **options)
 
 
 def _extend(surfaces: Surfaces, **options: Any) -> Patches:
@@ -63,7 +69,7 @@ def _fill(
 
     boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
     region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
-    if options.get("wrap") or everywhere or "sample" in surfaces:
+    if options.get("wrap") or everywhere or surfaces.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)
     if (
@@ -91,9 +97,9 @@ def _with_maps(task: Callable[..., Any], surfaces: Surfaces, region: Box, **opti
     return [("image", image), *maps.items()]
 
 
-def _pictures(surfaces: Surfaces, region: Box | None) -> dict[str, Array]:
+def _pictures(surfaces: Surfaces, region: Box | None) -> dict[str, Any]:
     """The further surfaces, as the arguments of those names. All but an exemplar lie over the `region`, if any."""
-    pictures = {}
+    pictures: dict[str, Any] = {}
     for name in surfaces.keys() - {"image", "selection"}:
         if not name.startswith(MAP):
             pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
@@ -103,7 +109,15 @@ def _pictures(surfaces: Surfaces, region: Box | None) -> dict[str, Array]:
         raise TexengineError("The channel is black over this layer. Select the texture, then Select > Save to Channel.")
     if "guide" in pictures and not Picture(pictures["guide"]).alpha().any():
         del pictures["guide"]  # nothing is sketched here
+    if "avoid" in pictures:
+        pictures["avoid"] = Selection(_marked(Picture(pictures["avoid"])))
     return pictures
+
+
+def _marked(layer: Picture) -> Array:
+    """Paint of any colour on a clear layer, or white on an opaque one."""
+    alpha = layer.alpha()
+    return alpha if alpha.min() < 1 else layer.rgb().max(2)
 
 
 def _within_selection(surfaces: Surfaces, task: Callable[..., Array], margin: int = 0, **options: Any) -> Patches:
@@ -125,11 +139,11 @@ def _require_visible(pixels: Array) -> None:
         raise TexengineError("The layer is empty here. Choose the layer with the picture in the Layers dialog.")
 
 
-def _fill_transparency(surfaces: Surfaces, **options: Any) -> Patches:
+def _fill_transparency(surfaces: Surfaces, grow: int = 0, **options: Any) -> Patches:
     def task(image: Array, **options: Any) -> Any:
         if not np.ptp(Picture(image).alpha()):
             raise TexengineError("The layer has no transparent pixels here. Erase the part to fill.")
-        return inpaint(image, **options)
+        return inpaint(image, grow=GROW.from_control(grow), **options)
 
     return _within_selection(surfaces, task, margin=256, **options)
 

@@ -1,0 +1,60 @@
+"""Covering the cells that no patch could, as when the sample is only a narrow margin.
+
+They would be drawn smooth. Scraps of the sample, in about the right colour, give them its grain.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.membrane import membrane
+from ..imaging.regions import Box
+from ..imaging.source_map import NOWHERE, SourceMap
+from ..imaging.warp import shift
+from .descriptors import COLOUR, COLOUR_WEIGHT
+from .workspace import Workspace
+
+MOST_SCRAPS = 300
+RADIUS = 24  # of a scrap
+TRIES = 64  # sources for each
+SMALLEST = 12  # cells; a smaller gap does not show
+TOLERANCE = 0.12  # of colour
+
+
+def cover_gaps(workspace: Workspace, source_map: SourceMap, vote: Array, rng: np.random.Generator) -> SourceMap:
+    """`vote` holds the descriptors that the hole is expected to have."""
+    gaps = workspace.scene.hole & (source_map.labels == NOWHERE)
+    if gaps.sum() < SMALLEST:
+        return source_map
+    expected = membrane(vote[..., COLOUR], vote[..., COLOUR_WEIGHT] > 0)
+    labels, offsets = source_map.labels.copy(), []
+    sample = np.argwhere(workspace.scene.sample)
+    for place in rng.permutation(np.argwhere(gaps)):
+        if not gaps[tuple(place)]:
+            continue
+        box = Box(*place, *place + 1).grown(RADIUS).within(gaps.shape)
+        cells = np.argwhere(gaps[box.slices]) + box[:2]
+        if len(cells) < SMALLEST:
+            gaps[box.slices] = False
+            continue
+        tries = rng.choice(sample, TRIES) - place
+        offset = tries[_suits(workspace, cells[:: len(cells) // 100 + 1], tries, expected).sum(1).argmax()]
+        taken = tuple(cells[_suits(workspace, cells, offset[None], expected)[0]].T)
+        labels[taken], gaps[taken] = len(source_map.transforms) + len(offsets), False
+        offsets.append(offset)
+        if len(offsets) == MOST_SCRAPS:
+            break
+    return replace(
+        source_map,
+        labels=labels,
+        transforms=np.concatenate([source_map.transforms, shift(np.reshape(offsets, (-1, 2)))]),
+    )
+
+
+def _suits(workspace: Workspace, cells: Array, offsets: Array, expected: Array) -> Array:
+    """(offsets, cells): whether each cell's source is in the sample, and has its colour."""
+    places = cells + offsets[:, None]
+    seen = workspace.exemplar.nearest(places[..., 0], places[..., 1])
+    gap = seen[..., COLOUR] - expected[tuple(cells.T)]
+    return (seen[..., -1] > 0) & (np.square(gap).sum(-1) < TOLERANCE**2)

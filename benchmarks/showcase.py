@@ -8,10 +8,10 @@ import texengine
 from .common import ROOT, example, save_sheet
 
 if __name__ == "__main__":
-    photo, mask = example("summit"), Image.open(ROOT / "examples" / "summit-mask.png")
+    photo, mask = example("fir"), Image.open(ROOT / "examples" / "fir-mask.png")
     pair = {"before": photo, "after": texengine.inpaint(photo, mask)}
     save_sheet(
-        [(name, np.array(Image.fromarray(image).resize((800, 533)))) for name, image in pair.items()], 2, "inpaint"
+        [(name, np.array(Image.fromarray(image).resize((800, 531)))) for name, image in pair.items()], 2, "inpaint"
     )
 
     fig, gravel, cat = example("fig"), example("gravel")[:160, :160], example("cat", 256)

@@ -107,8 +107,8 @@ def test_a_seam_goes_round_what_only_one_patch_has():
 
 
 @pytest.mark.usefixtures("no_network")
-def test_the_consensus_of_the_starts_is_nearer_the_truth_than_one_of_them():
-    truth, mask = texture("brick", 200) / np.float32(255), disc((200, 200), 45)
+def test_the_consensus_of_the_candidates_is_nearer_the_truth_than_one_of_them():
+    truth, mask = texture("brick", 200) / np.float32(255), disc((200, 200), 62)
     one, many = (np.mean([error(truth, mask, seed=seed, **how) for seed in range(3)]) for how in (DRAFT, {}))
     assert many < 0.9 * one
 
@@ -155,12 +155,14 @@ def test_extending_upward_adds_sky_and_downward_ground():
     assert sky[:195].mean() > 0.99 and sky[205:].mean() < 0.01
 
 
-def test_growing_a_tight_mask_leaves_no_ghost():
+def test_a_tight_mask_leaves_no_ghost_and_growing_it_takes_the_fringe_too():
     sky = scenes.graded_sky(160, grain=0.004)
     shadow = ndimage.gaussian_filter(disc(sky.shape, 30).astype(np.float32), 1.2)[..., None]
     photo, tight = sky * (1 - 0.9 * shadow), disc(sky.shape, 30)
-    ghost, gone = (inpaint(photo, tight, grow=grow, **DRAFT) for grow in (0, 4))
-    assert 255 * gap(gone[tight], sky[tight]) < 3 and 255 * gap(ghost[tight], sky[tight]) > 10
+    kept, gone = (inpaint(photo, tight, grow=grow, **DRAFT) for grow in (0, 4))
+    fringe = disc(sky.shape, 31.5) & ~tight
+    assert all(255 * gap(result[tight], sky[tight]) < 3 for result in (kept, gone))
+    assert 255 * gap(gone[fringe], sky[fringe]) < 3 and 255 * gap(kept[fringe], sky[fringe]) > 10
     np.testing.assert_array_equal(gone[~disc(sky.shape, 34.5)], photo[~disc(sky.shape, 34.5)])
 
 

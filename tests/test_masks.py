@@ -124,7 +124,7 @@ def test_a_lossless_file_is_never_denoised(tmp_path):
     ],
 )
 def test_the_command_gives_the_clean_result_or_names_the_flag_that_does(run, mask, flag, words):
-    PHOTO.save("photo.png")
+    painted("red").save("photo.png")  # a thing to remove, which shows through a fill that is only blended
     mask.save("mask.png")
     line, clean = "inpaint photo.png --mask mask.png -o out.png --quality draft", inpaint(PHOTO, CLEAN, quality="draft")
     status, said = run(line)

@@ -101,6 +101,16 @@ def test_a_distinct_thing_beside_the_hole_is_not_duplicated():
     assert max(inpaint(photo, mask, seed=seed, **DRAFT)[mask].min(1).max() for seed in range(3)) < 200
 
 
+@pytest.mark.parametrize("options", [DRAFT, {}])
+def test_a_guide_is_followed_to_its_edges_against_the_horizon(options):
+    removal = Removal(Removal.horizon)
+    tower = np.minimum.reduce([32 - np.abs(removal.across), 45 + removal.down, 25 - removal.down])
+    removal.paint(tower, removal.truth[-20:].mean((0, 1)))
+    removal.truth = ndimage.gaussian_filter(removal.scene, removals.LENS)
+    guide = Image.fromarray(removal.truth.astype(np.uint8)).reduce(2)
+    assert removal.wrong(inpaint(removal.photo, removal.mask, guide=guide, **options)) < 2
+
+
 def test_a_line_over_the_fill_is_drawn_in_every_map():
     removal = Removal(removals.pole)
     height = np.ascontiguousarray(removal.photo[..., 0])

@@ -36,7 +36,7 @@ LOSSES = {
     "spectrum": LossEntry("spectrum:Spectrum", "the Fourier modulus: long-range order", long_range=True),
     "structure": LossEntry("guided:Structure", "the coarse slopes of the guide"),
     "content": LossEntry("guided:Content", "the deep features of the guide"),
-    "consensus": LossEntry("guided:Consensus", "the deep features that a fill's starts agree on"),
+    "consensus": LossEntry("guided:Consensus", "the deep features that a fill's candidates agree on"),
     "border": LossEntry("guided:Border", "lets a hole's surroundings give a little while it fills"),
     "mrf": LossEntry("mrf:MarkovField", "the nearest patch of the exemplar's features"),
     "smoothness": LossEntry("mrf:Smoothness", "small steps between neighbouring pixels"),
@@ -94,14 +94,13 @@ def fading(loss: str, layers: tuple[str, ...], ratio: float) -> tuple[Term, ...]
     return tuple(Term(loss, ratio**-depth, (layer,)) for depth, layer in enumerate(layers))
 
 
-# The default fill. What the starts agree on, such as a mortar line, is strengthened, and what only this fill has is
+# The default fill. What the candidates agree on, such as a mortar line, is strengthened, and what only this fill has is
 # weakened. Shallower layers would blur it toward their mean. The Gram term holds the fine texture meanwhile.
 REFINEMENT = Recipe(
-    (Term("consensus", 10, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
-    evaluations=(8,),
+    (Term("consensus", 40, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
+    evaluations=(6,),
     local=True,
     local_side=256,
-    first_step=1 / 255,
     variables="luminance",
 )
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.

@@ -175,6 +175,19 @@ def test_grow_and_a_guide_reach_the_engine(page, tmp_path):
     np.testing.assert_array_equal(press(page, "run"), expected)
 
 
+def test_a_tight_mask_grows_by_itself_and_an_avoid_mask_reaches_the_engine(page, tmp_path):
+    photo, mask, avoid = texture("fig", 128), hole((128, 128), 40, 40, 40), hole((128, 128), 20, 84, 40)
+    photo[hole((128, 128), 39, 39, 42)] = (0, 255, 255)
+    page.get_by_role("button", name="More settings").click()
+    for name, data in {"image": photo, "mask": mask, "avoid": avoid}.items():
+        Image.fromarray(data).save(tmp_path / f"{name}.png")
+        upload(page, f"remove-{name}", tmp_path / f"{name}.png")
+    page.get_by_role("radio", name="draft").check()
+    result = np.array(press(page, "run"))
+    np.testing.assert_array_equal(result, texengine.inpaint(photo, mask, grow="auto", avoid=avoid, quality="draft"))
+    assert not (result == (0, 255, 255)).all(2).any()
+
+
 def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
     Image.fromarray(photo := texture("fig", 128, 160)).save(tmp_path / "photo.png")
     page.get_by_role("tab", name="Extend").click()

@@ -118,6 +118,17 @@ def test_the_second_output_is_the_mask_that_was_filled(comfy):
     assert not changed_pixels[filled[..., 0] == 0].any() and changed_pixels[filled[..., 0] > 0].mean() > 0.9
 
 
+def test_automatic_growth_and_an_avoid_mask_reach_the_engine(comfy):
+    prompt = small_inpaint(comfy, hole(), grow=-1, avoid=["4", 0], device="cpu", quality="draft")
+    prompt["4"] = {"class_type": "GrowMask", "inputs": {"mask": ["1", 1], "expand": 8, "tapered_corners": False}}
+    (result,) = comfy.run(prompt)
+    options = {"grow": "auto", "quality": "draft", "seed": prompt["2"]["inputs"]["seed"]}
+    avoided, plain = (
+        texengine.inpaint(texture(), hole(), avoid=avoid, **options) for avoid in (hole(top=14, left=16, side=34), None)
+    )
+    assert np.abs(1.0 * result - avoided).max() <= 1 < np.abs(1.0 * result - plain).max()
+
+
 def test_a_batch_is_made_as_one_material(comfy):
     prompt = small_inpaint(comfy, hole(), image=["5", 0], material=True, quality="draft")
     prompt["4"] = {"class_type": "ImageInvert", "inputs": {"image": ["1", 0]}}

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 import texengine
 from hosts.gimp_helpers import (
@@ -235,6 +236,29 @@ def test_a_guide_layer_steers_the_fill_and_is_not_sampled(gimp, merged):
     np.testing.assert_array_equal(pixels(gimp), expected)
     unguided = texengine.inpaint(halves, selection(gimp), quality="draft")
     assert expected[50:90, 70:100, 0].mean() < unguided[50:90, 70:100, 0].mean() - 20 and gimp("guide.get_visible()")
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_what_is_painted_on_an_avoid_layer_is_kept_out_of_the_fill(gimp, merged):
+    paint = np.zeros((*PHOTO.shape[:2], 4), np.uint8)
+    paint[20:140, 125:170] = (0, 0, 0, 255)
+    Image.fromarray(paint).save(gimp.scratch / "avoid.png")
+    gimp(f"image, layer = load('photo.png'); {SELECT}")
+    gimp("avoid = Gimp.Layer.new_from_drawable(load('avoid.png')[1], image); image.insert_layer(avoid, None, 0)")
+    run(gimp, arguments=f"avoid=avoid, sample_merged={merged}")
+    expected = texengine.inpaint(PHOTO, MASK, avoid=paint[..., 3] > 0, quality="draft")
+    np.testing.assert_array_equal(pixels(gimp), expected)
+    assert not np.array_equal(expected, texengine.inpaint(PHOTO, MASK, quality="draft"))
+
+
+def test_growing_by_minus_one_measures_the_fringe(gimp):
+    photo = PHOTO.copy()
+    photo[ndimage.binary_dilation(MASK)] = (0, 255, 255)
+    Image.fromarray(photo).save(gimp.scratch / "fringed.png")
+    gimp(f"image, layer = load('fringed.png'); {SELECT}")
+    run(gimp, arguments="grow=-1")
+    np.testing.assert_array_equal(pixels(gimp), texengine.inpaint(photo, MASK, grow="auto", quality="draft"))
+    assert not (pixels(gimp) == (0, 255, 255)).all(2).any()
 
 
 @pytest.mark.parametrize("name", ["fill-selection", "make-seamless", "extend-canvas", "synthesize"])

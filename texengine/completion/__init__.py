@@ -1,11 +1,14 @@
 """Deciding where each part of a hole comes from. NumPy and SciPy only.
 
-workspace     the scene at the working scale, and its descriptors
-planes        surfaces seen in perspective
+workspace     the scene at the working scale (scale), its descriptors, and each place's rarity
+layout/       what the rim says: curves, things in front, and the surfaces behind the hole
+guidance      the layout, or a user's guide, as something for patches to follow
+planes, rays  surfaces seen in perspective, and sources along their lines
 views         every source for a window, coarsely
 matching      the few best, to the pixel, stretched and turned to fit
 growth        patch after patch, from the rim inward, by way of sites, choosing and voting
-consensus     what several such starts agree on
-seams         which patch each pixel takes
+candidates    one whole fill: by seams, expansion and gaps, which patch each pixel takes
+consensus     what several candidates agree on, by the critic's weights
+repair        the oddest places, filled again
 registration  the last few pixels, at full size
 """

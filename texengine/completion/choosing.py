@@ -19,6 +19,7 @@ RECENT = 400  # sources that are remembered for that
 REJECTED_COST = 0.3  # for a source that a repair has just taken out
 GAP_COST = 6.0  # for a source that lacks all the pixels which the hole needs of it
 MIRROR_COST = 0.05
+CONTEXT = 0.35  # the power to which the misfit with the wider photograph counts
 CHANCE = 0.06  # the random share of each cost, by which seeds differ
 
 Advice = Callable[[Array], Array]  # from sites to further sources for them
@@ -53,6 +54,8 @@ class Chooser:
         self.probes, self.core = probe_pattern(WINDOW * spacing), square(max(1, spacing * 2 // 3))
         if workspace.thickness > spacing:  # a sample of the core will not miss the hole
             self.core = self.core[:, ::7]
+        self.photograph = Sampler(workspace.canvas)
+        self.wide_probes = probe_pattern(max(1.5 * WINDOW * spacing, 60 + workspace.thickness / 2))[:, 1::3]
         self.hole = Sampler(workspace.scene.hole)
         self.recent = np.zeros((0, 2))  # the centres of the latest sources
         self.rejected = np.zeros((0, 2))
@@ -68,6 +71,7 @@ class Chooser:
         """The sources of the sites in `wave`, and their tints."""
         sites = self.sites[wave]
         windows = Windows(self.workspace, canvas, sites, self.probes)
+        context = Windows(self.workspace, self.photograph, sites, self.wide_probes)
         found = self._searched(sites, canvas)
         found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)
         offered = [windows.nudged(found, int(np.ceil(self.views[0].step / 2)))]
@@ -75,10 +79,11 @@ class Chooser:
             offered.append(self._continued(sites))
         offered += [advise(sites) for advise in self.advice]
         sources = np.concatenate(offered, axis=1)
-        sources = _best(sources, self._costs(windows, sites, sources)[0], FINALISTS)
+        costs = self._costs(windows, sites, sources)[0] * _context_costs(context, sources)
+        sources = _best(sources, costs, FINALISTS)
         sources = np.concatenate([sources, windows.aligned(sources)], axis=1)
         costs, tints = self._costs(windows, sites, sources)
-        chosen = np.arange(len(sites)), costs.argmin(1)
+        chosen = np.arange(len(sites)), (costs * _context_costs(context, sources)).argmin(1)
         self.sources[wave], self.placed[wave] = sources[chosen], True
         self.recent = np.concatenate([self.recent, centres(sources[chosen])])[-RECENT:]
         return sources[chosen], tints[chosen]
@@ -119,6 +124,11 @@ def continuations(sites: Array, sources: Array, others: Array, count: int) -> Ar
     """(others, count, 3, 3): the sources of the patches nearest to each of the `others`, carried on to there."""
     nearest = np.argsort(np.square(others[:, None] - sites).sum(-1), axis=1)[:, :count]
     return sources[nearest] @ shift(others[:, None] - sites[nearest])
+
+
+def _context_costs(context: Windows, sources: Array) -> Array:
+    """Of the sources that suit a window, one that also suits the photograph far around it is in step with a pattern."""
+    return context.relative_misfits(sources) ** CONTEXT
 
 
 def _best(sources: Array, costs: Array, count: int) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..imaging.graph_cut import binary_labels
+from ..imaging.guide_edges import guide_edges
 from ..imaging.poisson import LINKS
 from ..imaging.regions import Box
 from ..imaging.source_map import NOWHERE, SourceMap
@@ -23,8 +24,9 @@ from .sites import drawable, square
 from .voting import TINT_CORRECTION
 from .workspace import Workspace
 
-REACH = 1.5  # of a patch from its site, in spacings
+REACH = 1.35  # of a patch from its site, in spacings
 FIDELITY = 0.06
+GUIDED_FIDELITY = 1.5  # along an edge of the user's guide, which there takes the vote's place
 COMPARED = slice(0, DETAIL + 1)
 
 
@@ -45,6 +47,11 @@ class _Labelling:
         self.offsets = square(self.radius)
         self.values = workspace.canvas[..., COMPARED].copy()
         self.values[self.drawn] = self._read(self.labels[self.drawn], np.argwhere(self.drawn))[0]
+        self.wanted, self.fidelity = patchwork.vote[..., COMPARED], np.full(self.labels.shape, FIDELITY, np.float32)
+        if workspace.scene.sketch is not None and workspace.sketch is not None:
+            edges = guide_edges(workspace.scene.sketch)
+            self.wanted = self.wanted + edges[..., None] * (workspace.sketch[..., COMPARED] - self.wanted)
+            self.fidelity += GUIDED_FIDELITY * edges
         self.seams = [self._seam_costs(step, *link) for step, link in zip(((1, 0), (0, 1)), LINKS, strict=True)]
 
     def _read(self, labels: Array, places: Array) -> tuple[Array, Array]:
@@ -77,7 +84,7 @@ class _Labelling:
         free = free[part] & self.drawn[index]
         if not free.any():
             return
-        offered, held, vote = patch[..., COMPARED], self.values[index], self.patchwork.vote[index][..., COMPARED]
+        offered, held, wanted = patch[..., COMPARED], self.values[index], self.wanted[index]
         gap, sampled, present = _length(offered - held), patch[..., -1] > 0, self.present[index]
         old, new = [], []
         for (first, second), seams in zip(LINKS, self.seams, strict=True):
@@ -86,7 +93,8 @@ class _Labelling:
             )
             old.append(seams[index][first])
             new.append(cost * (present[first] & present[second]))
-        taken = binary_labels(free, FIDELITY * (_length(offered - vote) - _length(held - vote)), old, new)
+        taking = self.fidelity[index] * (_length(offered - wanted) - _length(held - wanted))
+        taken = binary_labels(free, taking, old, new)
         for (first, second), before, after in zip(LINKS, old, new, strict=True):
             before[...] = np.where(taken[first] != taken[second], after, before * ~taken[first])
         self.labels[index][taken], held[taken] = label, offered[taken]

@@ -28,7 +28,8 @@ def cover_gaps(workspace: Workspace, source_map: SourceMap, vote: Array, rng: np
     if gaps.sum() < SMALLEST:
         return source_map
     expected = membrane(vote[..., COLOUR], vote[..., COLOUR_WEIGHT] > 0)
-    labels, offsets = source_map.labels.copy(), []
+    labels = source_map.labels.copy()
+    offsets: list[Array] = []
     sample = np.argwhere(workspace.scene.sample)
     for place in rng.permutation(np.argwhere(gaps)):
         if not gaps[tuple(place)]:

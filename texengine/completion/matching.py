@@ -18,6 +18,7 @@ ENLARGING_COST = 0.5  # for each doubling of area, since an enlarged source is b
 FLATNESS_COST = 0.9  # squared differences prefer a flat source to a lively one that is out of step
 MOST_STRETCH, PLANE_STRETCH = 2.0, 5.0  # in any direction; perspective can explain more
 STIFFNESS = 160.0  # against stretching and turning on weak evidence
+PRESUMED_SHARE = 0.06  # of a window, taken to fit half as badly as chance, lest a small overlap decide
 ALIGNMENT_STEPS = 3
 
 
@@ -60,6 +61,15 @@ class Windows:
         own, wanted = (_variance(values, sampled * self.weight) for values in (grey, self.grey))
         total *= ((2 * wanted + FLOOR) / (wanted + np.minimum(own, wanted) + FLOOR)) ** FLATNESS_COST
         return (total.clip(0) + FLOOR) / compared**OVERHANG * _distortion_cost(sources), tint
+
+    def relative_misfits(self, sources: Array) -> Array:
+        """Each source's mean squared difference in colour, over that of a source chosen by chance."""
+        seen = self.workspace.exemplar.nearest(*project(sources, self.probes))
+        weight = seen[..., -1] * self.weight
+        squares = np.square(seen[..., COLOUR] - self.values[..., COLOUR]).sum(-1)
+        mean = (self.values[..., COLOUR] * self.weight[..., None]).sum(-2, keepdims=True)
+        chance = 2 * (np.square(self.values[..., COLOUR] - mean).sum(-1) * self.weight).sum(-1) + 1e-3
+        return ((squares * weight).sum(-1) / chance + PRESUMED_SHARE / 2) / (weight.sum(-1) + PRESUMED_SHARE)
 
     def nudged(self, sources: Array, reach: int) -> Array:
         """Each source, moved by the whole pixels within `reach` that fit best. The coarse search is no finer."""

@@ -1,4 +1,4 @@
-"""How unlike most of the rim each place of the exemplar is. A face, a lamp or a word is, and is not to be copied idly."""
+"""How unlike most of the rim each place of the exemplar is. A face, a lamp or a word is not to be copied idly."""
 
 import numpy as np
 from scipy import ndimage

@@ -28,7 +28,7 @@ class Repairer:
         workspace, old = self.grower.workspace, self.fill.patchwork
         before = self._at_sites(self.found)
         places = self._oddest(before * self.patience)
-        new = self.grower.regrow(old, places.any(0), style, self.guidance, checkpoint)
+        new = self.grower.regrow(old, places.max(0), style, self.guidance, checkpoint)
         trial = Candidate.of(workspace, new, self.grower.rng)
         found = self.faults(trial.picture)
         better = places @ self._at_sites(found) < GAIN * (places @ before)
@@ -49,7 +49,8 @@ class Repairer:
     def _oddest(self, faults: Array) -> Array:
         """(places, sites): which sites belong to each of the worst places."""
         sites, radius = self.fill.patchwork.sites, RADIUS * self.fill.patchwork.spacing
-        places, free = [], np.ones(len(sites), bool)
+        places: list[Array] = []
+        free = np.ones(len(sites), bool)
         while free.any() and len(places) <= len(sites) // SITES_FOR_A_PLACE:
             distance = np.linalg.norm(sites - sites[np.where(free, faults, -1).argmax()], axis=1)
             places.append(distance <= radius)

@@ -42,7 +42,7 @@ class VotedCanvas:
         patches = self.workspace.exemplar.nearest(*project(sources, self.offsets))
         turn(patches, jacobian(sources))
         patches[..., COLOUR] -= TINT_CORRECTION * tints[:, None] * patches[..., -1:]
-        patches = patches.reshape(len(sites), *self.tent.shape, -1) * self.tent[..., None]
+        patches = patches.reshape(len(sites), *self.tent.shape, patches.shape[-1]) * self.tent[..., None]
         for (row, column), patch in zip(sites.tolist(), patches, strict=True):
             whole = Box(row, column, row + 1, column + 1).grown(self.radius)
             box = whole.within(self.hole.shape)

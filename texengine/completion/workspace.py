@@ -1,4 +1,4 @@
-"""The scene at its working scale, where every hole is about as thick, and what all the starts share."""
+"""The scene at its working scale, where every hole is about as thick, and what all the candidates share."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -8,12 +8,12 @@ from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.membrane import membrane
-from ..imaging.pyramid import enlarge
+from ..imaging.pyramid import block_average, enlarge
 from ..imaging.regions import Box
 from ..imaging.render import render
 from ..imaging.scene import Scene
-from ..imaging.source_map import SourceMap
-from ..imaging.warp import Sampler, enlargement, is_shift
+from ..imaging.source_map import NOWHERE, SourceMap
+from ..imaging.warp import Sampler, enlargement, is_shift, moved
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 from .layout.reading import Layout, read_layout
 from .rarity import rarity
@@ -21,7 +21,7 @@ from .scale import shrunk, thickness_of, working_cell
 
 # A hole that is thinner or smaller than this has no layout, and nothing for candidates to disagree on.
 SCRATCH, SPECK = 14, 1200  # pixels
-LARGE = 150**2  # cells of a hole whose fills can be judged and retouched at half size
+LARGE = 110**2  # cells of a hole whose fills can be judged and retouched at half size
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 
 
@@ -86,10 +86,21 @@ class Workspace:
         return shrunk(self.scene, 2)
 
     def _at_half_size(self, source_map: SourceMap) -> Array:
+        """Colours are joined at half size, which takes a fifth of the time. What is finer is copied."""
         labels = ndimage.maximum_filter(source_map.labels, 2, origin=-1)[::2, ::2]
         transforms = np.linalg.inv(enlargement(2)) @ source_map.transforms @ enlargement(2)
         half = membrane(render(SourceMap(labels, transforms), self._half), self._half.hole | self._half.known)
-        return Box(0, 0, *self.scene.hole.shape).cut_from(enlarge(half, 2))
+        places = np.argwhere(source_map.labels != NOWHERE)
+        sources = np.rint(moved(source_map.transforms[source_map.labels[tuple(places.T)]], places)).astype(int)
+        copied = self.scene.canvas.copy()
+        copied[tuple(places.T)] = self.scene.exemplar[tuple(sources.clip(0, np.subtract(self.scene.sample.shape, 1)).T)]
+        box = Box.around(self._half.hole).grown(2).within(self._half.hole.shape)
+        area = box.scaled(2).within(copied.shape)
+        seen = self.scene.known[area.slices] | (source_map.labels[area.slices] != NOWHERE)
+        part = membrane(copied[area.slices], seen)
+        change = enlarge(half[box.slices] - block_average(part, np.ones_like(seen), 2)[0], 2)
+        copied[area.slices] = part + change[: area.shape[0], : area.shape[1]]
+        return copied
 
 
 def _with_slopes(grey: Array, sample: Array) -> Array:

@@ -17,7 +17,8 @@ def controls_for(declared: Input, key: str) -> list[Any]:
         with gr.Row():
             return [gr.Number(384, label=side, precision=0, elem_id=f"{key}-{side}") for side in ("Width", "Height")]
     if declared.measured:
-        return [gr.Textbox(AUTO, max_lines=1, **common | {"info": f"{declared.help} auto measures it."})]
+        common["info"] = f"{declared.help} auto measures it."
+        return [gr.Textbox(AUTO, max_lines=1, **common)]
     if declared.kind == "flag":
         return [gr.Checkbox(value, **common)]
     if declared.kind == "text":

@@ -7,7 +7,7 @@ from . import Array
 
 BINS = 40  # along each axis
 # Brightness and two opponent colours, each in the units of one channel.
-AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]], np.float32) / np.float32([[3], [2], [4]])
+AXES = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / [[3], [2], [4]]).astype(np.float32)
 
 
 class Gamut:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from . import Array
+from .guide_edges import guide_edges
 from .membrane import membrane
 from .morphology import dilate
 from .normals import turned
@@ -24,8 +25,8 @@ MARGIN = 3  # cells drawn around each patch
 EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
 CLASH = 0.3  # so has a join between colours this far apart, which would otherwise bleed into each other
 # Where two patches differ by this much even when blurred over BROAD cells, they show different things. The step
-# between them is kept as an edge, since spreading it would leave a smudge. In a sketch, fainter edges are meant too.
-BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.12, 7
+# between them is kept as an edge, since spreading it would leave a smudge. Along a guide's edge, a far smaller one is.
+BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.04, 7
 HOLD = 1e-4  # of each source's own colour
 UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
@@ -59,7 +60,10 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
         else:  # in larger cells, fringes are part of the grain
             rim.add(box, cells, drawn, own)
 
-    result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, scene)
+    meant = np.zeros(frame.shape, np.float32)
+    if scene.sketch is not None:
+        meant = guide_edges(block_mean(area.cut_from(scene.sketch), cell))
+    result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, meant, scene)
     if cell > 1:
         checkpoint(0.9)
         result = enlarge(membrane(result, rim.hole | rim.known), cell) + grain.blended()
@@ -107,20 +111,21 @@ class _Gradients:
             sums[box.slices][first] += (cells[second] - cells[first]) * counted[..., None]
             counts[box.slices][first] += counted
 
-    def integrated(self, cells: Array, hole: Array, known: Array, scene: Scene) -> Array:
+    def integrated(self, cells: Array, hole: Array, known: Array, meant: Array, scene: Scene) -> Array:
+        """`meant` is 1 where the user's guide has an edge."""
         drawn = self.drawn & hole
         start = np.where(drawn[..., None], self.colours, cells)
         if not (drawn | known).any():
             return np.full_like(cells, scene.exemplar[scene.sample].mean(0))
         if (hole & ~drawn).any():
             start = membrane(start, drawn | known)
-        steps, border = [], BORDER if scene.sketch is None else SKETCHED_BORDER
+        steps, border = [], BORDER + meant * (SKETCHED_BORDER - BORDER)
         for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
             size = sums[first] / np.maximum(counts[first], 1)[..., None]
             clash = _strength(start[second] - start[first] - size)
             weight = 1 / (1 + _strength(size) / EDGE) / (1 + np.square(clash / CLASH))
             broad_clash = _strength(self.broad[second] - self.broad[first]) * (drawn[first] & drawn[second])
-            weight /= 1 + (np.minimum(broad_clash, clash) / border) ** 6
+            weight /= 1 + (np.minimum(broad_clash, clash) / border[first]) ** 6
             steps.append(Steps(size, np.where(counts[first] > 0, weight, UNSEEN * weight)))
         return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
 

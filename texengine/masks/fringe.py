@@ -17,8 +17,10 @@ WIDEST = 8  # pixels
 RAY = 16  # pixels; those beyond the widest fringe show what change is usual
 STRETCH = 12  # pixels of rim that are averaged
 NOISE = 1 / 255  # the least change that is taken as usual
-LOCAL, SHARED = 3.0, 1.6  # times the usual change, for one stretch alone and for most of the rim
+LOCAL, SHARED = 3.0, 1.2  # times the usual change, for one stretch alone and for most of the rim
+CHANCE = 4  # is added to the second, over the root of the number of stretches
 OVERHANG = 0.2  # a fringe fades from the first pixel on, at least at this share of its steepest; a margin does not
+FADED = 0.2  # and at this share of its steepest, it is over
 VISIBLE = 12 / 255  # the contrast of a fringe that shows
 
 
@@ -64,7 +66,10 @@ def _stretches(starts: Array, normals: Array) -> Array:
 
 
 def _steps(image: Array, known: Array, starts: Array, normals: Array, stretch: Array) -> tuple[Array, Array]:
-    """(stretches, RAY - 1, 3): the mean change from each pixel of a ray to the next, or NaN. And the first four's sum."""
+    """(stretches, RAY - 1, 3): the mean change from each pixel of a ray to the next, or NaN where it is not seen.
+
+    And (stretches,): the contrast across the first four.
+    """
     places = np.rint(starts[:, None] + np.arange(RAY)[:, None] * normals[:, None]).astype(int)
     inside = places.clip(0, np.subtract(known.shape, 1))
     rows, columns = inside[..., 0], inside[..., 1]
@@ -99,8 +104,9 @@ def _shared_width(steps: Array) -> int:
     if len(steps) < 6:
         return 0
     sizes, drifts = np.median(np.abs(steps), axis=0), np.abs(np.median(steps, axis=0))
-    larger = sizes / (sizes[WIDEST:].max(0) + NOISE / 2) / SHARED
-    one_way = drifts / (drifts[WIDEST:].max(0) + NOISE / 2) / SHARED
+    needed = SHARED + CHANCE / np.sqrt(len(steps))
+    larger = sizes / (sizes[WIDEST:].max(0) + NOISE / 2) / needed
+    one_way = drifts / (drifts[WIDEST:].max(0) + NOISE / 2) / needed
     return int(_widths(np.maximum(larger, one_way).max(1)[None], sizes.max(1)[None])[0])
 
 
@@ -110,7 +116,8 @@ def _widths(evidence: Array, sizes: Array) -> Array:
     changing = evidence[:, :WIDEST] > 0.7  # once begun, a fringe is followed into its tail
     changing[:, 0] = True
     run = np.logical_and.accumulate(changing, axis=1).sum(1)
-    return np.where(early, np.minimum(run + 1, WIDEST), 0)
+    faded = sizes[np.arange(len(run)), run - 1] < FADED * sizes[:, :4].max(1)  # or else the grain hides its tail
+    return np.where(early, np.minimum(run + ~faded, WIDEST), 0)
 
 
 def _band(starts: Array, widths: Array, shape: tuple[int, ...]) -> Array:

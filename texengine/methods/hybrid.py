@@ -40,14 +40,14 @@ DRAFT, FINAL = Style(1.6), Style(1.25)
 CANDIDATES = (
     CandidateParams(Style(1.3, caution=0.6)),
     CandidateParams(Style(1.5), doubtful_curves=True),
-    CandidateParams(Style(1.8, caution=0)),
+    CandidateParams(Style(2.0, caution=0)),
     CandidateParams(Style(1.0)),
     CandidateParams(Style(1.2, caution=0.6), doubtful_curves=True),
     CandidateParams(Style(1.6, mirrors=True, caution=0)),
     CandidateParams(Style(2.2)),
     CandidateParams(Style(1.3, mirrors=True), doubtful_curves=True),
 )
-COUNTS, REPAIRS, EFFORT = (2, 8, 24), (0, 2, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
+COUNTS, REPAIRS, EFFORT = (2, 6, 24), (0, 1, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
 PATCHES = 120  # in a candidate of the usual cost
 
 
@@ -83,7 +83,8 @@ def _judged(grower: Grower, settings: Settings, reporter: Reporter) -> SourceMap
         return source_map
     drawn = workspace.picture(source_map)
     toned = drawn + broad_colour(drawn, pictures, workspace.scene.hole)
-    scene = replace(workspace.scene, canvas=toned, guides=pictures)
+    soundest = np.argsort(found[:, workspace.scene.hole].mean(1))[: 2 * len(pictures) // 3 + 1]
+    scene = replace(workspace.scene, canvas=toned, guides=tuple(pictures[index] for index in soundest))
     halvings = int(workspace.large and not settings.asks_for_network)
     return replace(source_map, retouch=refine(scene, halvings, settings, rng, refining.named("refining")) - drawn)
 

@@ -56,7 +56,7 @@ def join(ends: list[End], around: Surroundings) -> list[Curve]:
 
 
 def prolong(end: End, curves: list[Curve], around: Surroundings, in_front: Array) -> Curve | None:
-    """A long, straight edge, carried on until it meets a curve or passes out of sight. One that would come out is not."""
+    """A long, straight edge, carried on until it meets a curve or passes out of sight. None if it would come out."""
     if end.length < LONG or (misfit := _straightness([_near(end, 2 * LONG)])) > 0.5:
         return None
     points = end.points[0] + np.arange(3 * end.length)[:, None] * end.inward(25)

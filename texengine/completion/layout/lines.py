@@ -11,14 +11,15 @@ PARALLEL = np.cos(np.radians(12))
 
 
 def find_lines(edges: list[End], around: Surroundings, widest: float) -> list[tuple[End, End, End]]:
-    """Each line with its two edges. The narrowest are taken first, since the gap between two lines looks like one too."""
+    """Each line with its two edges. The narrowest go first, since the gap between two lines looks like one too."""
     inward = [edge.inward() for edge in edges]
     found = []
     for (i, first), (j, second) in combinations(enumerate(edges), 2):
         beside = np.abs(first.points[0] - second.points[0]).max() < 2 * widest + 6
         if beside and inward[i] @ inward[j] > PARALLEL and (line := _between(first, second, around, widest)):
             found.append((line, i, j))
-    lines, used = [], set()
+    lines = []
+    used: set[int] = set()
     for line, i, j in sorted(found, key=lambda each: each[0].width):
         if not used & {i, j}:
             used |= {i, j}

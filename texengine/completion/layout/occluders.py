@@ -28,7 +28,9 @@ def _stretches(outline: Array, edges: list[End]) -> list[Array]:
     # A closed outline is gone round three times, so that every stretch of it lies in one piece.
     points = np.tile(outline, (3, 1)) if closed else outline
     turns = _turns(points)
-    onward, backward = {}, {}  # by place: whether the mask has a corner there
+    # The places where an edge is carried on each way, and whether the mask has a corner there.
+    onward: dict[int, bool] = {}
+    backward: dict[int, bool] = {}
     for edge in edges:
         gaps = np.linalg.norm(outline - edge.points[0], axis=1)
         place = int(gaps.argmin()) + count * closed
@@ -45,7 +47,12 @@ def _stretches(outline: Array, edges: list[End]) -> list[Array]:
             smooth = np.abs(turns[first + 14 : max(0, last - 14)]).max(initial=0) < SHARP
             if CARRIED[1] < last - first <= MOST * count and smooth and (corner or backward[last]):
                 stretches.append(points[first : last + 1])
-    return stretches
+    return [stretch for stretch in stretches if not _is_side_of_a_box(stretch)]
+
+
+def _is_side_of_a_box(stretch: Array) -> bool:
+    """A rectangle follows no outline, though a wall or a frame may well run beside it."""
+    return bool(np.ptp(stretch[10:-10], axis=0).min() < 0.5)
 
 
 def _turns(points: Array) -> Array:

@@ -204,8 +204,9 @@ def test_a_render_keeps_its_channels_and_windows_and_its_passes_follow_the_colou
     primaries = (0.713, 0.293, 0.165, 0.83, 0.128, 0.044, 0.32168, 0.33767)
     planes = {name: UNIT[..., number].astype(np.float16) for number, name in enumerate("RGB")}
     planes["Z"] = 5 + 12 * UNIT[..., 1]
-    planes["object"] = np.where(UNIT[..., 1] > 0.3, 4_000_000_001, 7).astype(np.uint32)
-    planes["materialId"] = np.where(UNIT[..., 1] > 0.3, 9, 7).astype(np.float16)
+    light = UNIT[..., 1] > np.median(UNIT[..., 1])  # any fill has both
+    planes["object"] = np.where(light, 4_000_000_001, 7).astype(np.uint32)
+    planes["materialId"] = np.where(light, 9, 7).astype(np.float16)
     preview = OpenEXR.PreviewImage(4, 4)
     header = {**windows, "chromaticities": primaries, "owner": "Example", "preview": preview}
     OpenEXR.File(header, {name: plane * ~HOLE for name, plane in planes.items()}).write("in.exr")

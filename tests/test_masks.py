@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter
 from scipy import ndimage
 
-from support import EXAMPLES, gap, texture
+from support import EXAMPLES, gap, hole, texture
 from texengine import TexengineError, TexengineWarning, inpaint, synthesize
 from texengine.imaging.conversion import as_picture
 from texengine.imaging.files import read_image
@@ -124,7 +124,8 @@ def test_a_lossless_file_is_never_denoised(tmp_path):
     ],
 )
 def test_the_command_gives_the_clean_result_or_names_the_flag_that_does(run, mask, flag, words):
-    painted("red").save("photo.png")  # a thing to remove, which shows through a fill that is only blended
+    thing = Image.fromarray(hole(HOLE.shape, 28, 27, 20))  # which shows through a fill that is only blended
+    painted("cyan", mask=thing).save("photo.png")
     mask.save("mask.png")
     line, clean = "inpaint photo.png --mask mask.png -o out.png --quality draft", inpaint(PHOTO, CLEAN, quality="draft")
     status, said = run(line)

@@ -71,7 +71,9 @@ class Chooser:
         """The sources of the sites in `wave`, and their tints."""
         sites = self.sites[wave]
         windows = Windows(self.workspace, canvas, sites, self.probes)
-        context = Windows(self.workspace, self.photograph, sites, self.wide_probes)
+        context = (
+            Windows(self.workspace, self.photograph, sites, self.wide_probes) if self.workspace.has_context else None
+        )
         found = self._searched(sites, canvas)
         found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)
         offered = [windows.nudged(found, int(np.ceil(self.views[0].step / 2)))]
@@ -126,9 +128,9 @@ def continuations(sites: Array, sources: Array, others: Array, count: int) -> Ar
     return sources[nearest] @ shift(others[:, None] - sites[nearest])
 
 
-def _context_costs(context: Windows, sources: Array) -> Array:
+def _context_costs(context: Windows | None, sources: Array) -> Array | float:
     """Of the sources that suit a window, one that also suits the photograph far around it is in step with a pattern."""
-    return context.relative_misfits(sources) ** CONTEXT
+    return 1.0 if context is None else context.relative_misfits(sources) ** CONTEXT
 
 
 def _best(sources: Array, costs: Array, count: int) -> Array:

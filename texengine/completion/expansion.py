@@ -24,7 +24,7 @@ from .sites import drawable, square
 from .voting import TINT_CORRECTION
 from .workspace import Workspace
 
-REACH = 1.35  # of a patch from its site, in spacings
+REACH, GUIDED_REACH = 1.35, 2  # of a patch from its site, in spacings
 FIDELITY = 0.06
 GUIDED_FIDELITY = 1.5  # along an edge of the user's guide, which there takes the vote's place
 COMPARED = slice(0, DETAIL + 1)
@@ -43,7 +43,7 @@ class _Labelling:
         self.workspace, self.patchwork, self.transforms = workspace, patchwork, source_map.transforms
         self.labels, self.drawn = source_map.labels.copy(), source_map.labels != NOWHERE
         self.present = self.drawn | workspace.scene.known
-        self.radius = round(REACH * patchwork.spacing)
+        self.radius = round((REACH if workspace.sketch is None else GUIDED_REACH) * patchwork.spacing)
         self.offsets = square(self.radius)
         self.values = workspace.canvas[..., COMPARED].copy()
         self.values[self.drawn] = self._read(self.labels[self.drawn], np.argwhere(self.drawn))[0]

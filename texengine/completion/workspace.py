@@ -22,6 +22,7 @@ from .scale import shrunk, thickness_of, working_cell
 # A hole that is thinner or smaller than this has no layout, and nothing for candidates to disagree on.
 SCRATCH, SPECK = 14, 1200  # pixels
 LARGE = 110**2  # cells of a hole whose fills can be judged and retouched at half size
+SPANNED = 48  # windows see across a thinner hole, so the wider photograph has nothing to add
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 
 
@@ -30,6 +31,7 @@ class Workspace:
         across = thickness_of(scene.hole)
         self.cell = working_cell(scene, across)
         self.thickness = across / self.cell
+        self.has_context = scene.exemplar is scene.canvas and self.thickness > SPANNED
         self.slight = self.thickness < SCRATCH or scene.hole.sum() < SPECK
         self.whole = small = shrunk(scene, self.cell)  # with all that is foreign to the hole
         self.layout = Layout()

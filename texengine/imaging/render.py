@@ -27,7 +27,7 @@ CLASH = 0.3  # so has a join between colours this far apart, which would otherwi
 # Where two patches differ by this much even when blurred over BROAD cells, they show different things. The step
 # between them is kept as an edge, since spreading it would leave a smudge. Along a guide's edge, a far smaller one is.
 BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.04, 7
-HOLD = 1e-4  # of each source's own colour
+HOLD, SKETCHED_HOLD = 1e-4, 1e-2  # of each source's own colour, and along a guide's edge, lest the two sides mix
 UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
 
@@ -127,7 +127,7 @@ class _Gradients:
             broad_clash = _strength(self.broad[second] - self.broad[first]) * (drawn[first] & drawn[second])
             weight /= 1 + (np.minimum(broad_clash, clash) / border[first]) ** 6
             steps.append(Steps(size, np.where(counts[first] > 0, weight, UNSEEN * weight)))
-        return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
+        return integrate(start, hole, known, steps, np.where(drawn, HOLD + SKETCHED_HOLD * meant, 1e-8))
 
 
 def _strength(steps: Array) -> Array:

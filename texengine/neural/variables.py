@@ -21,7 +21,7 @@ from ..recipes import Recipe
 
 STRAY = 0.002  # the share of colours at either end of a minor axis that its bounds leave out
 LEEWAY = 0.8  # of brightness, in local standard deviations
-FADE = 4  # pixels from the rim at which the leeway is whole
+FADE = 8  # pixels from the rim at which the leeway is whole
 
 
 class Variables:

@@ -47,6 +47,24 @@ def tiled_floor():
     return drawn((256, 320), paint, 0.01)
 
 
+def planks():
+    """Each of its own shade, running toward a point above the picture."""
+    shades = np.random.default_rng(0).uniform(0.35, 0.8, 80)
+
+    def paint(rows, columns):
+        plank, across = np.divmod(22 * np.arctan2(columns - 160, rows + 60), 1)
+        return (shades[plank.astype(int)] * (across > 0.12))[..., None] * np.float32([1, 0.8, 0.6])
+
+    return drawn((256, 320), paint, 0.01)
+
+
+def facade():
+    """Windows that lie further apart than a patch can see."""
+    return drawn(
+        (360, 400), lambda y, x: either((y % 90 < 34) & (x % 100 < 40), (0.2, 0.25, 0.3), (0.8, 0.75, 0.7)), 0.02
+    )
+
+
 def rings():
     """Curves that no shift continues exactly."""
     return drawn((200, 200), lambda y, x: either(np.hypot(y + 120, x - 100) % 23 < 8, (0.2,) * 3, (0.8,) * 3), 0.01)

@@ -29,6 +29,7 @@ from texengine.options import Settings
 WALL, MASK = texture("brick", 220) / np.float32(255), disc((220, 220), 50)
 SCENE, SPOT = Scene(WALL, MASK, WALL, ~MASK, origin=(0, 0)), disc((220, 220), 20, (95, 125))
 STYLE = Style(1.15)
+ASKEW = shift((40, 40)) @ np.array([[0.7, -0.7, 0], [0.7, 0.7, 0], [0, 0, 1]])
 
 
 def unwatched(*_):
@@ -51,8 +52,7 @@ def grown():
 def test_a_repair_mends_the_oddest_place_and_leaves_the_rest(grown):
     grower, sound = grown
     spoilt = SPOT[tuple(sound.sites.T)]
-    turned = shift((40, 40)) @ np.array([[0.7, -0.7, 0], [0.7, 0.7, 0], [0, 0, 1]])
-    broken = grower.merged(sound, replace(sound, sources=turned[None]), spoilt, Guidance())
+    broken = grower.merged(sound, replace(sound, sources=ASKEW[None]), spoilt, Guidance())
     fill = Candidate.of(grower.workspace, broken, grower.rng)
     critic = Critic(SCENE, 70, [Candidate.of(grower.workspace, sound, grower.rng).picture], Settings())
     repairer = Repairer(grower, fill, Guidance(), critic.faults)
@@ -71,14 +71,34 @@ def test_a_repair_that_is_no_better_is_dropped(grown):
     assert repairer.fill is fill
 
 
-def test_the_default_repairs_and_best_repairs_more(monkeypatch):
+def spoilt_consensus(monkeypatch):
+    """Every patch of the last fill that is grown, in one spot, is turned askew."""
+    grow = Grower.grow
+
+    def spoilt(grower, style, guidance, checkpoint):
+        sound = grow(grower, style, guidance, checkpoint)
+        if style != hybrid.FINAL:
+            return sound
+        return grower.merged(sound, replace(sound, sources=ASKEW[None]), SPOT[tuple(sound.sites.T)], Guidance())
+
+    monkeypatch.setattr(Grower, "grow", spoilt)
+    monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
+    monkeypatch.setattr(hybrid, "broad_colour", lambda *_: 0)
+
+
+def test_the_default_takes_a_flawed_place_from_another_candidate(monkeypatch):
+    spoilt_consensus(monkeypatch)
+    mended = inpaint(WALL, MASK)
+    monkeypatch.setattr(hybrid, "fuse", lambda candidates, *_: candidates[0].source_map)
+    assert np.abs(mended - WALL)[SPOT].mean() < 0.75 * np.abs(inpaint(WALL, MASK) - WALL)[SPOT].mean()
+
+
+def test_best_fills_the_oddest_places_again(monkeypatch):
     rounds = []
     monkeypatch.setattr(Repairer, "repair", lambda *_: rounds.append(1))
     monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
-    inpaint(WALL[:90, :90], disc((90, 90), 21))
-    usual = len(rounds)
     inpaint(WALL[:90, :90], disc((90, 90), 21), quality="best")
-    assert 0 < usual < len(rounds) - usual
+    assert len(rounds) > 3
 
 
 def test_expansion_moves_seams_to_where_patches_agree(grown):

@@ -59,6 +59,14 @@ def test_a_tiled_floor_keeps_its_perspective():
     assert error(scenes.tiled_floor(), disc((256, 320), 65), **DRAFT) < 8
 
 
+def test_planks_keep_to_their_rays_from_the_vanishing_point():
+    assert error(scenes.planks(), disc((256, 320), 70), **DRAFT) < 10
+
+
+def test_windows_keep_in_step_with_the_wider_facade():
+    assert error(scenes.facade(), disc((360, 400), 75, (195, 220)), **DRAFT) < 8.5
+
+
 def test_curves_are_continued_by_sources_that_are_turned_to_fit():
     assert error(scenes.rings(), disc((200, 200), 50), **DRAFT) < 5.5
 

@@ -12,7 +12,11 @@ from scenes import clouds, disc
 from support import texture
 from texengine import inpaint
 from texengine.completion import workspace
+from texengine.completion.choosing import Style
+from texengine.completion.growth import Grower, Guidance
 from texengine.completion.layout import reading
+from texengine.completion.planes import Perspective
+from texengine.imaging.warp import centres
 
 DRAFT = {"quality": "draft"}
 MOST_WRONG = {"panel": 1, "mesh": 3, "tight": 1, "behind": 5, "arc": 2, "corner": 1, "pole": 1, "wires": 2, "fan": 1}
@@ -117,3 +121,18 @@ def test_a_line_over_the_fill_is_drawn_in_every_map():
     _, (result,) = inpaint(removal.photo, removal.mask, maps=[height], **DRAFT)
     removal.truth = removal.truth[..., :1]
     assert removal.wrong(result[..., None]) < 1
+
+
+def test_what_is_rare_at_the_rim_is_copied_less():
+    grass, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 55)
+    striped = np.zeros(mask.shape, bool)
+    striped[:35, :35] = True
+    stripes = grass.mean((0, 1)) + 0.1 * np.sin(np.arange(200, dtype=np.float32) / 1.2)[:, None]
+    photo = np.where(striped[..., None], stripes, grass)
+    space = workspace.Workspace(workspace.Scene(photo, mask, photo, ~mask, origin=(0, 0)))
+    assert space.rarity.image[striped].mean() > 3 * space.rarity.image[~striped & ~mask].mean()
+
+    space.rarity.image[:, :100], space.rarity.image[:, 100:] = 2, 0
+    grower = Grower(space, Perspective(), np.random.default_rng(0))
+    wary, heedless = (grower.grow(Style(1.3, caution=caution), Guidance(), lambda *_: None) for caution in (0.2, 0))
+    assert (centres(wary.sources)[:, 1] < 100).mean() < 0.6 * (centres(heedless.sources)[:, 1] < 100).mean()

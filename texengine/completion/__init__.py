@@ -10,5 +10,6 @@ growth        patch after patch, from the rim inward, by way of sites, choosing 
 candidates    one whole fill: by seams, expansion and gaps, which patch each pixel takes
 consensus     what several candidates agree on, by the critic's weights
 repair        the oddest places, filled again
+fusion        each place from the candidate that the critic prefers there
 registration  the last few pixels, at full size
 """

@@ -28,6 +28,8 @@ class Candidate:
     picture: Array
 
     @classmethod
-    def of(cls, workspace: Workspace, patchwork: Patchwork, rng: np.random.Generator) -> "Candidate":
-        source_map = planned(workspace, patchwork, rng)
+    def of(
+        cls, workspace: Workspace, patchwork: Patchwork, rng: np.random.Generator, *, finely: bool = False
+    ) -> "Candidate":
+        source_map = planned(workspace, patchwork, rng, finely=finely)
         return cls(patchwork, source_map, workspace.picture(source_map, roughly=True))

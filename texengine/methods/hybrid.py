@@ -1,6 +1,6 @@
 """The default fill: candidates compete under a critic, and one more is grown toward their best parts.
 
-That one is repaired where the critic finds it oddest, and the network retouches it.
+Where the critic finds that one odd, another takes its place. The network retouches the result.
 """
 
 from dataclasses import replace
@@ -14,7 +14,8 @@ from ..completion.candidates import Candidate, planned
 from ..completion.choosing import Style
 from ..completion.consensus import advice, broad_colour, consensus, shares
 from ..completion.descriptors import COLOUR_WEIGHT, rough_picture
-from ..completion.growth import Grower, Guidance
+from ..completion.fusion import fuse
+from ..completion.growth import Grower, Guidance, Patchwork
 from ..completion.guidance import guidance_for
 from ..completion.planes import find_perspective
 from ..completion.registration import register
@@ -47,7 +48,8 @@ CANDIDATES = (
     CandidateParams(Style(2.2)),
     CandidateParams(Style(1.3, mirrors=True), doubtful_curves=True),
 )
-COUNTS, REPAIRS, EFFORT = (2, 6, 24), (0, 1, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
+COUNTS, REPAIRS, EFFORT = (2, 6, 24), (0, 0, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
+FAVOUR = 0.9  # of its faults count against the consensus, which is the likeliest where none is at fault
 PATCHES = 120  # in a candidate of the usual cost
 
 
@@ -76,9 +78,11 @@ def _judged(grower: Grower, settings: Settings, reporter: Reporter) -> SourceMap
     prior = consensus(patchworks, shares(found, workspace.scene.hole))
     if workspace.sketch is not None:  # the candidates have strayed from it a little, and that must not add up
         prior = np.where(workspace.sketch[..., COLOUR_WEIGHT, None] > 0, workspace.sketch, prior)
-    fill = Candidate.of(workspace, grower.grow(FINAL, layout._replace(prior=prior), partial(_report, growing)), rng)
-    patchwork = _repaired(grower, fill, layout, faults, rounds, repairing.named("repairing")).patchwork
-    source_map = planned(workspace, patchwork, rng, finely=True)
+    patchwork = grower.grow(FINAL, layout._replace(prior=prior), partial(_report, growing))
+    if rounds:
+        patchwork = _repaired(grower, patchwork, layout, faults, rounds, repairing.named("repairing"))
+    fill = Candidate.of(workspace, patchwork, rng, finely=True)
+    source_map = fuse([fill, *candidates], np.stack([FAVOUR * faults(fill.picture), *found]), workspace.scene.hole)
     if not workspace.retouchable:  # it would add colours to a palette, or detail that other maps lack
         return source_map
     drawn = workspace.picture(source_map)
@@ -115,13 +119,13 @@ def _critic(workspace: Workspace, pictures: tuple[Array, ...], settings: Setting
 
 
 def _repaired(
-    grower: Grower, fill: Candidate, guidance: Guidance, faults: Faults, rounds: int, reporter: Reporter
-) -> Candidate:
-    repairer = Repairer(grower, fill, guidance, faults)
+    grower: Grower, patchwork: Patchwork, guidance: Guidance, faults: Faults, rounds: int, reporter: Reporter
+) -> Patchwork:
+    repairer = Repairer(grower, Candidate.of(grower.workspace, patchwork, grower.rng), guidance, faults)
     for number, part in enumerate(reporter.split([1] * rounds)):
         shown = part.with_preview(repairer.fill.picture.copy)
         repairer.repair(FINAL._replace(mirrors=number % 2 == 1), partial(_report, shown))
-    return repairer.fill
+    return repairer.fill.patchwork
 
 
 def refine(scene: Scene, halvings: int, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

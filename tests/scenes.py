@@ -58,6 +58,11 @@ def planks():
     return drawn((256, 320), paint, 0.01)
 
 
+def ribbed_wall():
+    """Seen from below."""
+    return drawn((256, 320), lambda y, x: either((x - 200) / (y + 90) * 9 % 1 < 0.4, (0.2,) * 3, (0.7,) * 3), 0.01)
+
+
 def facade():
     """Windows that lie further apart than a patch can see."""
     return drawn(

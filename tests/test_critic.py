@@ -83,7 +83,6 @@ def spoilt_consensus(monkeypatch):
 
     monkeypatch.setattr(Grower, "grow", spoilt)
     monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
-    monkeypatch.setattr(hybrid, "broad_colour", lambda *_: 0)
 
 
 def test_the_default_takes_a_flawed_place_from_another_candidate(monkeypatch):

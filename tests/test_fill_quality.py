@@ -12,6 +12,8 @@ from support import gap, hole, texture
 from texengine import TexengineError, extend, inpaint
 from texengine.completion.descriptors import describe
 from texengine.completion.growth import Patchwork
+from texengine.completion.planes import find_perspective
+from texengine.completion.repair import oddest_square
 from texengine.completion.seams import cut
 from texengine.completion.workspace import Workspace
 from texengine.imaging.scene import Scene
@@ -61,6 +63,12 @@ def test_a_tiled_floor_keeps_its_perspective():
 
 def test_planks_keep_to_their_rays_from_the_vanishing_point():
     assert error(scenes.planks(), disc((256, 320), 70), **DRAFT) < 10
+
+
+def test_a_wall_with_one_family_of_lines_has_a_level_horizon():
+    wall, mask = scenes.ribbed_wall(), disc((256, 320), 55, (150, 95))
+    planes = find_perspective(Workspace(Scene(wall, mask, wall, ~mask, origin=(0, 0))), np.random.default_rng(0)).planes
+    assert abs(planes[0][2, 1]) < 0.05 * abs(planes[0][2, 0])
 
 
 def test_windows_keep_in_step_with_the_wider_facade():
@@ -121,34 +129,29 @@ def test_the_consensus_of_the_candidates_is_nearer_the_truth_than_one_of_them():
     assert many < 0.9 * one
 
 
-def test_from_afar_the_fill_has_the_colour_that_the_starts_agree_on(monkeypatch):
-    gaps = []
-
-    def measure(scene, *_):
-        gaps.append(np.abs(blurred(scene.canvas - np.median(scene.guides, axis=0), 8)).max())
-        return scene.canvas
-
-    monkeypatch.setattr(hybrid, "refine", measure)
-    truth, mask = texture("crag", 200) / np.float32(255), disc((200, 200), 50)
-    filled(truth, mask)
-    monkeypatch.setattr(hybrid, "broad_colour", lambda *_: 0)
-    filled(truth, mask)
-    assert gaps[0] < 0.8 * gaps[1]
-
-
 def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(monkeypatch):
     def features(image):
         found = load_vgg("bundled", torch.device("cpu"))(torch.tensor(image[40:160, 40:160]), ["relu4_2"])
         return torch.nn.functional.normalize(found["relu4_2"].values.float(), dim=2)
 
     truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
-    refined = filled(truth, mask)
+    refined = filled(truth, mask, iterations=6)  # asked for, it retouches all of the hole
     monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
-    plain = filled(truth, mask)
+    plain = filled(truth, mask, iterations=6)
     assert (features(refined) - features(truth)).norm() < 0.97 * (features(plain) - features(truth)).norm()
     change, rim = 255 * (refined - plain), mask & ~ndimage.binary_erosion(mask)
     assert np.ptp(change, axis=2).max() < 0.1
     assert abs(change[rim].mean()) < 0.3 and np.abs(change[rim]).mean() < 0.5 * np.abs(change[mask]).mean()
+
+
+def test_by_default_it_retouches_only_the_oddest_place(monkeypatch):
+    truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
+    monkeypatch.setattr(hybrid, "COUNTS", (2, 2, 2))
+    refined = filled(truth, mask)
+    monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
+    assert 0.2 < (refined != filled(truth, mask)).any(2)[mask].mean() < 0.6
+    faults = np.where(disc(mask.shape, 8, (70, 120)), 1.0, 0.1)
+    assert oddest_square(faults, mask, 30)[disc(mask.shape, 8, (70, 120))].all()
 
 
 @pytest.mark.parametrize("options", [DRAFT, {}])

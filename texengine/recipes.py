@@ -97,10 +97,10 @@ def fading(loss: str, layers: tuple[str, ...], ratio: float) -> tuple[Term, ...]
 # The default fill. What the candidates agree on, such as a mortar line, is strengthened, and what only this fill has is
 # weakened. Shallower layers would blur it toward their mean. The Gram term holds the fine texture meanwhile.
 REFINEMENT = Recipe(
-    (Term("consensus", 40, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
+    (Term("consensus", 10, ("relu4_1",)), Term("whitened-gram", 1, ("relu1_1", "relu2_1"))),
     evaluations=(6,),
     local=True,
-    local_side=256,
+    local_side=128,
     variables="luminance",
 )
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.

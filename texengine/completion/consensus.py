@@ -14,8 +14,6 @@ from .growth import Patchwork
 WEIGHT = 0.5  # of the consensus in a window; a known pixel's is 1
 PLACE = 10  # pixels over which a candidate's faults are averaged
 TEMPERATURE = 0.6  # in standard deviations between candidates; at 0 the best would have the only say
-BROAD = 8  # pixels over which colour is averaged
-DISSENT = 0.25  # a difference this great is another object, and taking its colour would leave a ghost
 
 
 def shares(faults: Array, hole: Array) -> Array:
@@ -39,14 +37,3 @@ def consensus(patchworks: Sequence[Patchwork], shares: Array) -> Array:
 def advice(patchworks: Sequence[Patchwork], sites: Array) -> Array:
     """The sources that the candidates chose near each of `sites`."""
     return np.concatenate([continuations(each.sites, each.sources, sites, 2) for each in patchworks], axis=1)
-
-
-def broad_colour(picture: Array, others: Sequence[Array], hole: Array) -> Array:
-    """What to add to `picture` so that, seen from afar, it has the median colour of the `others`."""
-    box = Box.around(hole).grown(2 * BROAD).within(hole.shape).slices
-    gap = np.median([other[box] for other in others], axis=0) - picture[box]
-    gap /= 1 + np.square(gap).mean(2, keepdims=True) / DISSENT**2
-    fade = np.minimum(1, ndimage.distance_transform_edt(hole[box]) / (1.5 * BROAD))
-    change = np.zeros_like(picture)
-    change[box] = ndimage.gaussian_filter(gap, (BROAD, BROAD, 0)) * fade[..., None]
-    return change

@@ -53,7 +53,7 @@ def _cheapest(costs: Array, gaps: Array, free: Array) -> Array:
     """Each of the others in turn, the soundest first, takes the blocks that lower the cost."""
     others = 1 + np.argsort(costs[1:, free].sum(1))
     chosen: Array = np.zeros(free.shape, int)
-    rows, columns = np.indices(free.shape)
+    rows, columns = np.meshgrid(*map(np.arange, free.shape), indexing="ij")
 
     def seams(one: Array, other: Array, link: tuple[slice, slice]) -> Array:
         first, second = (gaps[one, other, rows[end], columns[end]] for end in link)

@@ -39,8 +39,8 @@ def find_perspective(workspace: Workspace, rng: np.random.Generator) -> Perspect
     points = _vanishing_points(*_edgels(workspace, centre, unit), rng)
     candidates = []
     horizons = [np.cross(first, second) for first, second in combinations(points, 2)]
-    # A plane may show only one family of lines, which is then taken to recede squarely.
-    horizons += [np.cross(point, [-point[1], point[0], 0]) for point in points[:2]]
+    # A plane may show only one family of lines. The other is then taken to be level or upright.
+    horizons += [np.cross(point, way) for point in points[:2] for way in ((0, 1, 0), (1, 0, 0))]
     for horizon in horizons:
         tilt = np.hypot(*horizon[:2]) / (abs(horizon[2]) + 1e-9)
         if 0.04 < tilt < 4:  # neither facing the camera, nor with its horizon in the hole

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.regions import Box
 from .candidates import Candidate
 from .choosing import Style
 from .growth import Checkpoint, Grower, Guidance
@@ -15,6 +16,15 @@ Faults = Callable[[Array], Array]  # from a picture to (H, W): how wrong each pl
 RADIUS = 1.3  # of a place, in spacings between sites
 SITES_FOR_A_PLACE = 25  # a round reopens one place for so many
 GAIN = 0.97  # the most of a place's fault that may be left, or the change is only noise
+
+
+def oddest_square(faults: Array, hole: Array, side: int) -> Array:
+    """(H, W): the part of the hole in the square where its `faults` are greatest."""
+    sums = ndimage.uniform_filter(np.square(faults) * hole, side, mode="constant")
+    row, column = divmod(int(sums.argmax()), hole.shape[1])
+    square = np.zeros_like(hole)
+    square[Box(row, column, row, column).grown(side // 2).within(hole.shape).slices] = True
+    return square & hole
 
 
 class Repairer:

@@ -21,7 +21,7 @@ from .scale import shrunk, thickness_of, working_cell
 
 # A hole that is thinner or smaller than this has no layout, and nothing for candidates to disagree on.
 SCRATCH, SPECK = 14, 1200  # pixels
-LARGE = 110**2  # cells of a hole whose fills can be judged and retouched at half size
+LARGE = 110**2  # cells of a hole whose fills can be judged at half size
 SPANNED = 48  # windows see across a thinner hole, so the wider photograph has nothing to add
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 

@@ -1,6 +1,6 @@
 """The default fill: candidates compete under a critic, and one more is grown toward their best parts.
 
-Where the critic finds that one odd, another takes its place. The network retouches the result.
+Where the critic finds that one odd, another takes its place. The network retouches the oddest place left.
 """
 
 from dataclasses import replace
@@ -12,18 +12,17 @@ import numpy as np
 
 from ..completion.candidates import Candidate, planned
 from ..completion.choosing import Style
-from ..completion.consensus import advice, broad_colour, consensus, shares
+from ..completion.consensus import advice, consensus, shares
 from ..completion.descriptors import COLOUR_WEIGHT, rough_picture
 from ..completion.fusion import fuse
 from ..completion.growth import Grower, Guidance, Patchwork
 from ..completion.guidance import guidance_for
 from ..completion.planes import find_perspective
 from ..completion.registration import register
-from ..completion.repair import Faults, Repairer
+from ..completion.repair import Faults, Repairer, oddest_square
 from ..completion.sites import site_spacing
 from ..completion.workspace import Workspace
 from ..imaging import Array
-from ..imaging.membrane import membrane
 from ..imaging.pyramid import resize
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
@@ -49,6 +48,7 @@ CANDIDATES = (
     CandidateParams(Style(1.3, mirrors=True), doubtful_curves=True),
 )
 COUNTS, REPAIRS, EFFORT = (2, 6, 24), (0, 0, 10), (0.5, 1, 1.5)  # by quality; the last is the network's
+RETOUCHED = (64, 64, 96)  # the side of that place at the working scale, by quality
 FAVOUR = 0.9  # of its faults count against the consensus, which is the likeliest where none is at fault
 PATCHES = 120  # in a candidate of the usual cost
 
@@ -86,11 +86,12 @@ def _judged(grower: Grower, settings: Settings, reporter: Reporter) -> SourceMap
     if not workspace.retouchable:  # it would add colours to a palette, or detail that other maps lack
         return source_map
     drawn = workspace.picture(source_map)
-    toned = drawn + broad_colour(drawn, pictures, workspace.scene.hole)
     soundest = np.argsort(found[:, workspace.scene.hole].mean(1))[: 2 * len(pictures) // 3 + 1]
-    scene = replace(workspace.scene, canvas=toned, guides=tuple(pictures[index] for index in soundest))
-    halvings = int(workspace.large and not settings.asks_for_network)
-    return replace(source_map, retouch=refine(scene, halvings, settings, rng, refining.named("refining")) - drawn)
+    scene = replace(workspace.scene, canvas=drawn, guides=tuple(pictures[index] for index in soundest))
+    if not settings.asks_for_network:  # where nothing is wrong, it would only leave ripples
+        flawed = oddest_square(faults(drawn), scene.hole, settings.by_quality(*RETOUCHED))
+        scene = replace(scene, hole=flawed, blank=~(scene.known | scene.hole))
+    return replace(source_map, retouch=refine(scene, settings, rng, refining.named("refining")) - drawn)
 
 
 def _affordable(workspace: Workspace, count: int) -> int:
@@ -128,13 +129,10 @@ def _repaired(
     return repairer.fill.patchwork
 
 
-def refine(scene: Scene, halvings: int, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     from ..neural.loop import optimise
 
-    small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample)).shrunk(halvings)
-    recipe = REFINEMENT.scaled(settings.by_quality(*EFFORT))
-    change = optimise(small, recipe, settings, rng, reporter) - small.canvas
-    return scene.canvas + resize(change, scene.hole.shape) * scene.hole[..., None]
+    return optimise(scene, REFINEMENT.scaled(settings.by_quality(*EFFORT)), settings, rng, reporter)
 
 
 def _report(reporter: Reporter, fraction: float, descriptors: Array) -> None:

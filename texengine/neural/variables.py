@@ -20,7 +20,7 @@ from ..optimiser.device import to_tensor
 from ..recipes import Recipe
 
 STRAY = 0.002  # the share of colours at either end of a minor axis that its bounds leave out
-LEEWAY = 0.8  # of brightness, in local standard deviations
+LEEWAY = 0.5  # of brightness, in local standard deviations
 FADE = 8  # pixels from the rim at which the leeway is whole
 
 

@@ -17,7 +17,7 @@ from .occluders import occluded_rim
 from .surfaces import find_foreign
 
 THIN = 0.2  # of the hole's thickness: the widest line
-PATTERN = 6  # more curves than this are a pattern, which patches may well continue better
+PATTERN = 6  # more curves than this are a pattern, which patches continue better by themselves
 ROUGH = 3  # the factor by which the picture is shrunk to find rough edges
 
 
@@ -79,7 +79,7 @@ def _rough_curves(small: Scene, fine: list[Curve]) -> list[Curve]:
 
 def _by_certainty(curves: list[Curve]) -> tuple[list[Curve], list[Curve]]:
     sure = [curve for curve in curves if curve.sure]
-    return ([], curves) if len(sure) > PATTERN else (sure, [curve for curve in curves if not curve.sure])
+    return ([], []) if len(sure) > PATTERN else (sure, [curve for curve in curves if not curve.sure])
 
 
 def _lying_over(curves: list[Curve]) -> list[Curve]:

@@ -2,15 +2,19 @@
 PYTHON ?= python3
 HOSTS ?= gimp comfyui browser
 BIN := .venv/bin
+# On pictures this small, a process on each core is quicker than threads.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-hosts lint help-pages benchmark benchmark-tools
+.PHONY: demo test test-slow test-hosts lint help-pages benchmark benchmark-tools
 
 demo: .venv/has-demo
 	$(BIN)/texengine demo
 
-# On pictures this small, a process on each core is quicker than threads.
 test: .venv/has-dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/has-dev
+	$(PYTEST) -m slow
 
 test-hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)

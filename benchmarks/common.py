@@ -1,16 +1,18 @@
 """Timing, example pictures and contact sheets."""
 
+import contextlib
 import importlib.util
 import multiprocessing
 import statistics
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+import psutil
 from PIL import Image, ImageDraw, ImageFont
 
 from texengine.imaging import Array
@@ -51,18 +53,22 @@ def median_seconds(work: Callable[[], object], runs: int) -> float:
 
 
 def run_cases(cases: Mapping[str, Callable[[], float]]) -> None:
-    """Each case returns its seconds, and has a process of its own so that its memory can be told."""
+    """Each case returns its seconds, and has a process of its own so that its and its helpers' memory can be told."""
     print("| Case | Seconds | Peak GB |")
     for name in (name for name in cases if all(word in name for word in sys.argv[1:])):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            seconds, peak = pool.submit(_with_peak, cases[name]).result()
-        print(f"| {name} | {seconds:.2f} | {peak / 1e9:.1f} |", flush=True)
+            running, peak = pool.submit(cases[name]), 0
+            while not wait([running], 0.03).done:
+                peak = max(peak, _memory_of_children())
+        print(f"| {name} | {running.result():.2f} | {peak / 1e9:.1f} |", flush=True)
 
 
-def _with_peak(case: Callable[[], float]) -> tuple[float, int]:
-    import resource
-
-    return case(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+def _memory_of_children() -> int:
+    total = 0
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):  # it has just ended
+            total += child.memory_info().rss
+    return total
 
 
 def in_parallel(jobs: Sequence[Callable[[], T]]) -> list[T]:

@@ -31,6 +31,7 @@ def fill(shape: tuple[int, int], side: int, count: int = 1) -> float:
 CASES = {
     "200-pixel hole, 2.4 megapixels": partial(fill, SMALL, 200),
     "200-pixel hole, 24 megapixels": partial(fill, LARGE, 200),
+    "twenty 200-pixel holes, 24 megapixels": partial(fill, LARGE, 200, 20),
     "600-pixel hole, 24 megapixels": partial(fill, LARGE, 600),
     "2000-pixel hole, 24 megapixels": partial(fill, LARGE, 2000),
     "one 12-pixel speck, 24 megapixels": partial(fill, LARGE, 12),

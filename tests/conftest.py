@@ -8,6 +8,13 @@ from support import hole, texture
 from texengine.cli import main
 
 
+@pytest.fixture(autouse=True)
+def one_core(request, monkeypatch):
+    """The tests already have a process on each core, and what they patch would not reach a helper."""
+    if "hosts" not in request.path.parts:
+        monkeypatch.setenv("TEXENGINE_CORES", "1")
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch, capfd):
     """The command line, in a folder with a few inputs. Returns its status and all that it printed."""

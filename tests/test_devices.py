@@ -11,7 +11,7 @@ from texengine.methods import SYNTHESIS_METHODS
 from texengine.neural.losses.gram import gram
 from texengine.neural.vgg import VGG, load_vgg
 from texengine.neural.weights import load_weights
-from texengine.optimiser.device import choose_device
+from texengine.optimiser.device import choose_device, network_dtype
 from texengine.recipes import LOSSES
 
 
@@ -48,3 +48,18 @@ def test_so_do_the_methods_with_loops_of_their_own(method):
     with torch.device("meta"):
         result = texengine.synthesize(texture(), 32, method=method, iterations=3, device="cpu")
     np.testing.assert_array_equal(result, expected)
+
+
+def test_float32_can_be_asked_for_where_bfloat16_would_be_used(monkeypatch):
+    monkeypatch.delenv("TEXENGINE_PRECISION", raising=False)
+    monkeypatch.setattr(torch.cuda, "get_device_capability", lambda _: (8, 0))
+    assert network_dtype(torch.device("cuda")) == torch.bfloat16
+    monkeypatch.setenv("TEXENGINE_PRECISION", "float32")
+    assert network_dtype(torch.device("cuda")) == network_dtype(torch.device("cpu")) == torch.float32
+
+
+def test_doctor_names_the_precision_and_explains_a_bad_one(monkeypatch, run):
+    monkeypatch.setenv("TEXENGINE_PRECISION", "float32")
+    assert "Device cpu, in float32" in run("doctor --dir none")[1]
+    monkeypatch.setenv("TEXENGINE_PRECISION", "half")
+    assert "TEXENGINE_PRECISION cannot be 'half'; set it to float32 or auto" in run("doctor --dir none")[1]

@@ -123,6 +123,7 @@ def test_a_seam_goes_round_what_only_one_patch_has():
 
 
 @pytest.mark.usefixtures("no_network")
+@pytest.mark.slow
 def test_the_consensus_of_the_candidates_is_nearer_the_truth_than_one_of_them():
     truth, mask = texture("brick", 200) / np.float32(255), disc((200, 200), 62)
     one, many = (np.mean([error(truth, mask, seed=seed, **how) for seed in range(3)]) for how in (DRAFT, {}))
@@ -146,7 +147,7 @@ def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(mo
 
 def test_by_default_it_retouches_only_the_oddest_place(monkeypatch):
     truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
-    monkeypatch.setattr(hybrid, "COUNTS", (2, 2, 2))
+    monkeypatch.setattr(hybrid, "COUNTS", (3, 3, 3))
     refined = filled(truth, mask)
     monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
     assert 0.2 < (refined != filled(truth, mask)).any(2)[mask].mean() < 0.6
@@ -184,6 +185,7 @@ def test_a_soft_mask_stays_soft_as_it_grows():
 
 
 @pytest.mark.parametrize("options", [DRAFT, {}, {"method": "neural", "quality": "draft"}])
+@pytest.mark.slow
 def test_a_small_sketch_sets_the_layout_and_the_photograph_the_texture(options):
     truth, mask = scenes.landscape(), hole((160, 240), 25, 75, 90)
     hill = disc(mask.shape, 36, (80, 120))

@@ -33,6 +33,7 @@ def test_lines_run_straight_through(options, most):
 
 
 @pytest.mark.parametrize("pooling", ["min", "max"])
+@pytest.mark.slow
 def test_a_neural_fill_is_neither_light_nor_blurred_nor_edged_in_black(pooling):
     image, mask = texture("gravel", 128), hole((128, 128), 40, 40, 48)
     result = inpaint(image, mask, method="neural", mask_pooling=pooling).astype(float)
@@ -104,6 +105,7 @@ def test_a_pil_image_comes_back_in_its_mode(mode):
     np.testing.assert_array_equal(np.array(result)[~MASK], np.array(image)[~MASK])
 
 
+@pytest.mark.slow
 @settings(max_examples=80, deadline=None, derandomize=True, database=None)
 @given(
     shape=st.tuples(st.integers(1, 70), st.integers(2, 70), st.integers(1, 4)),

@@ -6,7 +6,7 @@ from support import ROOT
 
 FLOORS = [
     {"errors", "progress", "bundle"},
-    {"imaging", "inputs"},
+    {"imaging", "inputs", "parallel"},
     {"masks", "recipes"},
     {"options"},
     {"optimiser"},

@@ -16,6 +16,7 @@ def wall():
     return np.where(mortar[..., None], np.uint8(220), 40 + texture("gravel", 112) // 3)
 
 
+@pytest.mark.slow
 def test_bergers_fill_carries_rows_through_a_hole_where_gram_matrices_alone_lose_them():
     image, mask = wall(), hole((112, 112), 36, 36, 40)
     fills = (inpaint(image, mask, method="berger", iterations=60, loss=loss) for loss in (None, "gram,border"))

@@ -106,6 +106,7 @@ def test_a_distinct_thing_beside_the_hole_is_not_duplicated():
 
 
 @pytest.mark.parametrize("options", [DRAFT, {}])
+@pytest.mark.slow
 def test_a_guide_is_followed_to_its_edges_against_the_horizon(options):
     removal = Removal(Removal.horizon)
     tower = np.minimum.reduce([32 - np.abs(removal.across), 45 + removal.down, 25 - removal.down])

@@ -72,6 +72,7 @@ def test_tiles_have_no_seam(method):
 
 
 @pytest.mark.parametrize("wrap", [False, True])
+@pytest.mark.slow
 def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap):
     monkeypatch.setattr(pieces, "PIECE", 64)
     grain = np.array(Image.fromarray(texture("gravel", 256)).reduce(4))  # at full size, its own steps vary by 1.7
@@ -84,6 +85,7 @@ def test_a_large_result_is_made_in_pieces_with_no_line_between(monkeypatch, wrap
 
 @pytest.mark.parametrize("wrap", [False, True])
 @pytest.mark.parametrize("start", ["patches", "noise"])
+@pytest.mark.slow
 def test_each_row_and_column_has_the_contrast_that_it_has_without_pieces(monkeypatch, start, wrap):
     smooth = np.array(Image.fromarray(texture("gravel", 256)).resize((96, 96), Image.LANCZOS).resize((192, 192)))
     exemplar, method = (smooth[:96, :96], "gatys") if start == "noise" else (texture("gravel", 64), "auto")

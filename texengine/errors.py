@@ -2,8 +2,11 @@
 
 import contextlib
 import inspect
+import threading
 import warnings
 from collections.abc import Iterator
+
+STDERR = threading.RLock()  # is held to write there, and to silence it for a noisy library
 
 
 class TexengineError(ValueError):

@@ -50,6 +50,10 @@ class Settings:
     mask_pooling: Any = _option(
         "choice", "min", "Mask pooling", "How masks pass through the network.", choices={"min": "", "max": ""}
     )
+    cores: int | None = _option(
+        "int", None, "Cores", "The most cores to plan on; TEXENGINE_CORES also sets it.", bounds=(1, 1024), release=4
+    )
+    effort: float = 1  # no option: the share of a lone hole's work that one among several may have
 
     @classmethod
     def parse(cls, options: "Options") -> "Settings":
@@ -86,7 +90,9 @@ class Settings:
 
 
 OPTIONS: dict[str, Input] = {
-    entry.name: entry.metadata["declare"](entry.name, default=entry.default) for entry in fields(Settings)
+    entry.name: entry.metadata["declare"](entry.name, default=entry.default)
+    for entry in fields(Settings)
+    if entry.metadata
 }
 
 
@@ -103,6 +109,7 @@ class Options(TypedDict, total=False):
     iterations: int | None
     patch_size: int | None
     mask_pooling: str
+    cores: int | None
     progress: ProgressCallback | None
 
 

@@ -25,6 +25,10 @@ class Progress:
 ProgressCallback = Callable[[Progress], object]
 
 
+def _as_it_is(canvas: NDArray[Any]) -> NDArray[Any]:
+    return canvas
+
+
 @dataclass(frozen=True)
 class Reporter:
     """Reports one step's own fraction as its share of the whole call."""
@@ -33,7 +37,7 @@ class Reporter:
     stage: str = "working"
     start: float = 0.0
     end: float = 1.0
-    frame: Frame = field(default=lambda canvas: canvas)
+    frame: Frame = field(default=_as_it_is)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Reporter":

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,10 @@ from ..imaging.fitting import WEBP, keepers
 from ..imaging.normals import recognised
 from ..imaging.picture import Picture
 from ..imaging.saving import FORMATS, check_output, write_image
+from ..parallel.threads import side_by_side
+from ..progress import ProgressCallback, Reporter
 from .folders import Listing, Skip, listing
-from .messages import about, printed_warnings, progress_bar
+from .messages import about, concerning, progress_bar, say
 
 Task = Callable[..., Any]  # of a picture and its path, with `progress` and perhaps `maps`
 
@@ -32,6 +34,7 @@ class Batch:
     overwrite: bool
     quiet: bool
     maps: Sequence[Path] = ()  # of the one image's material
+    at_once: int = 1  # images that are worked on side by side
 
     @cached_property
     def contents(self) -> Listing:
@@ -51,35 +54,41 @@ class Batch:
         targets = self.targets()
         self.protect(targets, also_read)
         if self.is_one_file:
-            return self._process(task, self.images[0], targets[0], shape)
+            with progress_bar(self.images[0].name, self.quiet) as progress:
+                return self._process(task, self.images[0], targets[0], shape, progress)
 
         for path in self.contents.others:
             click.echo(f"Skipped: {path} is not in a format that texengine reads.", err=True)
-        tally = Counter(skipped=len(self.contents.others))
-        for image, target in zip(self.images, targets, strict=True):
-            try:
-                if image not in self.arguments and image in self.other_inputs:
-                    raise Skip(f"{image} is one of the other inputs.")
-                with printed_warnings(image):
-                    self._process(task, image, target, shape)
-                tally["done"] += 1
-            except Exception as error:
-                if (message := explain(error)) is None:
-                    raise
-                word, outcome = ("Skipped", "skipped") if isinstance(error, Skip) else ("Error", "failed")
-                click.echo(about(word, image, message), err=True)
-                tally[outcome] += 1
+        steps = [partial(self._attempt, task, *pair, shape) for pair in zip(self.images, targets, strict=True)]
+        with progress_bar(f"{len(steps)} images", self.quiet) as progress:
+            tally = Counter(side_by_side(steps, [1] * len(steps), self.at_once, Reporter(progress)))
+        tally["skipped"] += len(self.contents.others)
         summary = f"{tally['done']} of {tally.total()} done, {tally['skipped']} skipped, {tally['failed']} failed"
         click.echo(f"{summary}; the results are in {self.output}." if tally["done"] else f"{summary}.", err=True)
         if tally["failed"] or not tally["done"]:
             raise click.exceptions.Exit(1)
 
-    def _process(self, task: Task, image: Path, target: Path, shape: Shape | None) -> None:
+    def _attempt(self, task: Task, image: Path, target: Path, shape: Shape | None, reporter: Reporter) -> str:
+        """One of several images. Returns what became of it."""
+        try:
+            if image not in self.arguments and image in self.other_inputs:
+                raise Skip(f"{image} is one of the other inputs.")
+            with concerning(image):
+                self._process(task, image, target, shape, lambda report: reporter.named(image.name)(report.fraction))
+        except Exception as error:
+            if (message := explain(error)) is None:
+                raise
+            word, outcome = ("Skipped", "skipped") if isinstance(error, Skip) else ("Error", "failed")
+            say(about(word, image, message))
+            return outcome
+        return "done"
+
+    def _process(
+        self, task: Task, image: Path, target: Path, shape: Shape | None, progress: ProgressCallback | None
+    ) -> None:
         picture = recognised(read_image(image), image.stem)
         check_output(target, shape or picture.shape)
-        with progress_bar(image.name, self.quiet) as progress:
-            result = task(picture, image, progress=progress)
-        self.save(target, result)
+        self.save(target, task(picture, image, progress=progress))
 
     def _process_material(self, task: Task, also_read: Sequence[Path], shape: Shape | None) -> None:
         if not self.is_one_file:

@@ -11,10 +11,12 @@ import click
 from ..imaging.files import read_image
 from ..inputs import Input, number_or_word
 from ..options import OPTIONS, Settings
+from ..parallel.pool import usable_cores
 from ..tasks.declarations import Task
 from .batch import Batch
 from .messages import printed_warnings
 
+MOST_AT_ONCE = 4  # images, each of which may take a gigabyte
 FILE = click.Path(path_type=Path, readable=False)  # the engine explains what it cannot read
 INPUT_AND_OUTPUT = (
     click.Argument(["images"], nargs=-1, required=True, type=FILE),
@@ -98,7 +100,7 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
             images: tuple[Path, ...], output: str, file_quality: int | None, overwrite: bool, quiet: bool, **flags: Any
         ) -> None:
             options: Any = {name: flags.pop(name) for name in OPTIONS}
-            Settings.parse(options)
+            cores = usable_cores(Settings.parse(options).cores)
             arguments = {each.name: flags.pop(each.name) for each in task.inputs}
             maps = flags.pop("maps", ())
             files = [path for each in task.inputs if each.is_picture for path in _paths(arguments[each.name])]
@@ -109,9 +111,10 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
                         arguments[each.name] = [read_image(one) for one in path]
                     elif each.is_picture and path and not (each.name == "mask" and path.is_dir()):
                         arguments[each.name] = read_image(path)
-                function(
-                    Batch(images, files, output, file_quality, overwrite, quiet, maps), arguments | options, **flags
-                )
+                # The other methods keep every core busy with one image.
+                at_once = min(cores, MOST_AT_ONCE) if arguments.get("method") == "hybrid" else 1
+                batch = Batch(images, files, output, file_quality, overwrite, quiet, maps, at_once)
+                function(batch, arguments | options, **flags)
 
         command = click.command(task.name, help=task.summary, epilog=function.__doc__)(callback)
         command.params = [*INPUT_AND_OUTPUT, *map(flag, task.inputs), *command.params, *map(flag, OPTIONS.values())]

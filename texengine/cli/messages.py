@@ -4,13 +4,22 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..errors import TexengineNote, TexengineWarning
+from ..errors import STDERR, TexengineNote, TexengineWarning
 from ..progress import Progress, ProgressCallback
+
+_IMAGE: ContextVar[Path | None] = ContextVar("image", default=None)
+
+
+def say(line: str) -> None:
+    """In place of the progress bar, which is drawn again below it."""
+    with STDERR:
+        click.echo("\r\033[K" * sys.stderr.isatty() + line, err=True)
 
 
 def about(word: str, image: Path | None, message: str) -> str:
@@ -19,14 +28,24 @@ def about(word: str, image: Path | None, message: str) -> str:
 
 
 @contextlib.contextmanager
-def printed_warnings(image: Path | None = None) -> Iterator[None]:
+def concerning(image: Path) -> Iterator[None]:
+    """Warnings name this image, whichever others are being worked on beside it."""
+    token = _IMAGE.set(image)
+    try:
+        yield
+    finally:
+        _IMAGE.reset(token)
+
+
+@contextlib.contextmanager
+def printed_warnings() -> Iterator[None]:
     """The engine's warnings become plain lines. Those of image decoders are dropped, since an error follows them."""
     show_as_usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if issubclass(category, TexengineWarning):
             word = "Note" if category is TexengineNote else "Warning"
-            click.echo("\r\033[K" * sys.stderr.isatty() + about(word, image, str(message)), err=True)
+            say(about(word, _IMAGE.get(), str(message)))
         else:
             show_as_usual(message, category, *place, **more)
 

@@ -103,6 +103,7 @@ def _try_engine() -> Iterator[str]:
 
     from ..neural.vgg import load_vgg
     from ..optimiser.device import CPU, accelerators, network_dtype, tried
+    from ..parallel.pool import usable_cores
 
     load_vgg("bundled", CPU)(torch.zeros(16, 16, 3, device=CPU), ["relu2_1"])
     yield f"Engine: ready, with PyTorch {torch.__version__}; the VGG-19 weights are sound"
@@ -114,6 +115,7 @@ def _try_engine() -> Iterator[str]:
             raise TexengineError(f"The CPU {verdict.finding}; install PyTorch again.")
         else:
             yield f"Device {device}: {verdict.finding}, so the CPU is used instead"
+    yield f"Cores: {usable_cores()} for planning, and {torch.get_num_threads()} for PyTorch"
     if not accelerators():
         yield "GPU: none that this PyTorch can use" + WINDOWS_CUDA * (sys.platform == "win32")
 

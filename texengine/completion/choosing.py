@@ -54,7 +54,6 @@ class Chooser:
         self.probes, self.core = probe_pattern(WINDOW * spacing), square(max(1, spacing * 2 // 3))
         if workspace.thickness > spacing:  # a sample of the core will not miss the hole
             self.core = self.core[:, ::7]
-        self.photograph = Sampler(workspace.canvas)
         self.wide_probes = probe_pattern(max(1.5 * WINDOW * spacing, 60 + workspace.thickness / 2))[:, 1::3]
         self.hole = Sampler(workspace.scene.hole)
         self.recent = np.zeros((0, 2))  # the centres of the latest sources
@@ -72,7 +71,9 @@ class Chooser:
         sites = self.sites[wave]
         windows = Windows(self.workspace, canvas, sites, self.probes)
         context = (
-            Windows(self.workspace, self.photograph, sites, self.wide_probes) if self.workspace.has_context else None
+            Windows(self.workspace, self.workspace.photograph, sites, self.wide_probes)
+            if self.workspace.has_context
+            else None
         )
         found = self._searched(sites, canvas)
         found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)

@@ -14,6 +14,13 @@ from .growth import Patchwork
 WEIGHT = 0.5  # of the consensus in a window; a known pixel's is 1
 PLACE = 10  # pixels over which a candidate's faults are averaged
 TEMPERATURE = 0.6  # in standard deviations between candidates; at 0 the best would have the only say
+AGREEMENT, BLUR = 0.035, 3  # the most that two fills which agree differ anywhere, when blurred over so many pixels
+
+
+def agree(first: Array, second: Array, hole: Array) -> bool:
+    """Whether two pictures show the same things in the hole, whatever their grain."""
+    box = Box.around(hole).slices
+    return bool(np.abs(ndimage.gaussian_filter(first[box] - second[box], (BLUR, BLUR, 0))).max() < AGREEMENT)
 
 
 def shares(faults: Array, hole: Array) -> Array:
@@ -25,11 +32,11 @@ def shares(faults: Array, hole: Array) -> Array:
     return say / say.sum(0)
 
 
-def consensus(patchworks: Sequence[Patchwork], shares: Array) -> Array:
+def consensus(patchworks: Sequence[Patchwork], shares: Array, hole: Array) -> Array:
     """The descriptors that the hole is expected to have."""
-    mean = np.zeros_like(patchworks[0].vote)
+    mean, box = np.zeros_like(patchworks[0].vote), Box.around(hole).slices
     for patchwork, share in zip(patchworks, shares, strict=True):
-        mean += patchwork.vote * share[..., None]
+        mean[box] += patchwork.vote[box] * share[box][..., None]
     mean[..., WEIGHTS] = WEIGHT
     return mean
 

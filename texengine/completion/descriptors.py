@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ..imaging import Array, Shape
 from ..imaging.pyramid import resize_mask
+from ..imaging.regions import Box
 
 COLOUR, TEXTURE = slice(0, 3), slice(3, 8)
 BRIGHTNESS, DETAIL, GRAIN = 0, 3, 7
@@ -43,20 +44,29 @@ def describe(image: Array, known: Array, grain: Array) -> Array:
 
 def describe_sketch(sketch: Array) -> Array:
     """Of (H, W, 4), colours and their weight. A sketch says nothing of texture."""
-    descriptors = describe(sketch[..., :3], sketch[..., 3] > 0, np.zeros(sketch.shape[:2], np.float32))
+    descriptors, drawn = np.zeros((*sketch.shape[:2], WEIGHTS.stop), np.float32), sketch[..., 3] > 0
+    if drawn.any():
+        box = Box.around(drawn).slices
+        descriptors[box] = describe(sketch[box][..., :3], drawn[box], np.zeros(drawn[box].shape, np.float32))
     descriptors[..., COLOUR_WEIGHT], descriptors[..., TEXTURE_WEIGHT] = sketch[..., 3], 0
     return descriptors
 
 
 def turn(descriptors: Array, jacobians: Array) -> None:
     """Change the contrasts in `descriptors` (..., N, C) to what they are when read through `jacobians` (..., 2, 2)."""
-    (a, b), (c, d) = np.moveaxis(jacobians.clip(-20, 20).astype(np.float32), (-2, -1), (0, 1))
+    turned = np.abs(jacobians - np.eye(2)).max((-2, -1)) > 1e-6
+    if not turned.any():
+        return
+    a, b, c, d = jacobians[turned].clip(-20, 20).astype(np.float32).reshape(-1, 4).T
     root = np.float32(2**0.5)
     rows = [[a * a, b * b, root * a * b], [c * c, d * d, root * c * d], [root * a * c, root * b * d, a * d + b * c]]
-    before = descriptors[..., CONTRAST]
-    after = before @ np.moveaxis(np.array(rows), (0, 1), (-2, -1))
-    gain = (after[..., 0] + after[..., 1]).clip(1e-9) / (before[..., 0] + before[..., 1]).clip(1e-9)
-    descriptors[..., CONTRAST] = after / np.sqrt(gain)[..., None]
+    # Plane by plane, since NumPy is slow along an axis of three.
+    planes = [descriptors[..., channel] for channel in range(CONTRAST.start, CONTRAST.stop)]
+    before = np.stack([plane[turned] for plane in planes], axis=1)
+    after = np.array(rows).T @ before
+    after *= np.sqrt(np.maximum(before[:, :1] + before[:, 1:2], 1e-9) / np.maximum(after[:, :1] + after[:, 1:2], 1e-9))
+    for number, plane in enumerate(planes):
+        plane[turned] = after[:, number]
 
 
 def rough_picture(descriptors: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..imaging.warp import Sampler, homogeneous, is_shift, jacobian, project, shift
-from .descriptors import BRIGHTNESS, COLOUR, COLOUR_WEIGHT, DETAIL, VALUES, WEIGHT_OF, turn
+from .descriptors import BRIGHTNESS, COLOUR, COLOUR_WEIGHT, DETAIL, TEXTURE, VALUES, WEIGHT_OF, WEIGHTS, turn
 from .views import FLOOR, OVERHANG, bell
 from .workspace import Workspace
 
@@ -36,29 +36,38 @@ class Windows:
 
     def __init__(self, workspace: Workspace, canvas: Sampler, sites: Array, probes: Array) -> None:
         self.workspace, self.probes = workspace, probes
-        seen = canvas.nearest(*project(shift(sites), probes))[:, None]
-        self.values = seen[..., VALUES]
-        total = seen[..., COLOUR_WEIGHT].sum(-1)[..., None, None] + np.float32(1e-9)
-        self.weights = seen[..., WEIGHT_OF] / total
-        self.weight = self.weights[..., BRIGHTNESS]
-        self.grey = self.values[..., BRIGHTNESS] + self.values[..., DETAIL]
+        seen = canvas.nearest(*project(shift(sites), probes))
+        planes = np.ascontiguousarray(seen.transpose(2, 0, 1))[:, :, None]  # (channels, sites, 1, probes)
+        weights = planes[WEIGHTS] / (planes[COLOUR_WEIGHT].sum(-1, keepdims=True) + np.float32(1e-9))
+        self.weight, self.grey = weights[0], planes[BRIGHTNESS] + planes[DETAIL]
+        self.colour = planes[COLOUR]
+        weighted = planes[VALUES] * weights[WEIGHT_OF - COLOUR_WEIGHT]
+        energy, grey = (weighted * planes[VALUES]).sum(0), self.weight * self.grey
+        # Every sum that `compare` needs is that of a source's channel, or its square, times one of these.
+        self.factors = np.stack([*weighted, *weights, energy, grey, grey * self.grey], axis=-2)
 
     def compare(self, sources: Array) -> tuple[Array, Array]:
         """Each source's cost, and how its mean colour differs from the window's.
 
-        Pixels are read whole: interpolation blurs, and a blurred source would seem to fit better.
+        The squared difference is expanded, as x² - 2 x y + y², so that matrix products do the sums. A source is zero
+        outside the sample. Its pixels are read whole, since one blurred by interpolation would seem to fit better.
         """
         seen = self.workspace.exemplar.nearest(*project(sources, self.probes))
         turn(seen, jacobian(sources))
-        sampled = seen[..., -1]
-        gap = seen[..., VALUES] - self.values
-        weighted = gap * self.weights
-        compared = np.maximum((sampled * self.weight).sum(-1), 1e-3)
-        total = (np.einsum("...c,...c", weighted, gap) * sampled).sum(-1)
-        tint = (sampled[..., None, :] @ weighted[..., COLOUR])[..., 0, :] / compared[..., None]
+        sums = self.factors @ seen  # (sites, sources, factors, channels)
+        squares = self.factors[..., WEIGHTS, :] @ np.square(seen)
+        *weighted, compared, _, energy, grey, grey_squared = np.moveaxis(sums[..., -1], -1, 0)  # over the sample
+        compared = np.maximum(compared, 1e-3)
+        crossed = np.trace(sums[..., VALUES, VALUES], axis1=-2, axis2=-1)
+        total = squares[..., 0, COLOUR].sum(-1) + squares[..., 1, TEXTURE].sum(-1) - 2 * crossed + energy
+
+        means = sums[..., COLOUR_WEIGHT, :] / compared[..., None]
+        tint = means[..., COLOUR] - np.stack(weighted[COLOUR], -1) / compared[..., None]
         total -= TINT_DISCOUNT * compared * np.square(tint).sum(-1)
-        grey = seen[..., BRIGHTNESS] + seen[..., DETAIL]
-        own, wanted = (_variance(values, sampled * self.weight) for values in (grey, self.grey))
+
+        own_squared = np.einsum("...p,...p", np.square(seen[..., BRIGHTNESS] + seen[..., DETAIL]), self.weight)
+        own = (own_squared / compared - np.square(means[..., BRIGHTNESS] + means[..., DETAIL])).clip(0)
+        wanted = (grey_squared / compared - np.square(grey / compared)).clip(0)
         total *= ((2 * wanted + FLOOR) / (wanted + np.minimum(own, wanted) + FLOOR)) ** FLATNESS_COST
         return (total.clip(0) + FLOOR) / compared**OVERHANG * _distortion_cost(sources), tint
 
@@ -66,9 +75,9 @@ class Windows:
         """Each source's mean squared difference in colour, over that of a source chosen by chance."""
         seen = self.workspace.exemplar.nearest(*project(sources, self.probes))
         weight = seen[..., -1] * self.weight
-        squares = np.square(seen[..., COLOUR] - self.values[..., COLOUR]).sum(-1)
-        mean = (self.values[..., COLOUR] * self.weight[..., None]).sum(-2, keepdims=True)
-        chance = 2 * (np.square(self.values[..., COLOUR] - mean).sum(-1) * self.weight).sum(-1) + 1e-3
+        squares = sum(np.square(seen[..., channel] - own) for channel, own in enumerate(self.colour))
+        mean = (self.colour * self.weight).sum(-1, keepdims=True)
+        chance = 2 * (np.square(self.colour - mean).sum(0) * self.weight).sum(-1) + 1e-3
         return ((squares * weight).sum(-1) / chance + PRESUMED_SHARE / 2) / (weight.sum(-1) + PRESUMED_SHARE)
 
     def nudged(self, sources: Array, reach: int) -> Array:
@@ -103,12 +112,6 @@ class Windows:
             update[..., :2, :] += (1.3 * change).clip(-3, 3) / [radius, radius, 1]
             sources = sources @ update
         return sources
-
-
-def _variance(values: Array, weight: Array) -> Array:
-    total = weight.sum(-1) + 1e-9
-    mean = (values * weight).sum(-1) / total
-    return (np.square(values - mean[..., None]) * weight).sum(-1) / total
 
 
 def _distortion_cost(sources: Array) -> Array:

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.morphology import dilate, erode
-from ..imaging.warp import Sampler, shift
+from ..imaging.warp import shift
 from .matching import Windows, probe_pattern
 from .sites import WINDOW
 from .views import View
@@ -102,7 +102,7 @@ def _proven(candidates: list[Array], workspace: Workspace, rng: np.random.Genera
     rim = np.argwhere(scene.hole & dilate(scene.known, 1))
     if not len(rim):
         return []
-    sites, canvas = rim[rng.integers(len(rim), size=TRIALS)], Sampler(workspace.canvas)
+    sites, canvas = rim[rng.integers(len(rim), size=TRIALS)], workspace.photograph
     windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW * spacing))
 
     def costs(rectify: Array) -> Array:

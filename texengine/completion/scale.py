@@ -11,6 +11,7 @@ from ..imaging.scene import Scene
 THICKNESS = 130  # of a hole at the working scale; at 40, lattices turn to mush
 AREA = 80_000  # the most that it should cover there
 LARGEST_AREA = 1_000_000  # and the most that it may, for the memory of the Poisson solver
+SCRATCH, SPECK = 14, 1200  # a thickness in cells, and an area in pixels
 
 
 def thickness_of(hole: Array) -> int:
@@ -24,6 +25,12 @@ def working_cell(scene: Scene, across: int) -> int:
         wanted = max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / AREA))))
     wanted = min(wanted, int(np.sqrt(scene.sample.sum()) / 48))  # a small exemplar must keep its features
     return max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
+
+
+def is_slight(scene: Scene) -> bool:
+    """A scratch or a speck has no layout, and nothing for candidates to disagree on."""
+    across = thickness_of(scene.hole)
+    return bool(scene.hole.sum() < SPECK or across < SCRATCH * working_cell(scene, across))
 
 
 def shrunk(scene: Scene, cell: int) -> Scene:

@@ -5,7 +5,7 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.regions import Box
 from ..imaging.warp import Sampler, jacobian, project, shift
-from .descriptors import COLOUR, COLOUR_WEIGHT, VALUES, WEIGHTS, turn
+from .descriptors import COLOUR, COLOUR_WEIGHT, VALUES, WEIGHT_OF, WEIGHTS, turn
 from .sites import WINDOW, square, tent
 from .workspace import Workspace
 
@@ -17,8 +17,9 @@ FLAT = 0.03  # a spread of colours that counts as no edge
 class VotedCanvas:
     def __init__(self, workspace: Workspace, spacing: int, prior: Array | None) -> None:
         self.workspace, self.radius, self.hole = workspace, spacing, workspace.scene.hole
-        self.prior = np.zeros_like(workspace.canvas) if prior is None else prior
-        self.descriptors = Sampler(np.where(self.hole[..., None], self.prior, workspace.canvas))
+        self.prior, self.descriptors = prior, Sampler(workspace.canvas)
+        if prior is not None:
+            self.descriptors.image[self.hole] = prior[self.hole]
         self.trust = Sampler(workspace.scene.known)
         self.votes = np.zeros((*self.hole.shape, 9), np.float32)  # weighted descriptors, then the weight
         self.offsets, self.tent = square(spacing), tent(spacing) ** 2
@@ -41,7 +42,8 @@ class VotedCanvas:
     def vote(self, sites: Array, sources: Array, tints: Array) -> None:
         patches = self.workspace.exemplar.nearest(*project(sources, self.offsets))
         turn(patches, jacobian(sources))
-        patches[..., COLOUR] -= TINT_CORRECTION * tints[:, None] * patches[..., -1:]
+        for channel, tint in enumerate(TINT_CORRECTION * tints.T):
+            patches[..., channel] -= tint[:, None] * patches[..., -1]
         patches = patches.reshape(len(sites), *self.tent.shape, patches.shape[-1]) * self.tent[..., None]
         for (row, column), patch in zip(sites.tolist(), patches, strict=True):
             whole = Box(row, column, row + 1, column + 1).grown(self.radius)
@@ -50,10 +52,15 @@ class VotedCanvas:
             self._count(box)
 
     def _count(self, box: Box) -> None:
-        voted = self.hole[box.slices] & (self.votes[box.slices][..., -1] > 0)
-        votes, prior = self.votes[box.slices][voted], self.prior[box.slices][voted]
-        trust = FILLED_TRUST * np.minimum(1, 4 * np.sqrt(votes[:, -1:]))
-        expected = prior[:, WEIGHTS].repeat((3, 5), axis=1)
-        values = (votes[:, VALUES] * (trust / votes[:, -1:]) + prior[:, VALUES] * expected) / (trust + expected)
-        self.descriptors.image[box.slices][voted] = np.hstack([values, trust + prior[:, WEIGHTS]])
-        self.trust.image[box.slices][voted] = trust[:, 0]
+        votes = np.ascontiguousarray(self.votes[box.slices].transpose(2, 0, 1))
+        voted, total = self.hole[box.slices] & (votes[-1] > 0), votes[-1] + np.float32(1e-20)
+        trust = FILLED_TRUST * np.minimum(1, 4 * np.sqrt(total))
+        if self.prior is None:
+            counted = np.concatenate([votes[VALUES] / total, [trust, trust]])
+        else:
+            prior = np.ascontiguousarray(self.prior[box.slices].transpose(2, 0, 1))
+            expected = prior[WEIGHT_OF]
+            values = (votes[VALUES] * (trust / total) + prior[VALUES] * expected) / (trust + expected)
+            counted = np.concatenate([values, trust + prior[WEIGHTS]])
+        np.copyto(self.descriptors.image[box.slices].transpose(2, 0, 1), counted, where=voted)
+        np.copyto(self.trust.image[box.slices], trust, where=voted)

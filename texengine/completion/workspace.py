@@ -1,7 +1,6 @@
 """The scene at its working scale, where every hole is about as thick, and what all the candidates share."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -17,10 +16,8 @@ from ..imaging.warp import Sampler, enlargement, is_shift, moved
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 from .layout.reading import Layout, read_layout
 from .rarity import rarity
-from .scale import shrunk, thickness_of, working_cell
+from .scale import is_slight, shrunk, thickness_of, working_cell
 
-# A hole that is thinner or smaller than this has no layout, and nothing for candidates to disagree on.
-SCRATCH, SPECK = 14, 1200  # pixels
 LARGE = 110**2  # cells of a hole whose fills can be judged at half size
 SPANNED = 48  # windows see across a thinner hole, so the wider photograph has nothing to add
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
@@ -32,7 +29,7 @@ class Workspace:
         self.cell = working_cell(scene, across)
         self.thickness = across / self.cell
         self.has_context = scene.exemplar is scene.canvas and self.thickness > SPANNED
-        self.slight = self.thickness < SCRATCH or scene.hole.sum() < SPECK
+        self.slight = is_slight(scene)
         self.whole = small = shrunk(scene, self.cell)  # with all that is foreign to the hole
         self.layout = Layout()
         if not self.slight and scene.sketch is None:
@@ -47,7 +44,7 @@ class Workspace:
         self.retouchable = not (scene.stepped or scene.followed or scene.normals)
 
         grain = measure_grain(scene.canvas, scene.known, self.cell, small.hole.shape)
-        self.canvas = describe(small.canvas, small.known, grain)
+        self.photograph = Sampler(describe(small.canvas, small.known, grain))
         if scene.exemplar is scene.canvas and np.array_equal(scene.sample, scene.known):
             exemplar = self.canvas * small.sample[..., None]
         else:
@@ -67,6 +64,11 @@ class Workspace:
         if small.sketch is not None:
             self.sketch = describe_sketch(small.sketch * np.array([1, 1, 1, SKETCH_WEIGHT], np.float32))
 
+    @property
+    def canvas(self) -> Array:
+        """The descriptors of the known pixels."""
+        return self.photograph.image
+
     def at_full_size(self, source_map: SourceMap) -> SourceMap:
         """A shift stays a whole number of pixels, so that it is copied exactly."""
         scale = enlargement(self.cell)
@@ -83,20 +85,17 @@ class Workspace:
             stroke.draw(picture, self.whole.canvas, self.scene.hole)
         return picture
 
-    @cached_property
-    def _half(self) -> Scene:
-        return shrunk(self.scene, 2)
-
     def _at_half_size(self, source_map: SourceMap) -> Array:
         """Colours are joined at half size, which takes a fifth of the time. What is finer is copied."""
+        small = shrunk(self.scene, 2)
         labels = ndimage.maximum_filter(source_map.labels, 2, origin=-1)[::2, ::2]
         transforms = np.linalg.inv(enlargement(2)) @ source_map.transforms @ enlargement(2)
-        half = membrane(render(SourceMap(labels, transforms), self._half), self._half.hole | self._half.known)
+        half = membrane(render(SourceMap(labels, transforms), small), small.hole | small.known)
         places = np.argwhere(source_map.labels != NOWHERE)
         sources = np.rint(moved(source_map.transforms[source_map.labels[tuple(places.T)]], places)).astype(int)
         copied = self.scene.canvas.copy()
         copied[tuple(places.T)] = self.scene.exemplar[tuple(sources.clip(0, np.subtract(self.scene.sample.shape, 1)).T)]
-        box = Box.around(self._half.hole).grown(2).within(self._half.hole.shape)
+        box = Box.around(small.hole).grown(2).within(small.hole.shape)
         area = box.scaled(2).within(copied.shape)
         seen = self.scene.known[area.slices] | (source_map.labels[area.slices] != NOWHERE)
         part = membrane(copied[area.slices], seen)

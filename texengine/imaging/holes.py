@@ -1,13 +1,14 @@
 """Dividing a mask into holes that can be filled one by one, so that cost follows their area and not the picture's."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from . import Array, Shape
-from .morphology import thickness
+from .morphology import dilate, thickness
 from .regions import NO_WRAP, Box, Wrap
 
 CELL = 16  # holes in neighbouring cells of this grid are filled together
@@ -15,7 +16,7 @@ LONGEST = 512  # a hole that is long and thin is cut into lengths of this
 FURTHEST = 2560  # the most reach, which bounds memory
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hole:
     box: Box
     mask: Array  # of the box
@@ -54,6 +55,21 @@ def find_holes(mask: Array, *, wrap: Wrap = NO_WRAP) -> list[Hole]:
                 reach = max(min(160, 32 + 3 * thick), min(thick * 5 // 4, FURTHEST))
                 holes.append(Hole(tight.moved(box.top + bounds.top, box.left + bounds.left), own[tight.slices], reach))
     return holes
+
+
+def in_rounds(holes: Sequence[Hole], shape: Shape, gap: int, wrap: Wrap = NO_WRAP) -> list[list[Hole]]:
+    """The holes of one round are more than `gap` apart, so none has to continue another's fill. Large ones go first."""
+    rounds: list[list[Hole]] = []
+    round_at = np.zeros(shape, np.uint8)  # from 1
+    for hole in sorted(holes, key=lambda hole: -hole.mask.sum()):
+        box = hole.box.grown(gap).within(shape, wrap)
+        taken = set(np.unique(round_at[box.on(shape)][dilate(box.inside(hole.box).cut_from(hole.mask), gap)]).tolist())
+        number = next(number for number in itertools.count(1) if number not in taken)
+        round_at[hole.box.slices][hole.mask] = number
+        if number > len(rounds):
+            rounds.append([])
+        rounds[number - 1].append(hole)
+    return rounds
 
 
 def _cells(mask: Array) -> Array:

@@ -10,11 +10,14 @@ from . import Array
 from .morphology import erode
 from .regions import Box
 
+IDENTITY = np.eye(3)
+
 
 def shift(offsets: Array | tuple[float, float]) -> Array:
     """The transforms (..., 3, 3) that add `offsets` (..., 2)."""
     offsets = np.asarray(offsets, float)
-    transforms = np.tile(np.eye(3), (*offsets.shape[:-1], 1, 1))
+    transforms = np.empty((*offsets.shape[:-1], 3, 3))
+    transforms[...] = IDENTITY
     transforms[..., :2, 2] = offsets
     return transforms
 
@@ -34,9 +37,13 @@ def project(transforms: Array, points: Array) -> tuple[Array, Array]:
 
     A point beyond a transform's horizon lands far outside any image.
     """
-    moved = transforms.astype(points.dtype) @ points
-    scale = 1 / np.maximum(moved[..., 2, :], 1e-6)
-    return moved[..., 0, :] * scale, moved[..., 1, :] * scale
+    transforms = transforms.astype(points.dtype)
+    rows, columns = transforms[..., 0, :] @ points, transforms[..., 1, :] @ points
+    if (transforms[..., 2, :] != IDENTITY[2]).any():
+        depth = np.maximum(transforms[..., 2, :] @ points, 1e-6)
+        rows /= depth
+        columns /= depth
+    return rows, columns
 
 
 def moved(transforms: Array, places: Array) -> Array:
@@ -67,9 +74,13 @@ class Sampler:
 
     def __init__(self, image: Array) -> None:
         self.height, self.width = image.shape[:2]
-        padded = np.pad(image.astype(np.float32, copy=False), [(1, 2), (1, 2)] + [(0, 0)] * (image.ndim - 2))
-        self.image = padded[1:-2, 1:-2]  # a view: what is written here is read back
-        self._pixels = padded.reshape(-1, *image.shape[2:])
+        self._pixels = np.zeros(((self.height + 3) * (self.width + 3), *image.shape[2:]), np.float32)
+        self.image[...] = image
+
+    @property
+    def image(self) -> Array:
+        """A view: what is written here is read back."""
+        return self._pixels.reshape(self.height + 3, self.width + 3, *self._pixels.shape[1:])[1:-2, 1:-2]
 
     def __call__(self, rows: Array, columns: Array) -> Array:
         rows, columns = rows.clip(-1, self.height) + 1, columns.clip(-1, self.width) + 1
@@ -92,9 +103,9 @@ class Sampler:
         return self._pixels.take(index, 0, mode="clip")
 
     def _index(self, rows: Array, columns: Array) -> Array:
-        top = (rows.clip(-1, self.height) + 1.5).astype(np.intp)
-        left = (columns.clip(-1, self.width) + 1.5).astype(np.intp)
-        return top * (self.width + 3) + left
+        top = (rows.clip(-1, self.height) + 1.5).astype(np.int32)
+        top *= self.width + 3
+        return top + (columns.clip(-1, self.width) + 1.5).astype(np.int32)
 
 
 def _mix(first: Array, second: Array, share: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 import re
 from collections.abc import Iterator
 
@@ -55,16 +56,16 @@ def trusted_or_cpu(device: torch.device) -> torch.device:
 def tried(device: torch.device) -> Verdict:
     """Once for each device, unless it was only short of memory."""
     try:
-        return _tried(device)
+        return _tried(device, network_dtype(device))
     except torch.cuda.OutOfMemoryError:
         return Verdict(False, "has no memory free")
 
 
 @functools.cache
-def _tried(device: torch.device) -> Verdict:
+def _tried(device: torch.device, dtype: torch.dtype) -> Verdict:
     try:
         with _gradients_on(device), _gradients_on(CPU):
-            return compare_with_cpu(device, network_dtype(device))
+            return compare_with_cpu(device, dtype)
     except torch.cuda.OutOfMemoryError:
         raise
     except Exception as error:  # no kernel for this card, no driver, an operator that is missing, and more
@@ -77,7 +78,12 @@ def _first_line(error: Exception) -> str:
 
 def network_dtype(device: torch.device) -> torch.dtype:
     """bfloat16 where the hardware multiplies it natively; emulated, it is slower than float32."""
-    if device.type == "cuda":
+    wanted = os.environ.get("TEXENGINE_PRECISION", "").lower() or "auto"
+    if wanted not in ("auto", "float32"):
+        raise TexengineError(f"TEXENGINE_PRECISION cannot be {wanted!r}; set it to float32 or auto.")
+    if wanted == "float32":
+        native = False
+    elif device.type == "cuda":
         native = torch.cuda.get_device_capability(device)[0] >= 8
     elif device.type == "cpu":
         probes = (getattr(torch.cpu, name, bool) for name in ("_is_avx512_bf16_supported", "_is_amx_tile_supported"))

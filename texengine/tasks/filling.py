@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.holes import Hole, find_holes
+from ..imaging.holes import Hole, find_holes, in_rounds
 from ..imaging.morphology import dilate
 from ..imaging.picture import Picture
 from ..imaging.regions import NO_WRAP, Box, Wrap
@@ -22,6 +22,8 @@ from ..imaging.tone import ToneCurve
 from ..inputs import choice
 from ..methods import FILL_METHODS, Method
 from ..options import Settings
+from ..parallel.pool import usable_cores
+from ..parallel.threads import side_by_side
 from ..progress import Reporter
 from .crop import Crop
 from .drawing import drawn
@@ -30,7 +32,6 @@ from .source import Source
 from .weaving import unit_normals
 
 OVERRUN = 16  # pixels
-DRAFT = Settings(quality="draft")
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,10 @@ def fill(
 ) -> list[Array]:
     """Each map's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
     job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, steering, wrap)
-    holes = find_holes(job.mask, wrap=wrap)
-    for hole, part in zip(holes, reporter.split([2000 + hole.mask.sum() for hole in holes]), strict=True):
-        job.fill(hole, part, cut_out=silhouettes and job.touches_transparency(hole))
+    holes = job.holes
+    rounds = in_rounds(holes, job.mask.shape, OVERRUN, wrap)
+    for together, part in zip(rounds, reporter.split([sum(map(_cost, each)) for each in rounds]), strict=True):
+        job.fill_together(together, part, silhouettes=silhouettes)
     # Blending comes last, so that what lay under a soft edge never shapes the fill of another hole.
     for hole, (picture, result) in product(holes, zip(pictures, job.results, strict=True)):
         old, new = picture.data[hole.box.slices], result.data[hole.box.slices]
@@ -69,6 +71,10 @@ def fill(
         new[hole.mask] = unit_normals(picture, blended)
     reporter(1)
     return [result.data for result in job.results]
+
+
+def _cost(hole: Hole) -> int:
+    return 2000 + int(hole.mask.sum())
 
 
 class _Job:
@@ -81,7 +87,7 @@ class _Job:
         steering: Steering,
         wrap: Wrap,
     ) -> None:
-        self.method, self.settings, self.rng = FILL_METHODS[method], settings, settings.rng()
+        self.method, self.settings = FILL_METHODS[method], settings
         self.source, self.guide, self.distrusted, self.wrap = steering.source, steering.guide, steering.distrusted, wrap
         # A normal map holds no light, even in an EXR.
         self.results = [
@@ -92,7 +98,11 @@ class _Job:
             raise TexengineError(f"The method {method} cannot fill a material's maps alike; use hybrid.")
         if self.others and self.source is not None and not self.source.own:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
-        self.mask = mask
+        self.mask, self.area = mask, np.count_nonzero(mask)
+        self.holes = find_holes(mask, wrap=wrap)
+        # Each hole draws from a stretch of the seed's sequence that is its own.
+        sequence = np.random.PCG64(settings.seed)
+        self.rngs = {hole: np.random.Generator(sequence.jumped(number)) for number, hole in enumerate(self.holes)}
         self.barred = mask if steering.avoided is None else mask | steering.avoided  # from being a source
         self.pending = self.barred.copy()  # not to be continued, or not yet
 
@@ -113,33 +123,45 @@ class _Job:
         index = self.index(hole.surroundings(self.result.shape, self.original, wrap=self.wrap))
         return (highest := self.result.alpha(index)[~self.mask[index]].max()) > 0 and lowest <= highest / 2
 
-    def fill(self, hole: Hole, reporter: Reporter, *, cut_out: bool) -> None:
+    def fill_together(self, holes: Sequence[Hole], reporter: Reporter, *, silhouettes: bool) -> None:
+        """None of them sees another's fill, so the order in which they end changes nothing."""
+        steps = [partial(self.fill, hole, silhouettes and self.touches_transparency(hole)) for hole in holes]
+        # The network's methods use every core for one hole.
+        width = usable_cores(self.settings.cores) if self.method.copies else 1
+        side_by_side(steps, [_cost(hole) for hole in holes], width, reporter)
+        for hole in holes:
+            self.pending[hole.box.slices] &= ~hole.mask
+
+    def fill(self, hole: Hole, cut_out: bool, reporter: Reporter) -> None:
+        # A hole's effort is the root of its share of the mask, so four holes get twice that of one.
+        settings = replace(self.settings, effort=float(np.sqrt(hole.mask.sum() / self.area)))
         if cut_out:
-            pixels = self.within_silhouette(hole, reporter)
+            pixels = self.within_silhouette(hole, settings, reporter)
         else:
-            pixels = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
+            pixels = self.run(self.method, settings, hole, self.crop(hole, self.source), reporter)
         for result, own in zip(self.results, pixels, strict=True):
             result.data[hole.box.slices][hole.mask] = own
-        self.pending[hole.box.slices] &= ~hole.mask
 
-    def within_silhouette(self, hole: Hole, reporter: Reporter) -> list[Array]:
+    def within_silhouette(self, hole: Hole, settings: Settings, reporter: Reporter) -> list[Array]:
         """A smooth outline is continued as a curve. Any other is matched by the patches, along with the colour."""
         with_air = self.crop(hole, None, cut_out=True)
         if not self.others and (shares := with_air.smooth_silhouette()) is not None:
-            (pixels,) = self.run(self.method, self.settings, hole, self.crop(hole, self.source), reporter)
+            (pixels,) = self.run(self.method, settings, hole, self.crop(hole, self.source), reporter)
             return [self.result.faded(pixels, shares)]
         if self.source is None and self.method.copies:
-            return self.run(self.method, self.settings, hole, with_air, reporter)
+            return self.run(self.method, settings, hole, with_air, reporter)
         # The texture comes from elsewhere or from the network, so a draft from nearby gives it its outline.
         outlining, filling = reporter.split([1, 3])
-        outline = self.run(FILL_METHODS["hybrid"], DRAFT, hole, with_air, outlining)
-        solid = self.run(self.method, self.settings, hole, self.crop(hole, self.source), filling)
+        outline = self.run(
+            FILL_METHODS["hybrid"], Settings(quality="draft", cores=settings.cores), hole, with_air, outlining
+        )
+        solid = self.run(self.method, settings, hole, self.crop(hole, self.source), filling)
         alphas = replace(self.result, data=np.stack([outline[0], solid[0]])).alpha()
         return [np.where((alphas[0] < 0.9 * alphas[1])[:, None], *pair) for pair in zip(outline, solid, strict=True)]
 
     def run(self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter) -> list[Array]:
         planning, drawing = reporter.framed(partial(self.preview, hole, crop)).split([9, 1])
-        result = method(crop.scene, settings, self.rng, planning)
+        result = method(crop.scene, settings, self.rngs[hole], planning)
         if isinstance(result, np.ndarray):
             return [crop.encoded(result)]
         assert isinstance(result, SourceMap)

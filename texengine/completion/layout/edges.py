@@ -98,7 +98,7 @@ def find_edges(around: Surroundings) -> list[End]:
     for points, gradient in zip(
         _traced(around, starts[order], headings[order], gradients[order]), gradients[order], strict=True
     ):
-        if len(points) < SHORTEST or any(_retraces(points, gradient, end) for end in ends):
+        if len(points) < SHORTEST or _retraces(points, gradient, ends):
             continue
         if _stands_out(around, points[:12]):
             near, aside = points[:8], SIDE * normals(points)[:8]
@@ -165,8 +165,12 @@ def _stands_out(around: Surroundings, points: Array) -> bool:
     return bool(strength > SALIENCE * np.median(sizes, axis=(1, 2)).min())
 
 
-def _retraces(points: Array, gradient: Array, end: End) -> bool:
-    if gradient @ end.gradient <= 0:
+def _retraces(points: Array, gradient: Array, ends: list[End]) -> bool:
+    """Whether the trace begins along one of the `ends`."""
+    if not ends:
         return False
-    gaps = np.linalg.norm(points[:8, None] - end.points, axis=-1).min(1)
-    return bool(np.median(gaps) < 2.5)
+    down, across = np.concatenate([end.points for end in ends]).T
+    squares = np.square(points[:8, :1] - down) + np.square(points[:8, 1:] - across)
+    firsts = np.cumsum([0, *(len(end.points) for end in ends[:-1])])
+    gaps = np.median(np.sqrt(np.minimum.reduceat(squares, firsts, axis=1)), axis=0)
+    return any(gradient @ ends[index].gradient > 0 for index in np.flatnonzero(gaps < 2.5))

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import STDERR
 from ..limits import check_pixel_count
 from ..metadata import Metadata
 from ..picture import Pass, Picture
@@ -83,13 +84,14 @@ def write(path: Path, picture: Picture, quality: int | None) -> None:
 @contextlib.contextmanager
 def _silenced() -> Iterator[None]:
     """The library prints a line for each damaged block, and then raises all the same."""
-    sys.stderr.flush()
-    kept = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        with contextlib.redirect_stdout(io.StringIO()):
-            yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
+    with STDERR:
+        sys.stderr.flush()
+        kept = os.dup(2)
+        try:
+            with Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+            with contextlib.redirect_stdout(io.StringIO()):
+                yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)

@@ -1,0 +1,46 @@
+"""How much work each hole gets."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import scenes
+from scenes import disc
+from support import ROOT, texture
+from texengine import inpaint
+from texengine.completion.growth import Grower
+from texengine.methods import hybrid
+
+
+@pytest.fixture
+def grown(monkeypatch):
+    """The area of the hole, for each fill that is grown."""
+    areas, grow = [], Grower.grow
+    monkeypatch.setattr(
+        Grower, "grow", lambda self, *rest: areas.append(self.workspace.scene.hole.sum()) or grow(self, *rest)
+    )
+    monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
+    return areas
+
+
+def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown):
+    wall = np.pad(texture("brick", 256), [(0, 0), (0, 256), (0, 0)], "symmetric")
+    small = [disc(wall.shape, 20, (row, column)) for row in (40, 128, 216) for column in (200, 290, 380, 470)]
+    inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
+    assert sum(area < 5000 for area in grown) == len(small)
+    assert 3 < sum(area > 5000 for area in grown) < 7
+
+
+def test_an_easy_hole_stops_once_two_candidates_agree(grown):
+    inpaint(scenes.graded_sky(160), disc((160, 160), 30))
+    assert len(grown) == 2
+    inpaint(texture("brick", 160), disc((160, 160), 30))
+    assert len(grown) == 2 + 7
+
+
+def test_and_does_not_import_torch():
+    code = "import sys, scenes, texengine; texengine.inpaint(scenes.graded_sky(160), scenes.disc((160, 160), 30))"
+    done = subprocess.run([sys.executable, "-c", f"{code}; sys.exit('torch' in sys.modules)"], cwd=ROOT / "tests")
+    assert done.returncode == 0

@@ -1,0 +1,69 @@
+"""A helper process: it calls the functions that it is sent, until its input closes.
+
+It is run as a file, with the package's name and its parent's `sys.path` as arguments. Unlike `multiprocessing`, this
+never imports the caller's script, which therefore needs no `__main__` guard.
+"""
+
+import gc
+import importlib.util
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any, BinaryIO
+
+
+def load_package(name: str) -> None:
+    """Under the name that it has in the parent, which in ComfyUI is not one that could be imported."""
+    parts = name.split(".")
+    for length in range(1, len(parts)):
+        sys.modules[".".join(parts[:length])] = ModuleType(".".join(parts[:length]))
+    spec = importlib.util.spec_from_file_location(name, Path(__file__).parent.parent / "__init__.py")
+    assert spec and spec.loader
+    sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[name])
+
+
+def listen(source: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:
+    """On a thread of its own, so that the process ends with its parent even in the middle of a job."""
+    try:
+        while True:
+            requests.put(pickle.load(source))
+    finally:
+        os._exit(0)
+
+
+def answer(function: Any, *arguments: Any) -> tuple[Any, Exception | None]:
+    try:
+        return function(*arguments), None
+    except Exception as error:
+        error.__notes__ = [f"In a helper process:\n{traceback.format_exc()}"]
+        return None, error
+
+
+def serve(package: str, path: list[str]) -> None:
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDWR), 0)  # on Windows, loading a DLL waits for any read of this one
+    os.dup2(0, 1)  # a library's stray print would break the pickles
+    gc.set_threshold(200_000)  # importing SciPy makes many objects and no garbage
+    sys.path[:] = path
+    load_package(package)
+    importlib.import_module(f"{package}.methods.hybrid")
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=listen, args=(source, requests), daemon=True).start()
+    reply: tuple[Any, Exception | None] = None, None
+    subject = None
+    while True:
+        pickle.dump(reply, sink, pickle.HIGHEST_PROTOCOL)  # the first says that it is ready
+        sink.flush()
+        function, new_subject, arguments = requests.get()
+        subject = subject if new_subject is None else new_subject
+        reply = answer(function, subject, *arguments)
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1], sys.argv[2:])

@@ -9,7 +9,7 @@ import pytest
 import scenes
 from scenes import disc
 from support import ROOT, texture
-from texengine import inpaint
+from texengine import inpaint, tile
 from texengine.completion.growth import Grower
 from texengine.methods import hybrid
 
@@ -31,6 +31,11 @@ def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown):
     inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
     assert sum(area < 5000 for area in grown) == len(small)
     assert 3 < sum(area > 5000 for area in grown) < 7
+
+
+def test_each_length_of_a_tiles_seam_gets_the_full_effort(grown):
+    tile(texture("brick", 200), band=16)
+    assert len(grown) >= 7 * 3
 
 
 def test_an_easy_hole_stops_once_two_candidates_agree(grown):

@@ -10,7 +10,6 @@ where gap(x) = |v(l(p), x) - v(l(q), x)|. The known pixels are one more patch, w
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.graph_cut import binary_labels
@@ -27,17 +26,15 @@ from .workspace import Workspace
 
 REACH, GUIDED_REACH = 1.35, 2  # of a patch from its site, in spacings
 FIDELITY = 0.06
-EXPANDED = 0.5  # the share of the patches that have a turn
 GUIDED_FIDELITY = 1.5  # along an edge of the user's guide, which there takes the vote's place
 COMPARED = slice(0, DETAIL + 1)
 
 
 def expand(workspace: Workspace, patchwork: Patchwork, source_map: SourceMap) -> SourceMap:
-    """The patches among the worst seams in turn take the pixels around their sites that lower the cost."""
+    """Each patch in turn takes the pixels around its site that lower the cost."""
     state = _Labelling(workspace, patchwork, source_map)
-    share = EXPANDED if workspace.sketch is None else 1
-    for label in state.by_seam_cost()[: round(share * len(patchwork.sites))]:
-        state.expand(int(label))
+    for label in range(len(patchwork.sites)):
+        state.expand(label)
     return replace(source_map, labels=state.labels)
 
 
@@ -56,11 +53,6 @@ class _Labelling:
             self.wanted = self.wanted + edges[..., None] * (workspace.sketch[..., COMPARED] - self.wanted)
             self.fidelity += GUIDED_FIDELITY * edges
         self.seams = [self._seam_costs(step, *link) for step, link in zip(((1, 0), (0, 1)), LINKS, strict=True)]
-
-    def by_seam_cost(self) -> Array:
-        """The labels, from that with the costliest seams around its site."""
-        around = ndimage.uniform_filter(self.seams[0] + self.seams[1], 2 * self.patchwork.spacing)
-        return np.argsort(-around[tuple(self.patchwork.sites.T)], kind="stable")
 
     def _read(self, labels: Array, places: Array) -> tuple[Array, Array]:
         """What each of the patches `labels` has at its one of `places`, and whether it has anything."""

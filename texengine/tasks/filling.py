@@ -57,10 +57,15 @@ def fill(
     steering: Steering = UNSTEERED,
     wrap: Wrap = NO_WRAP,
     silhouettes: bool = True,
+    one_budget: bool = False,
 ) -> list[Array]:
-    """Each map's data, filled where `coverage` is not zero. `silhouettes` lets transparency run into a hole."""
+    """Each map's data, filled where `coverage` is not zero.
+
+    `silhouettes` lets transparency run into a hole. With `one_budget`, the more holes there are, the less each gets.
+    """
     job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, steering, wrap)
     holes = job.holes
+    job.budgeted_area = np.count_nonzero(job.mask) if one_budget else 0
     rounds = in_rounds(holes, job.mask.shape, OVERRUN, wrap)
     for together, part in zip(rounds, reporter.split([sum(map(_cost, each)) for each in rounds]), strict=True):
         job.fill_together(together, part, silhouettes=silhouettes)
@@ -98,7 +103,8 @@ class _Job:
             raise TexengineError(f"The method {method} cannot fill a material's maps alike; use hybrid.")
         if self.others and self.source is not None and not self.source.own:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
-        self.mask, self.area = mask, np.count_nonzero(mask)
+        self.mask = mask
+        self.budgeted_area = 0  # of the holes that share a budget
         self.holes = find_holes(mask, wrap=wrap)
         # Each hole draws from a stretch of the seed's sequence that is its own.
         sequence = np.random.PCG64(settings.seed)
@@ -133,8 +139,9 @@ class _Job:
             self.pending[hole.box.slices] &= ~hole.mask
 
     def fill(self, hole: Hole, cut_out: bool, reporter: Reporter) -> None:
-        # A hole's effort is the root of its share of the mask, so four holes get twice that of one.
-        settings = replace(self.settings, effort=float(np.sqrt(hole.mask.sum() / self.area)))
+        settings = self.settings
+        if self.budgeted_area:  # by the root of its share, so that four holes together get twice the effort of one
+            settings = replace(settings, effort=float(np.sqrt(hole.mask.sum() / self.budgeted_area)))
         if cut_out:
             pixels = self.within_silhouette(hole, settings, reporter)
         else:

@@ -125,7 +125,7 @@ def inpaint(
     layout = None if guide is None else Guide.of(guide, picture.shape)
     pictures, settings = [picture, *others], Settings.parse(options)
     steering = Steering(source, layout, avoided, remains.pixels)
-    filled = partial(fill, pictures, coverage, method, settings, steering=steering, wrap=edges)
+    filled = partial(fill, pictures, coverage, method, settings, steering=steering, wrap=edges, one_budget=True)
     reporter = Reporter.of(options)
     if not picture.has_alpha or picture.alpha(hole).any():
         return material.returned(pictures, filled(reporter))

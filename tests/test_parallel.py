@@ -84,8 +84,8 @@ def test_idle_helpers_end(monkeypatch):
     monkeypatch.setattr(pool, "IDLE", 0.1)
     (idle := pool.Pool()).warm(2)
     (helper,) = idle._helpers
-    wait_for(lambda: not idle._helpers, 60)
-    assert helper.process.poll() is not None
+    wait_for(lambda: helper.process.poll() is not None, 60)
+    assert not idle._helpers
 
 
 SCRIPT = """

@@ -63,8 +63,14 @@ def _shaded(crop: Crop, pixels: Array, source_map: SourceMap) -> Array:
     joined = render(source_map, replace(scene, canvas=canvas, exemplar=exemplar))[crop.own]
     drift = joined - exemplar[source_map.sources(np.argwhere(crop.own), scene.sample)]
     colours, choices = (replace(crop.picture, data=part[None]).rgb()[0] for part in (pixels, swatches))
-    dithered = is_busy(scene.exemplar, scene.sample)
-    changed, chosen = shaded(colours, drift, choices, np.argwhere(crop.own) if dithered else None)
+    places = np.argwhere(crop.own) if is_busy(scene.exemplar, scene.sample) else None
+    changed, chosen = shaded(colours, drift, choices, places)
+    if places is not None:  # a dot at the palette's end can go no further, so its neighbours make up for it
+        moves, lacking = np.zeros_like(drift), np.zeros_like(scene.canvas)
+        moves[changed] = choices[chosen] - colours[changed]
+        lacking[crop.own] = drift - moves
+        drift += blurred_within(lacking, crop.own, DITHER_BLUR)[crop.own]
+        changed, chosen = shaded(colours, drift, choices, places)
     pixels[changed] = swatches[chosen]
     return pixels
 

@@ -65,7 +65,7 @@ def fill(
     """
     job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, steering, wrap)
     holes = job.holes
-    job.budgeted_area = np.count_nonzero(job.mask) if one_budget else 0
+    job.budgeted_area = int(np.count_nonzero(job.mask)) if one_budget else 0
     rounds = in_rounds(holes, job.mask.shape, OVERRUN, wrap)
     for together, part in zip(rounds, reporter.split([sum(map(_cost, each)) for each in rounds]), strict=True):
         job.fill_together(together, part, silhouettes=silhouettes)

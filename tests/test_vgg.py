@@ -8,6 +8,8 @@ from support import hole, texture
 from texengine import TexengineError
 from texengine.neural import weights
 from texengine.neural.calibration import dead_leaves
+from texengine.neural.filters import load_filters
+from texengine.neural.legacy_format import read_arrays
 from texengine.neural.losses.gram import gram
 from texengine.neural.vgg import VGG
 
@@ -19,7 +21,7 @@ MASK = torch.tensor(~hole()).float()
 
 @pytest.fixture(scope="module")
 def network():
-    return VGG(weights.load_weights(), CPU, torch.float32)
+    return VGG(load_filters("bundled"), CPU, torch.float32)
 
 
 def test_a_full_mask_gives_the_plain_network(network):
@@ -41,7 +43,7 @@ def test_it_is_torchvisions_network_but_for_pooling_and_each_filters_scale(tmp_p
     x = ((IMAGE - torch.tensor(weights.IMAGENET_MEAN)) / torch.tensor(weights.IMAGENET_STD)).permute(2, 0, 1)
     for layer in layers[:12]:
         x = F.avg_pool2d(x, 2) if isinstance(layer, torch.nn.MaxPool2d) else layer(x)
-    ours = VGG(weights.load_weights(str(tmp_path / "vgg.pth")), CPU, torch.float32)(IMAGE, ["relu3_1"])["relu3_1"]
+    ours = VGG(load_filters(str(tmp_path / "vgg.pth")), CPU, torch.float32)(IMAGE, ["relu3_1"])["relu3_1"]
     expected, found = (F.normalize(rows, dim=0) for rows in (x.flatten(1).T, ours.rows()))
     torch.testing.assert_close(found, expected, atol=1e-3, rtol=1e-3)
 
@@ -95,3 +97,16 @@ def test_another_networks_weights_are_refused(tmp_path):
     torch.save({"features.0.weight": torch.ones(3)}, tmp_path / "other.pth")
     with pytest.raises(TexengineError, match="lacks VGG-19's layer"):
         weights.load_weights(str(tmp_path / "other.pth"))
+
+
+def test_numpys_forward_pass_is_torchs(network):
+    found = load_filters("bundled").features(IMAGE.numpy()[:40], "relu3_1")
+    expected = network(IMAGE[:40], ["relu3_1"], padding="reflect")["relu3_1"].values
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
+def test_the_bundled_file_is_read_as_torch_reads_it():
+    expected = torch.load(weights.bundled_path(), weights_only=True)
+    found = read_arrays(weights.bundled_path().read_bytes())
+    assert list(found) == list(expected)
+    assert all(np.array_equal(found[name], expected[name].numpy()) for name in expected)

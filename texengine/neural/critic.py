@@ -12,9 +12,6 @@ finds faults as well as deeper layers do at full size, for a tenth of the work.
 from collections.abc import Sequence
 
 import numpy as np
-import torch
-import torch.nn.functional as F
-from torch import Tensor
 
 from ..imaging import Array
 from ..imaging.membrane import membrane
@@ -22,9 +19,8 @@ from ..imaging.morphology import dilate
 from ..imaging.pyramid import resize, resize_mask
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
-from ..optimiser.device import autograd_scope, choose_device, to_array, to_tensor
 from ..options import Settings
-from .vgg import load_vgg
+from .filters import load_filters
 
 LAYER, STRIDE = "relu3_1", 4
 THICKNESS, LARGEST_AREA = 40, 110**2  # of the hole, as the network sees it
@@ -34,7 +30,7 @@ DISSENT = 0.7
 
 class Critic:
     def __init__(self, scene: Scene, thickness: float, candidates: Sequence[Array], settings: Settings) -> None:
-        self.scene, self.device, self.weights = scene, choose_device(settings.device), settings.weights
+        self.scene, self.filters = scene, load_filters(settings.weights)
         scale = min(1, THICKNESS / thickness, np.sqrt(LARGEST_AREA / scene.hole.sum()))
         self.box = Box.around(scene.hole).grown(round(MARGIN / scale)).within(scene.hole.shape)
         rows, columns = (max(2, round(side * scale / STRIDE)) for side in self.box.shape)
@@ -42,26 +38,23 @@ class Critic:
         unknown = resize_mask(~scene.known[self.box.slices], (rows, columns))
         clear = ~dilate(unknown > 0.05, 1)
         self.surroundings = np.flatnonzero(clear if clear.any() else unknown == unknown.min())
-        with autograd_scope(self.device), torch.no_grad():
-            seen = [self._directions(picture) for picture in candidates]
-            self.mean = torch.stack(seen).mean(0)
-            self.of_candidates = np.stack([self._faults(directions) for directions in seen])
+        seen = [self._directions(picture) for picture in candidates]
+        self.mean = np.mean(seen, axis=0)
+        self.of_candidates = np.stack([self._faults(directions) for directions in seen])
 
     def faults(self, picture: Array) -> Array:
         """(H, W), for a picture of the whole scene."""
-        with autograd_scope(self.device), torch.no_grad():
-            return self._faults(self._directions(picture))
+        return self._faults(self._directions(picture))
 
-    def _directions(self, picture: Array) -> Tensor:
+    def _directions(self, picture: Array) -> Array:
         shown = membrane(picture[self.box.slices], (self.scene.known | self.scene.hole)[self.box.slices])
-        network = load_vgg(self.weights, self.device)
-        found = network(to_tensor(resize(shown, self.shape), self.device), [LAYER], padding="reflect")
-        return F.normalize(found[LAYER].values.float(), dim=2)
+        features = self.filters.features(resize(shown, self.shape), LAYER)
+        return features / (np.linalg.norm(features, axis=2, keepdims=True) + np.float32(1e-12))
 
-    def _faults(self, directions: Tensor) -> Array:
-        real = directions.flatten(0, 1)[torch.from_numpy(self.surroundings).to(self.device)]
-        nearest = torch.cat([(rows @ real.T).amax(-1) for rows in directions.split(16)])
+    def _faults(self, directions: Array) -> Array:
+        real = directions.reshape(-1, directions.shape[2])[self.surroundings]
+        nearest = np.stack([(row @ real.T).max(1) for row in directions])
         faults = 1 - nearest + DISSENT * (1 - (directions * self.mean).sum(2))
         whole = np.zeros(self.scene.hole.shape, np.float32)
-        whole[self.box.slices] = resize(to_array(faults)[..., None], self.box.shape)[..., 0]
+        whole[self.box.slices] = resize(faults[..., None], self.box.shape)[..., 0]
         return whole

@@ -1,20 +1,18 @@
 """Mask-aware VGG-19 with average pooling and normalised filters (Pulles, 3.1.1 and 2.3.3)."""
 
 import functools
-import threading
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import numpy as np
 import torch
 import torch.nn.functional as F
 from torch import Tensor
 
 from ..optimiser.device import network_dtype, to_tensor
 from ..optimiser.layers import average_pool, convolve
-from .calibration import dead_leaves
 from .features import PIXELS, FeatureMap, Features, Padding, Pooling
-from .weights import CONVOLUTIONS, Weights, load_weights
+from .filters import Filters, load_filters
+from .weights import CONVOLUTIONS
 
 LAYERS = [
     name
@@ -22,20 +20,13 @@ LAYERS = [
     for name in [f"relu{block}_{i}"] + [f"pool{block}"] * ((block, i + 1) not in CONVOLUTIONS)
 ]
 FEWEST_POSITIONS = 16  # below this, a min-pooled mask is taken to have emptied
-DEAD_FILTER_FLOOR = 0.2  # of the layer's mean activation
 
 
 class VGG:
-    """Layers are prepared as they are first needed, so shallow recipes start sooner."""
-
-    def __init__(self, weights: Weights, device: torch.device, dtype: torch.dtype) -> None:
+    def __init__(self, filters: Filters, device: torch.device, dtype: torch.dtype) -> None:
         self.device, self.dtype = device, dtype
-        self._weights = weights
-        self._mean = to_tensor(np.array(weights.mean), device)
-        self._filters: dict[str, tuple[Tensor, Tensor]] = {}
-        self._calibration = _planes(torch.from_numpy(dead_leaves() - np.array(weights.mean, np.float32)))
-        self._scale = self._calibration.new_ones(3)
-        self._lock = threading.Lock()
+        self._filters, self._mean = filters, to_tensor(filters.mean, device)
+        self._on_device: dict[str, tuple[Tensor, Tensor]] = {}
 
     def __call__(
         self,
@@ -75,30 +66,19 @@ class VGG:
         return layers
 
     def filters(self, name: str) -> tuple[Tensor, Tensor]:
-        """A layer's kernel and bias, scaled as by Gatys so that each filter's mean activation is 1."""
-        with self._lock:
-            while name not in self._filters:
-                self._prepare(len(self._filters))
-        return self._filters[name]
-
-    def _prepare(self, index: int) -> None:
-        block, i = CONVOLUTIONS[index]
-        kernel, bias = self._weights.convolution(index)
-        x = average_pool(self._calibration) if i == 1 and block > 1 else self._calibration
-        x = F.conv2d(x, kernel, bias, padding=1).relu()
-        activation = x.mean((0, 2, 3))
-        scale = activation.clamp_min(DEAD_FILTER_FLOOR * activation.mean() + 1e-12)
-        kernel = kernel * (self._scale / scale[:, None])[..., None, None]
-        self._filters[f"relu{block}_{i}"] = (
-            kernel.to(self.device, self.dtype, memory_format=torch.channels_last),
-            (bias / scale).to(self.device, self.dtype),
-        )
-        self._calibration, self._scale = x, scale
+        """A layer's kernel and bias."""
+        if name not in self._on_device:
+            kernel, bias = map(torch.from_numpy, self._filters[name])
+            self._on_device[name] = (
+                kernel.permute(3, 2, 0, 1).to(self.device, self.dtype, memory_format=torch.channels_last, copy=True),
+                bias.to(self.device, self.dtype),
+            )
+        return self._on_device[name]
 
 
 @functools.lru_cache(maxsize=2)
 def load_vgg(source: str, device: torch.device) -> VGG:
-    return VGG(load_weights(source), device, network_dtype(device))
+    return VGG(load_filters(source), device, network_dtype(device))
 
 
 class _Masks:

@@ -2,15 +2,19 @@
 
 import hashlib
 import importlib.util
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import torch
-from torch import Tensor
+import numpy as np
 
 from ..errors import TexengineError
+from ..imaging import Array
+from .legacy_format import read_arrays
+
+if TYPE_CHECKING:
+    from torch import Tensor
 
 BUNDLED_FILE = "vgg19_weights_tf_dim_ordering_tf_kernels_notop_q.bin"
 BUNDLED_SHA256 = "c34748d2a8b1ad0a651c18a3addff1b0189af7f070cdaaa0dced0db6150b6af6"
@@ -24,7 +28,7 @@ class Weights:
     """Filters for RGB input in [0, 1] from which `mean` has been taken."""
 
     mean: tuple[float, ...]
-    convolution: Callable[[int], tuple[Tensor, Tensor]]  # kernel and bias, decoded only when a layer is needed
+    convolution: Callable[[int], tuple[Array, Array]]  # kernel (3, 3, in, out) and bias, decoded when needed
 
 
 def load_weights(source: str = "bundled") -> Weights:
@@ -38,7 +42,9 @@ def load_weights(source: str = "bundled") -> Weights:
     return _torchvision(read_state(source), source)
 
 
-def download(url: str) -> dict[str, Tensor]:
+def download(url: str) -> dict[str, "Tensor"]:
+    import torch
+
     try:
         return torch.hub.load_state_dict_from_url(url, map_location="cpu", check_hash=True, weights_only=True)
     except (OSError, RuntimeError) as error:
@@ -47,7 +53,9 @@ def download(url: str) -> dict[str, Tensor]:
         ) from error
 
 
-def read_state(path: str) -> dict[str, Tensor]:
+def read_state(path: str) -> dict[str, "Tensor"]:
+    import torch
+
     if not Path(path).is_file():
         raise TexengineError(f"There is no weights file {path}; give bundled, torchvision or the path of a state dict.")
     try:
@@ -74,18 +82,18 @@ def _oxford() -> Weights:
     data = path.read_bytes()
     if hashlib.sha256(data).hexdigest() != BUNDLED_SHA256:
         raise TexengineError(f"The VGG-19 weights in {path} are damaged; {REINSTALL}.")
-    state = torch.load(io.BytesIO(data), map_location="cpu", weights_only=True)
+    state = read_arrays(data)
 
-    def convolution(index: int) -> tuple[Tensor, Tensor]:
+    def convolution(index: int) -> tuple[Array, Array]:
         name = "block{}_conv{}".format(*CONVOLUTIONS[index])
-        kernel = torch.from_numpy(state[f"{name}_W_table"].numpy().take(state[f"{name}_W_q"].numpy())).float()
+        kernel = state[f"{name}_W_table"].astype(np.float32).take(state[f"{name}_W_q"].transpose(2, 3, 1, 0))
         # The first layer was trained on BGR from 0 to 255.
-        return kernel.flip(1) * 255 if index == 0 else kernel, state[f"{name}_b"].float()
+        return kernel[:, :, ::-1] * 255 if index == 0 else kernel, state[f"{name}_b"].astype(np.float32)
 
     return Weights((123.68 / 255, 116.779 / 255, 103.939 / 255), convolution)
 
 
-def _torchvision(state: dict[str, Tensor], source: str) -> Weights:
+def _torchvision(state: dict[str, "Tensor"], source: str) -> Weights:
     names = [f"features.{2 * index + block - 1}" for index, (block, _) in enumerate(CONVOLUTIONS)]
     widths = [3] + [min(512, 32 * 2**block) for block, _ in CONVOLUTIONS]
     for name, inputs, outputs in zip(names, widths, widths[1:], strict=False):
@@ -93,8 +101,9 @@ def _torchvision(state: dict[str, Tensor], source: str) -> Weights:
         if shapes != [(outputs, inputs, 3, 3), (outputs,)]:
             raise TexengineError(f"{source} lacks VGG-19's layer {name}; give a state dict of torchvision's vgg19.")
 
-    def convolution(index: int) -> tuple[Tensor, Tensor]:
-        kernel, bias = (state[f"{names[index]}.{part}"].float() for part in ("weight", "bias"))
-        return kernel / kernel.new_tensor(IMAGENET_STD).view(3, 1, 1) if index == 0 else kernel, bias
+    def convolution(index: int) -> tuple[Array, Array]:
+        kernel, bias = (state[f"{names[index]}.{part}"].detach().float().numpy() for part in ("weight", "bias"))
+        kernel = np.ascontiguousarray(kernel.transpose(2, 3, 1, 0))
+        return kernel / np.array(IMAGENET_STD, np.float32)[:, None] if index == 0 else kernel, bias
 
     return Weights(IMAGENET_MEAN, convolution)

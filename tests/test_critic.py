@@ -88,7 +88,7 @@ def spoilt_consensus(monkeypatch):
 def test_the_default_takes_a_flawed_place_from_another_candidate(monkeypatch):
     spoilt_consensus(monkeypatch)
     mended = inpaint(WALL, MASK)
-    monkeypatch.setattr(hybrid, "fuse", lambda candidates, *_: candidates[0].source_map)
+    monkeypatch.setattr(hybrid, "fuse", lambda candidates, faults, _: (candidates[0].source_map, faults[0]))
     assert np.abs(mended - WALL)[SPOT].mean() < 0.75 * np.abs(inpaint(WALL, MASK) - WALL)[SPOT].mean()
 
 

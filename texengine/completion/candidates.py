@@ -50,8 +50,8 @@ class Groundwork:
     perspective: Perspective
 
     @classmethod
-    def of(cls, scene: Scene, rng: np.random.Generator) -> "Groundwork":
-        workspace = Workspace(scene)
+    def of(cls, scene: Scene, rng: np.random.Generator, *, drafting: bool = False) -> "Groundwork":
+        workspace = Workspace(scene, drafting=drafting)
         return cls(workspace, find_perspective(workspace, rng))
 
     def grower(self, rng: np.random.Generator) -> Grower:
@@ -82,7 +82,7 @@ def planned(workspace: Workspace, patchwork: Patchwork, rng: np.random.Generator
 
 def draft(scene: Scene, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     """One candidate, from start to finish."""
-    groundwork = Groundwork.of(scene, rng)
+    groundwork = Groundwork.of(scene, rng, drafting=True)
     workspace = groundwork.workspace
     guidance = guidance_for(workspace, workspace.layout.curves, rng)
     patchwork = groundwork.grower(rng).grow(DRAFT, guidance, checkpoint(reporter))

@@ -4,9 +4,9 @@ Each pixel has eight descriptors and two weights, which say how far its colour a
 """
 
 import numpy as np
-from scipy import ndimage
 
 from ..imaging import Array, Shape
+from ..imaging.blur import gaussian
 from ..imaging.pyramid import resize_mask
 from ..imaging.regions import Box
 
@@ -36,10 +36,14 @@ def describe(image: Array, known: Array, grain: Array) -> Array:
     falling, rising = grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:]
     down[1:, 1:], across[1:, 1:] = (falling + rising) / 2, (falling - rising) / 2
     paired[1:, 1:] = known[1:, 1:] & known[:-1, 1:] & known[1:, :-1] & known[:-1, :-1]
-    tensor = np.stack([down * down, across * across, 2**0.5 * down * across]) / (np.hypot(down, across) + 1e-6)
+    tensor = np.stack([down * down, across * across, 2**0.5 * down * across]) / (
+        np.sqrt(down * down + across * across) + 1e-6
+    )
     contrast = _local_mean(np.stack([*CONTRAST_GAIN * tensor, GRAIN_GAIN * grain]), paired, SPREAD)
     detail = DETAIL_GAIN * (grey - colour[BRIGHTNESS])
-    return np.stack([*colour, detail, *contrast, known, known], axis=-1) * known[..., None]
+    planes = np.stack([*colour, detail, *contrast, known, known])
+    planes *= known
+    return np.ascontiguousarray(np.moveaxis(planes, 0, -1))
 
 
 def describe_sketch(sketch: Array) -> Array:
@@ -91,5 +95,5 @@ def measure_grain(image: Array, known: Array, cell: int, shape: Shape) -> Array:
 
 def _local_mean(planes: Array, known: Array, sigma: float) -> Array:
     sums = np.concatenate([planes * known, known[None]], dtype=np.float32)
-    sums = ndimage.gaussian_filter(sums, (0, sigma, sigma), mode="constant", truncate=2.5)
+    sums = gaussian(sums, sigma, round(2.5 * sigma), "constant")
     return sums[:-1] / np.maximum(sums[-1], 1e-6)

@@ -22,13 +22,18 @@ from .candidates import Candidate
 
 FAULT = 0.2
 SEAM = 0.01  # even where two agree, so that no scrap is taken for nothing
+FAVOUR = 0.9  # of its faults count against the first, which is the likeliest where none is at fault
 BLOCK = 2  # pixels that are chosen together
 
 
-def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> SourceMap:
-    """`faults` is (candidates, H, W). The first candidate stands until another is worth its seams, the rim's too."""
+def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> tuple[SourceMap, Array]:
+    """The fused plan, and the faults that it keeps of the candidates' `faults` (candidates, H, W).
+
+    The first candidate stands until another is worth its seams, the rim's too.
+    """
     box = Box.around(hole).grown(BLOCK).within(hole.shape).slices
     costs = np.stack([FAULT * BLOCK * block_mean(each[box], BLOCK) for each in faults])
+    costs[0] *= FAVOUR
     gaps = _gaps([candidate.picture[box] for candidate in candidates])
     chosen = repeated(_cheapest(costs, gaps, block_mean(hole[box], BLOCK) > 0), BLOCK, hole[box].shape)
     labels, first_label = np.full(hole.shape, NOWHERE), 0
@@ -37,7 +42,9 @@ def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> SourceM
         taken = (chosen == number) & (own != NOWHERE)
         labels[box][taken] = first_label + own[taken]
         first_label += len(candidate.source_map.transforms)
-    return SourceMap(labels, np.concatenate([candidate.source_map.transforms for candidate in candidates]))
+    kept = faults[0].copy()
+    kept[box] = np.take_along_axis(faults[(slice(None), *box)], chosen[None], 0)[0]
+    return SourceMap(labels, np.concatenate([candidate.source_map.transforms for candidate in candidates])), kept
 
 
 def _gaps(pictures: list[Array]) -> Array:

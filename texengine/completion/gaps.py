@@ -3,6 +3,7 @@
 They would be drawn smooth. Scraps of the sample, in about the right colour, give them its grain.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -27,13 +28,12 @@ def cover_gaps(workspace: Workspace, source_map: SourceMap, vote: Array, rng: np
     gaps = workspace.scene.hole & (source_map.labels == NOWHERE)
     if gaps.sum() < SMALLEST:
         return source_map
-    expected = membrane(vote[..., COLOUR], vote[..., COLOUR_WEIGHT] > 0)
+    near, expected = Box.around(gaps).grown(RADIUS).within(gaps.shape).slices, vote[..., COLOUR].copy()
+    expected[near] = membrane(expected[near], vote[near][..., COLOUR_WEIGHT] > 0)
     labels = source_map.labels.copy()
     offsets: list[Array] = []
     sample = np.argwhere(workspace.scene.sample)
-    for place in rng.permutation(np.argwhere(gaps)):
-        if not gaps[tuple(place)]:
-            continue
+    for place in _while_open(gaps, rng):
         box = Box(*place, *place + 1).grown(RADIUS).within(gaps.shape)
         cells = np.argwhere(gaps[box.slices]) + box[:2]
         if len(cells) < SMALLEST:
@@ -51,6 +51,14 @@ def cover_gaps(workspace: Workspace, source_map: SourceMap, vote: Array, rng: np
         labels=labels,
         transforms=np.concatenate([source_map.transforms, shift(np.reshape(offsets, (-1, 2)))]),
     )
+
+
+def _while_open(gaps: Array, rng: np.random.Generator) -> Iterator[Array]:
+    """Each place in the `gaps` in a random order, but for those that have been closed meanwhile."""
+    waiting = rng.permutation(np.flatnonzero(gaps))
+    while len(waiting := waiting[gaps.ravel()[waiting]]):
+        yield np.array(divmod(waiting[0], gaps.shape[1]))
+        waiting = waiting[1:]
 
 
 def _suits(workspace: Workspace, cells: Array, offsets: Array, expected: Array) -> Array:

@@ -6,7 +6,7 @@ A source is a transform from offsets around its site to the exemplar. All arrays
 import numpy as np
 
 from ..imaging import Array
-from ..imaging.warp import Sampler, homogeneous, is_shift, jacobian, project, shift
+from ..imaging.warp import Sampler, homogeneous, is_shift, jacobian, project, shift, singular_values
 from .descriptors import BRIGHTNESS, COLOUR, COLOUR_WEIGHT, DETAIL, TEXTURE, VALUES, WEIGHT_OF, WEIGHTS, turn
 from .views import FLOOR, OVERHANG, bell
 from .workspace import Workspace
@@ -115,7 +115,7 @@ class Windows:
 
 
 def _distortion_cost(sources: Array) -> Array:
-    stretches = np.linalg.svd(jacobian(sources), compute_uv=False).clip(1e-6)
+    stretches = np.maximum(singular_values(jacobian(sources)), 1e-6)
     enlarged = np.maximum(0, -np.log2(stretches.prod(-1)))
     cost = 1 + RESAMPLING_COST * ~is_shift(sources) + ENLARGING_COST * enlarged
     on_plane = np.abs(sources[..., 2, :2]).sum(-1) > 1e-9

@@ -11,10 +11,11 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.blur import gaussian
 from ..imaging.morphology import dilate, erode
 from ..imaging.warp import shift
 from .matching import Windows, probe_pattern
-from .sites import WINDOW
+from .sites import WINDOW, site_spacing
 from .views import View
 from .workspace import Workspace
 
@@ -56,8 +57,8 @@ def _edgels(workspace: Workspace, centre: Array, unit: float) -> tuple[Array, Ar
     grey = workspace.slopes.image[..., 0]
     down, across = (ndimage.gaussian_filter(grey, 0.8, order) for order in ((1, 0), (0, 1)))
     tensor = np.stack([down * down, across * across, down * across])
-    vertical, horizontal, mixed = ndimage.gaussian_filter(tensor, (0, 2.5, 2.5), truncate=2.5)
-    strength = np.hypot(vertical - horizontal, 2 * mixed)
+    vertical, horizontal, mixed = gaussian(tensor, 2.5, 6)
+    strength = np.sqrt(np.square(vertical - horizontal) + 4 * np.square(mixed))
     straight = (strength > 0.85 * (vertical + horizontal)) & (strength > 2e-5) & (tensor[0] + tensor[1] > strength)
     places = np.argwhere(straight & erode(workspace.scene.sample, 6, outside=False))
     places = places[:: len(places) // EDGELS + 1]
@@ -98,7 +99,7 @@ def _misses(points: Array, lines: Array, places: Array) -> Array:
 
 
 def _proven(candidates: list[Array], workspace: Workspace, rng: np.random.Generator) -> list[Array]:
-    scene, spacing = workspace.scene, 16
+    scene, spacing = workspace.scene, max(16, site_spacing(workspace, 1.4))
     rim = np.argwhere(scene.hole & dilate(scene.known, 1))
     if not len(rim):
         return []

@@ -9,7 +9,7 @@ from ..imaging.regions import Box
 from ..imaging.scene import Scene
 
 THICKNESS = 130  # of a hole at the working scale; at 40, lattices turn to mush
-AREA = 80_000  # the most that it should cover there
+AREA, DRAFT_AREA = 80_000, 80_000  # the most that it should cover there
 LARGEST_AREA = 1_000_000  # and the most that it may, for the memory of the Poisson solver
 SCRATCH, SPECK = 14, 1200  # a thickness in cells, and an area in pixels
 
@@ -18,18 +18,17 @@ def thickness_of(hole: Array) -> int:
     return thickness(np.pad(hole[Box.around(hole).slices], 1))
 
 
-def working_cell(scene: Scene, across: int) -> int:
+def working_cell(scene: Scene, across: int, area: int = AREA) -> int:
     """The side of the block of pixels that becomes one, for a hole of the thickness `across`."""
     wanted = round(across / THICKNESS)
     if across > 24:  # a web of scratches is not helped by shrinking
-        wanted = max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / AREA))))
+        wanted = max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / area))))
     wanted = min(wanted, int(np.sqrt(scene.sample.sum()) / 48))  # a small exemplar must keep its features
     return max(wanted, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
 
 
-def is_slight(scene: Scene) -> bool:
+def is_slight(scene: Scene, across: int) -> bool:
     """A scratch or a speck has no layout, and nothing for candidates to disagree on."""
-    across = thickness_of(scene.hole)
     return bool(scene.hole.sum() < SPECK or across < SCRATCH * working_cell(scene, across))
 
 

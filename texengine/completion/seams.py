@@ -4,9 +4,10 @@ Seams then run where neighbouring patches agree with each other.
 """
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..imaging import Array
+from ..imaging.blur import gaussian
 from ..imaging.regions import Box
 from ..imaging.source_map import NOWHERE, SourceMap
 from ..imaging.warp import project, shift
@@ -18,30 +19,31 @@ from .workspace import Workspace
 
 SMOOTHING = 2.0  # pixels over which a patch's disagreement is averaged
 CENTRING = 0.5  # how much a patch is preferred near its own site
+BATCH = 30_000  # pixels of patches, which fit in the cache
 
 
 def cut(workspace: Workspace, patchwork: Patchwork) -> SourceMap:
     hole, radius = workspace.scene.hole, patchwork.spacing
-    offsets, preference = square(radius), tent(radius) ** CENTRING
     labels, least = np.full(hole.shape, NOWHERE), np.full(hole.shape, np.inf, np.float32)
-    for label, (row, column) in enumerate(patchwork.sites.tolist()):
-        whole = Box(row, column, row + 1, column + 1).grown(radius)
-        source = patchwork.sources[label]
-        patch = workspace.exemplar.nearest(*project(source, offsets)).reshape(*whole.shape, -1)
-        patch[..., COLOUR] -= TINT_CORRECTION * patchwork.tints[label]
-        cost = _disagreement(patch, whole.cut_from(patchwork.vote)) / preference
-        cost[~drawable(workspace, source, offsets).reshape(whole.shape)] = np.inf
-
-        box = whole.within(hole.shape)
-        cost = cost[box.inside(whole).slices]
-        better = hole[box.slices] & (cost < least[box.slices])
-        labels[box.slices][better], least[box.slices][better] = label, cost[better]
+    squares = [Box(row, column, row + 1, column + 1).grown(radius) for row, column in patchwork.sites.tolist()]
+    vote = np.moveaxis(patchwork.vote, -1, 0)[[*range(DETAIL + 1), COLOUR_WEIGHT]]
+    votes = sliding_window_view(np.pad(vote, [(0, 0), *[(radius, radius)] * 2]), squares[0].shape, axis=(1, 2))
+    for batch in np.array_split(np.arange(len(squares)), min(len(squares), len(squares) * 4 * radius**2 // BATCH + 1)):
+        costs = _costs(workspace, patchwork, batch, votes[:, patchwork.sites[batch, 0], patchwork.sites[batch, 1]])
+        for label, cost in zip(batch.tolist(), costs, strict=True):
+            box = squares[label].within(hole.shape)
+            cost = cost[box.inside(squares[label]).slices]
+            better = hole[box.slices] & (cost < least[box.slices])
+            labels[box.slices][better], least[box.slices][better] = label, cost[better]
     return SourceMap(labels, patchwork.sources @ shift(-patchwork.sites))
 
 
-def _disagreement(patch: Array, vote: Array) -> Array:
-    gap = patch[..., : DETAIL + 1] - vote[..., : DETAIL + 1]
-    weight = vote[..., COLOUR_WEIGHT] * patch[..., -1]
-    sums = np.stack([np.einsum("...c,...c", gap, gap) * weight, weight])
-    total, weight = ndimage.gaussian_filter(sums, (0, SMOOTHING, SMOOTHING), truncate=2.5)
-    return total / (weight + 1e-6) + 1e-5
+def _costs(workspace: Workspace, patchwork: Patchwork, batch: Array, votes: Array) -> Array:
+    """(patches, side, side). `votes` holds, for their squares, the planes that are compared and then the weight."""
+    offsets, sources, shape = square(patchwork.spacing), patchwork.sources[batch], votes.shape[1:]
+    patches = np.moveaxis(workspace.exemplar.nearest(*project(sources, offsets)).reshape(*shape, -1), -1, 0)
+    gaps, weight = votes[:-1] - patches[: DETAIL + 1], votes[-1] * patches[-1]
+    gaps[COLOUR] += TINT_CORRECTION * patchwork.tints[batch].T[..., None, None]
+    total, weight = gaussian(np.stack([np.square(gaps).sum(0) * weight, weight]), SMOOTHING, round(2.5 * SMOOTHING))
+    costs = (total / (weight + 1e-6) + 1e-5) / tent(patchwork.spacing) ** CENTRING
+    return np.where(drawable(workspace, sources, offsets).reshape(shape), costs, np.inf)

@@ -36,30 +36,23 @@ class View:
         self.step = step = max(1.0, radius / REACH)
         corner, shape = _bounds(rectify, workspace.scene.sample.shape, step)
         self.to_exemplar = np.linalg.inv(rectify) @ shift(corner) @ np.diag([step, step, 1])
-        self.size = [fft.next_fast_len(side + REACH, real=True) for side in shape]
-        rows, columns = project(self.to_exemplar, homogeneous(*np.indices(self.size)))
-        self.rows, self.columns = rows.reshape(self.size), columns.reshape(self.size)
-        inside = np.zeros(self.size, bool)
-        inside[: shape[0], : shape[1]] = True
+        self.shape, self.size = shape, [fft.next_fast_len(side + REACH, real=True) for side in shape]
+        rows, columns = project(self.to_exemplar, homogeneous(*np.indices(shape)))
+        self.rows, self.columns = rows.reshape(shape), columns.reshape(shape)
 
-        seen = workspace.exemplar.nearest(self.rows, self.columns) * inside[..., None]
+        seen = workspace.exemplar.nearest(self.rows, self.columns)
         if rectify[2, :2].any():
-            turn(seen[:, :, None], jacobian(self.to_exemplar @ shift(np.moveaxis(np.indices(self.size), 0, -1))) / step)
+            turn(seen[:, :, None], jacobian(self.to_exemplar @ shift(np.moveaxis(np.indices(shape), 0, -1))) / step)
         planes = np.moveaxis(seen[..., CHANNELS], -1, 0)
         energies = [np.square(planes[group]).sum(0) for group in (COLOUR, CONTRASTS)]
-        self.spectra = fft.rfft2(np.stack([*(-2 * planes), *energies, seen[..., -1]]))
-        clearance = workspace.clearance.nearest(self.rows, self.columns) * inside
+        self.spectra = fft.rfft2(np.stack([*(-2 * planes), *energies, seen[..., -1]]), self.size)
+        clearance = workspace.clearance.nearest(self.rows, self.columns)
         needed = min(0.6 * spacing, np.quantile(clearance[clearance > 0], 0.6)) if clearance.any() else 1
-        self.barred = np.where(clearance >= needed, 0, np.inf).astype(np.float32)
-        self.rarity_cost = 1 + caution * workspace.rarity.nearest(self.rows, self.columns)
+        rarity_cost = 1 + caution * workspace.rarity.nearest(self.rows, self.columns)
+        self.factor = np.where(clearance >= needed, rarity_cost, np.float32(np.inf))
 
-        # A window is so small that its transform is quicker as two matrix products than as an FFT.
+        self.transform = _WindowTransform(self.size)
         offsets = np.arange(-REACH, REACH + 1)
-        down, across = fft.fftfreq(self.size[0]), fft.rfftfreq(self.size[1])
-        # In bands, each too small for BLAS to wake its threads, which would spin for longer than they work.
-        down = np.pad(down, (0, -len(down) % BAND)).reshape(-1, BAND, 1)
-        self.waves_down = np.exp(2j * np.pi * (down * offsets)).astype(np.complex64)
-        self.waves_across = np.exp(2j * np.pi * np.outer(offsets, across)).astype(np.complex64)
         self.grid = homogeneous(*np.meshgrid(offsets, offsets, indexing="ij"))
         self.bell = bell(np.hypot(self.grid[0], self.grid[1]) / REACH)
 
@@ -72,26 +65,55 @@ class View:
         windows = canvas.nearest(*project(shift(sites) @ np.linalg.inv(from_site), self.grid))
         turn(windows, jacobian(np.linalg.inv(from_site)) / self.step)
         found = np.zeros((len(sites), count, 2))
-        for window, place, best in zip(windows, places, found, strict=True):
-            costs = self._costs(window) * self.rarity_cost
+        for planes, place, best in zip(self._weighted(windows), places, found, strict=True):
+            costs = self._costs(planes)
             if self.origin is not None:
                 row, column = place.astype(np.float32)
                 costs *= distance_cost(self.rows - row, self.columns - column, self.spacing)
             best[:] = _minima(costs, count, max(1, round(self.spacing / self.step / 3)))
         return self.to_exemplar @ shift(found) @ from_site[:, None]
 
-    def _costs(self, window: Array) -> Array:
+    def _weighted(self, windows: Array) -> Array:
+        """(windows, planes, side, side): what each of the exemplar's `spectra` is to be correlated with."""
+        seen = windows.transpose(2, 0, 1)
+        colour, texture = (seen[weight] * self.bell for weight in (COLOUR_WEIGHT, TEXTURE_WEIGHT))
+        weighted = seen[CHANNELS] * np.stack([colour] * 3 + [texture] * 4)
+        planes = np.stack([*weighted, colour, texture, (weighted * seen[CHANNELS]).sum(0)], axis=1)
+        planes /= colour.sum(1)[:, None, None] + np.float32(1e-9)
+        return planes.reshape(*planes.shape[:2], 2 * REACH + 1, -1)
+
+    def _costs(self, planes: Array) -> Array:
         """The weighted mean squared difference to each source, over the part of it that is in the sample."""
-        colour, texture = (window[:, weight] * self.bell for weight in (COLOUR_WEIGHT, TEXTURE_WEIGHT))
-        values = window[:, CHANNELS].T
-        weighted = values * np.stack([colour] * 3 + [texture] * 4)
-        planes = np.stack([*weighted, colour, texture, (weighted * values).sum(0)]) / (colour.sum() + 1e-9)
-        bands = self.waves_down @ (planes.reshape(len(planes), 1, 2 * REACH + 1, -1) @ self.waves_across)
-        spectra = bands.reshape(len(planes), -1, bands.shape[-1])[:, : self.size[0]]
-        compared = fft.irfft2(spectra[len(CHANNELS)] * self.spectra[-1], self.size)
+        spectra = self.transform(planes)
+        overlap = spectra[len(CHANNELS)] * self.spectra[-1]
         spectra *= self.spectra
-        total = fft.irfft2(spectra.sum(0), self.size)
-        return (total.clip(0) + FLOOR) / compared.clip(1e-3) ** np.float32(OVERHANG) + self.barred
+        total, compared = fft.irfft2(np.stack([spectra.sum(0), overlap]), self.size)[
+            :, : self.shape[0], : self.shape[1]
+        ]
+        return (np.maximum(total, 0) + FLOOR) * self.factor / np.maximum(compared, 1e-3) ** np.float32(OVERHANG)
+
+
+class _WindowTransform:
+    """The conjugate of `rfft2`, for a window that is centred on a much larger grid of zeros.
+
+    Two matrix products are quicker than an FFT. They are real, since the rows are split into even and odd parts.
+    """
+
+    def __init__(self, size: list[int]) -> None:
+        across = np.exp(2j * np.pi * np.outer(np.arange(-REACH, REACH + 1), fft.rfftfreq(size[1])))
+        self.across = np.stack([across, 1j * across]).astype(np.complex64).view(np.float32)
+        angles = 2 * np.pi * np.outer(fft.fftfreq(size[0]), np.arange(REACH + 1))
+        down = np.hstack([np.cos(angles), np.sin(angles)]).astype(np.float32)
+        down[:, 0] /= 2  # the middle row is its own opposite
+        # In bands, each too small for BLAS to wake its threads, which would spin for longer than they work.
+        self.down = np.pad(down, [(0, -len(down) % BAND), (0, 0)]).reshape(-1, BAND, down.shape[1])
+        self.height = size[0]
+
+    def __call__(self, planes: Array) -> Array:
+        lower, upper = planes[:, REACH:], planes[:, REACH::-1]
+        rows = np.stack([lower + upper, lower - upper], axis=1) @ self.across
+        bands = self.down @ rows.reshape(len(planes), 1, -1, rows.shape[-1])
+        return bands.reshape(len(planes), -1, rows.shape[-1]).view(np.complex64)[:, : self.height]
 
 
 def _bounds(rectify: Array, shape: tuple[int, ...], step: float) -> tuple[Array, list[int]]:

@@ -6,39 +6,38 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
-from ..imaging.membrane import membrane
-from ..imaging.pyramid import block_average, enlarge
-from ..imaging.regions import Box
+from ..imaging.morphology import erode
 from ..imaging.render import render
 from ..imaging.scene import Scene
-from ..imaging.source_map import NOWHERE, SourceMap
-from ..imaging.warp import Sampler, enlargement, is_shift, moved
+from ..imaging.source_map import SourceMap
+from ..imaging.warp import Sampler, enlargement, is_shift
+from .collage import Collage
 from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_sketch, measure_grain
 from .layout.reading import Layout, read_layout
 from .rarity import rarity
-from .scale import is_slight, shrunk, thickness_of, working_cell
+from .scale import AREA, DRAFT_AREA, is_slight, shrunk, thickness_of, working_cell
 
-LARGE = 110**2  # cells of a hole whose fills can be judged at half size
 SPANNED = 48  # windows see across a thinner hole, so the wider photograph has nothing to add
 SKETCH_WEIGHT = 0.6  # a known pixel's is 1
 
 
 class Workspace:
-    def __init__(self, scene: Scene) -> None:
+    """It does not change once it is made, since one thread may send it to a helper while another uses it."""
+
+    def __init__(self, scene: Scene, *, drafting: bool = False) -> None:
         across = thickness_of(scene.hole)
-        self.cell = working_cell(scene, across)
+        self.cell = working_cell(scene, across, DRAFT_AREA if drafting else AREA)
         self.thickness = across / self.cell
         self.has_context = scene.exemplar is scene.canvas and self.thickness > SPANNED
-        self.slight = is_slight(scene)
+        self.slight = is_slight(scene, across)
         self.whole = small = shrunk(scene, self.cell)  # with all that is foreign to the hole
         self.layout = Layout()
         if not self.slight and scene.sketch is None:
-            self.layout = read_layout(scene, small, self.cell, self.thickness)
+            self.layout = read_layout(scene, small, self.cell, self.thickness, rough_edges=not drafting)
         if self.layout.foreign is not None:
             scene = scene.without(self.layout.foreign)
             small = shrunk(scene, self.cell)
         self.scene = small
-        self.large = small.hole.sum() > LARGE
         self.origin = None if scene.origin is None else np.divide(scene.origin, self.cell)
 
         self.retouchable = not (scene.stepped or scene.followed or scene.normals)
@@ -59,6 +58,7 @@ class Workspace:
             rarity(self.canvas[..., VALUES], small.known, small.hole, exemplar[..., VALUES], small.sample)
         )
         self.room = float(np.quantile(self.clearance.image[small.sample], 0.95))  # the radius of a patch that fits
+        self.collage = None if drafting else Collage(small)
 
         self.sketch = None
         if small.sketch is not None:
@@ -78,33 +78,15 @@ class Workspace:
         return replace(source_map, transforms=transforms, cell=self.cell, foreign=self.layout.foreign, strokes=strokes)
 
     def picture(self, source_map: SourceMap, *, roughly: bool = False) -> Array:
-        """The whole scene at the working scale, with its hole drawn. `roughly` draws a large one at half size."""
-        drawn = self._at_half_size(source_map) if roughly and self.large else render(source_map, self.scene)
+        """The whole scene at the working scale, with its hole drawn."""
+        drawn = self.collage.draw(source_map) if roughly and self.collage else render(source_map, self.scene)
         picture = np.where(self.scene.hole[..., None], drawn, self.whole.canvas)
         for stroke in self.layout.strokes:
             stroke.draw(picture, self.whole.canvas, self.scene.hole)
         return picture
 
-    def _at_half_size(self, source_map: SourceMap) -> Array:
-        """Colours are joined at half size, which takes a fifth of the time. What is finer is copied."""
-        small = shrunk(self.scene, 2)
-        labels = ndimage.maximum_filter(source_map.labels, 2, origin=-1)[::2, ::2]
-        transforms = np.linalg.inv(enlargement(2)) @ source_map.transforms @ enlargement(2)
-        half = membrane(render(SourceMap(labels, transforms), small), small.hole | small.known)
-        places = np.argwhere(source_map.labels != NOWHERE)
-        sources = np.rint(moved(source_map.transforms[source_map.labels[tuple(places.T)]], places)).astype(int)
-        copied = self.scene.canvas.copy()
-        copied[tuple(places.T)] = self.scene.exemplar[tuple(sources.clip(0, np.subtract(self.scene.sample.shape, 1)).T)]
-        box = Box.around(small.hole).grown(2).within(small.hole.shape)
-        area = box.scaled(2).within(copied.shape)
-        seen = self.scene.known[area.slices] | (source_map.labels[area.slices] != NOWHERE)
-        part = membrane(copied[area.slices], seen)
-        change = enlarge(half[box.slices] - block_average(part, np.ones_like(seen), 2)[0], 2)
-        copied[area.slices] = part + change[: area.shape[0], : area.shape[1]]
-        return copied
-
 
 def _with_slopes(grey: Array, sample: Array) -> Array:
     """(H, W, 4): the brightness, its slopes down and across, and 1 where all three can be trusted."""
     slopes = [ndimage.correlate1d(grey, [-0.5, 0, 0.5], axis) for axis in (0, 1)]
-    return np.dstack([grey, *slopes, ndimage.minimum_filter(sample, 3, mode="constant")])
+    return np.dstack([grey, *slopes, erode(sample, 1, outside=False)])

@@ -41,7 +41,8 @@ def integrate(start: Array, hole: Array, known: Array, steps: list[Steps], hold:
     difference = (identity[np.concatenate(seconds)] - identity[np.concatenate(firsts)])[:, :count]
     weighted = difference.T @ sparse.diags(np.concatenate(weights).astype(float))
     matrix = (weighted @ difference + sparse.diags(hold[hole].astype(float))).tocsc()
-    factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    # A grid's supernodes are small, so the default panels would be mostly empty.
+    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=4, options={"SymmetricMode": True})
     result = start.copy()
     result[hole] += factors.solve(weighted @ np.concatenate(misfits))
     return result

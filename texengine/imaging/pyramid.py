@@ -5,6 +5,7 @@ from PIL import Image
 from scipy import ndimage
 
 from . import Array, Shape
+from .blur import gaussian
 
 
 def shrunk(shape: tuple[int, ...], level: int) -> Shape:
@@ -58,14 +59,19 @@ def repeated(blocks: Array, factor: int, shape: tuple[int, ...]) -> Array:
 def block_average(image: Array, counted: Array, factor: int) -> tuple[Array, Array]:
     """The mean of the `counted` pixels of `image` (H, W, C) in each block, or 0, and the share of it that they are."""
     share = block_mean(counted, factor)
-    sums = block_mean(image if counted.all() else image * counted[..., None], factor)
-    return sums / np.maximum(share, 1e-9)[..., None], share
+    sums = block_mean(image if counted.all() else image * _per_channel(counted, image), factor)
+    return sums / _per_channel(np.maximum(share, 1e-9), image), share
+
+
+def _per_channel(plane: Array, image: Array) -> Array:
+    """NumPy is slow to broadcast along a short last axis."""
+    return plane[..., None].repeat(image.shape[2], 2)
 
 
 def blurred_within(image: Array, counted: Array, sigma: float) -> Array:
     """A Gaussian blur of `image` (H, W, C) in which only the `counted` pixels take part."""
-    sums = ndimage.gaussian_filter(np.dstack([image, np.ones_like(counted)]) * counted[..., None], (sigma, sigma, 0))
-    return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-6)
+    sums = gaussian(np.stack([*np.moveaxis(image, -1, 0), np.ones_like(counted)]) * counted, sigma, round(4 * sigma))
+    return np.dstack(sums[:-1] / np.maximum(sums[-1], 1e-6))
 
 
 def local_mean(image: Array, counted: Array, sigma: float) -> Array:

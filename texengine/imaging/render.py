@@ -10,11 +10,11 @@ import numpy as np
 from scipy import ndimage
 
 from . import Array
+from .gradients import Gradients
 from .guide_edges import guide_edges
 from .membrane import membrane
 from .morphology import dilate
 from .normals import turned
-from .poisson import LINKS, Steps, integrate
 from .pyramid import block_average, block_mean, blurred_within, enlarge
 from .regions import Box
 from .scene import Scene
@@ -22,13 +22,6 @@ from .source_map import SourceMap
 from .warp import jacobian, shift, warp
 
 MARGIN = 3  # cells drawn around each patch
-EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
-CLASH = 0.3  # so has a join between colours this far apart, which would otherwise bleed into each other
-# Where two patches differ by this much even when blurred over BROAD cells, they show different things. The step
-# between them is kept as an edge, since spreading it would leave a smudge. Along a guide's edge, a far smaller one is.
-BORDER, SKETCHED_BORDER, BROAD = 0.25, 0.04, 7
-HOLD, SKETCHED_HOLD = 1e-4, 1e-2  # of each source's own colour, and along a guide's edge, lest the two sides mix
-UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
 
 
@@ -40,7 +33,7 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
     frame = Box.around(block_mean(scene.hole, cell) > 0).grown(MARGIN).within(labels.shape)
     area = frame.scaled(cell)
     canvas, hole, known = (area.cut_from(plane) for plane in (scene.canvas, scene.hole, scene.known))
-    gradients, grain = _Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell)
+    gradients, grain = Gradients(frame.shape, canvas.shape[2]), _Grain(canvas.shape, cell)
     rim, extremes = _Rim(canvas, hole, known, cell), _extremes(canvas, known)
 
     for label, bounds in Box.of_labels(labels[frame.slices]):
@@ -63,7 +56,10 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
     meant = np.zeros(frame.shape, np.float32)
     if scene.sketch is not None:
         meant = guide_edges(block_mean(area.cut_from(scene.sketch), cell))
-    result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, meant, scene)
+    if (gradients.drawn & rim.hole).any() or rim.known.any():
+        result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, meant)
+    else:
+        result = np.full_like(rim.colours, scene.exemplar[scene.sample].mean(0))
     if cell > 1:
         checkpoint(0.9)
         result = enlarge(membrane(result, rim.hole | rim.known), cell) + grain.blended()
@@ -89,49 +85,6 @@ def _extremes(pixels: Array, counted: Array) -> list[Array]:
         return []
     planes = [plane[counted] for plane in np.moveaxis(pixels, -1, 0)]
     return [np.array([plane.min() for plane in planes]), np.array([plane.max() for plane in planes])]
-
-
-class _Gradients:
-    """Each link between cells takes the mean of the steps that the patches at its two ends have there."""
-
-    def __init__(self, labels: Array, channels: int) -> None:
-        self.colours = np.zeros((*labels.shape, channels), np.float32)
-        self.broad = np.zeros_like(self.colours)  # each patch's colours, blurred by themselves
-        self.drawn = np.zeros(labels.shape, bool)
-        self.sums = [np.zeros_like(self.colours) for _ in LINKS]
-        self.counts = [np.zeros(labels.shape, np.float32) for _ in LINKS]
-
-    def add(self, box: Box, cells: Array, drawn: Array, own: Array) -> None:
-        self.colours[box.slices][own & drawn] = cells[own & drawn]
-        sums = ndimage.uniform_filter(np.dstack([cells, np.ones_like(drawn)]) * drawn[..., None], (BROAD, BROAD, 1))
-        self.broad[box.slices][own & drawn] = sums[own & drawn, :-1] / sums[own & drawn, -1:]
-        self.drawn[box.slices] |= own & drawn
-        for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
-            counted = (own[first] | own[second]) & drawn[first] & drawn[second]
-            sums[box.slices][first] += (cells[second] - cells[first]) * counted[..., None]
-            counts[box.slices][first] += counted
-
-    def integrated(self, cells: Array, hole: Array, known: Array, meant: Array, scene: Scene) -> Array:
-        """`meant` is 1 where the user's guide has an edge."""
-        drawn = self.drawn & hole
-        start = np.where(drawn[..., None], self.colours, cells)
-        if not (drawn | known).any():
-            return np.full_like(cells, scene.exemplar[scene.sample].mean(0))
-        if (hole & ~drawn).any():
-            start = membrane(start, drawn | known)
-        steps, border = [], BORDER + meant * (SKETCHED_BORDER - BORDER)
-        for (first, second), sums, counts in zip(LINKS, self.sums, self.counts, strict=True):
-            size = sums[first] / np.maximum(counts[first], 1)[..., None]
-            clash = _strength(start[second] - start[first] - size)
-            weight = 1 / (1 + _strength(size) / EDGE) / (1 + np.square(clash / CLASH))
-            broad_clash = _strength(self.broad[second] - self.broad[first]) * (drawn[first] & drawn[second])
-            weight /= 1 + (np.minimum(broad_clash, clash) / border[first]) ** 6
-            steps.append(Steps(size, np.where(counts[first] > 0, weight, UNSEEN * weight)))
-        return integrate(start, hole, known, steps, np.where(drawn, HOLD + SKETCHED_HOLD * meant, 1e-8))
-
-
-def _strength(steps: Array) -> Array:
-    return np.sqrt(np.einsum("...c,...c", steps, steps) / min(3, steps.shape[-1]))
 
 
 class _Rim:

@@ -48,8 +48,12 @@ def project(transforms: Array, points: Array) -> tuple[Array, Array]:
 
 def moved(transforms: Array, places: Array) -> Array:
     """Where each of `transforms` (..., 3, 3) sends its own one of `places` (..., 2)."""
-    image = (transforms[..., :2] @ places[..., None])[..., 0] + transforms[..., 2]
-    return image[..., :2] / np.maximum(image[..., 2:], 1e-6)
+    rows, columns, depth = (
+        transforms[..., axis, 0] * places[..., 0] + transforms[..., axis, 1] * places[..., 1] + transforms[..., axis, 2]
+        for axis in range(3)
+    )
+    depth = np.maximum(depth, 1e-6)
+    return np.stack([rows / depth, columns / depth], axis=-1)
 
 
 def centres(transforms: Array) -> Array:
@@ -61,6 +65,13 @@ def jacobian(transforms: Array) -> Array:
     """(..., 2, 2): how `transforms` stretch and turn the neighbourhood of (0, 0)."""
     unit = transforms / np.maximum(transforms[..., 2:, 2:], 1e-6)
     return unit[..., :2, :2] - unit[..., :2, 2:] * unit[..., 2:, :2]
+
+
+def singular_values(matrices: Array) -> Array:
+    """(..., 2) for (..., 2, 2), in closed form."""
+    a, b, c, d = matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 0], matrices[..., 1, 1]
+    turning, mirroring = np.hypot(a + d, c - b) / 2, np.hypot(a - d, c + b) / 2
+    return np.stack([turning + mirroring, np.abs(turning - mirroring)], axis=-1)
 
 
 def is_shift(transforms: Array) -> Array:
@@ -95,7 +106,7 @@ class Sampler:
         return _mix(upper, lower, down)
 
     def nearest(self, rows: Array, columns: Array) -> Array:
-        return self._pixels.take(self._index(rows, columns), 0)
+        return self._pixels.take(self._index(rows, columns), 0, mode="clip")  # the quickest mode
 
     def nearest_around(self, rows: Array, columns: Array, moves: Array) -> Array:
         """(..., M, N, C): the N points, under each of M small, whole `moves`. Past an edge, they read the other."""

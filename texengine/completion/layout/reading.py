@@ -29,14 +29,15 @@ class Layout:
     foreign: Array | None = None  # at full size: the pixels that are neither continued nor copied
 
 
-def read_layout(scene: Scene, small: Scene, cell: int, thickness: float) -> Layout:
-    """`small` is the scene in cells, and `thickness` is its hole's."""
+def read_layout(scene: Scene, small: Scene, cell: int, thickness: float, *, rough_edges: bool = True) -> Layout:
+    """`small` is the scene in cells, and `thickness` is its hole's. Rough edges are never sure."""
     around = Surroundings(small.canvas, small.known, small.hole)
     edges = find_edges(around)
     occluded = occluded_rim(edges, around)
     in_front = _mask([(stretch, 6) for stretch in occluded], small.hole.shape)
     curves = _curves(edges, around, in_front, max(6, THIN * thickness))
-    curves += _rough_curves(small, curves)
+    if rough_edges:
+        curves += _rough_curves(small, curves)
     if scene.exemplar is not scene.canvas:  # the user has said what to copy
         return Layout(*_by_certainty(curves))
     lifted = [] if scene.stepped else _lying_over(curves)

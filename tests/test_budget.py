@@ -12,6 +12,7 @@ from support import ROOT, texture
 from texengine import inpaint, tile
 from texengine.completion.growth import Grower
 from texengine.methods import hybrid
+from texengine.neural.critic import Critic
 
 
 @pytest.fixture
@@ -41,11 +42,22 @@ def test_each_length_of_a_tiles_seam_gets_the_full_effort(grown):
 def test_an_easy_hole_stops_once_two_candidates_agree(grown):
     inpaint(scenes.graded_sky(160), disc((160, 160), 30))
     assert len(grown) == 2
+
+
+@pytest.mark.parametrize(("fault", "candidates"), [(0.1, 2), (0.25, 4), (0.6, 6)])
+def test_the_worse_the_first_two_the_more_follow(grown, monkeypatch, fault, candidates):
+    monkeypatch.setattr(Critic, "_faults", lambda *_: np.full((160, 160), fault, np.float32))
     inpaint(texture("brick", 160), disc((160, 160), 30))
-    assert len(grown) == 2 + 7
+    assert len(grown) == candidates + 1  # and the consensus
 
 
-def test_and_does_not_import_torch():
-    code = "import sys, scenes, texengine; texengine.inpaint(scenes.graded_sky(160), scenes.disc((160, 160), 30))"
-    done = subprocess.run([sys.executable, "-c", f"{code}; sys.exit('torch' in sys.modules)"], cwd=ROOT / "tests")
-    assert done.returncode == 0
+def test_a_fill_with_no_flaw_is_judged_without_torch():
+    code = """
+import sys, scenes, texengine
+from texengine.neural.critic import Critic
+judged, faults = [], Critic.faults
+Critic.faults = lambda *given: judged.append(1) or faults(*given)
+texengine.inpaint(scenes.pole_and_horizon(), scenes.disc((256, 256), 38, (75, 105)))
+sys.exit(not judged or "torch" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "tests").returncode == 0

@@ -77,7 +77,7 @@ def spoilt_consensus(monkeypatch):
 
     def spoilt(grower, style, guidance, checkpoint):
         sound = grow(grower, style, guidance, checkpoint)
-        if style != hybrid.FINAL:
+        if style.searches:
             return sound
         return grower.merged(sound, replace(sound, sources=ASKEW[None]), SPOT[tuple(sound.sites.T)], Guidance())
 

@@ -13,7 +13,7 @@ from texengine import TexengineError, extend, inpaint
 from texengine.completion.descriptors import describe
 from texengine.completion.growth import Patchwork
 from texengine.completion.planes import find_perspective
-from texengine.completion.repair import oddest_square
+from texengine.completion.repair import oddest_place
 from texengine.completion.seams import cut
 from texengine.completion.workspace import Workspace
 from texengine.imaging.scene import Scene
@@ -145,14 +145,25 @@ def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(mo
     assert abs(change[rim].mean()) < 0.3 and np.abs(change[rim]).mean() < 0.5 * np.abs(change[mask]).mean()
 
 
-def test_by_default_it_retouches_only_the_oddest_place(monkeypatch):
+def test_by_default_it_retouches_only_a_flaw(monkeypatch):
     truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
+    spot, fuse = disc(mask.shape, 16, (75, 115)), hybrid.fuse
+
+    def with_fault(at_the_spot, elsewhere):
+        monkeypatch.setattr(hybrid, "fuse", lambda *given: (fuse(*given)[0], np.where(spot, at_the_spot, elsewhere)))
+        return filled(truth, mask)
+
     monkeypatch.setattr(hybrid, "COUNTS", (3, 3, 3))
-    refined = filled(truth, mask)
-    monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
-    assert 0.2 < (refined != filled(truth, mask)).any(2)[mask].mean() < 0.6
-    faults = np.where(disc(mask.shape, 8, (70, 120)), 1.0, 0.1)
-    assert oddest_square(faults, mask, 30)[disc(mask.shape, 8, (70, 120))].all()
+    sound = with_fault(0.1, 0.1)
+    changed = (with_fault(1.5, 0.1) != sound).any(2)
+    assert changed[spot].mean() > 0.9 and changed[mask].mean() < 0.6
+    np.testing.assert_array_equal(with_fault(0.9, 0.9), sound)  # as odd everywhere, so no join is to blame
+
+
+def test_the_oddest_place_holds_the_greatest_faults():
+    spot = disc((200, 200), 8, (70, 120))
+    place = oddest_place(np.where(spot, 1.0, 0.1), disc((200, 200), 50), 30)
+    assert place.pixels[spot].all() and 0.4 < place.fault < 0.6
 
 
 @pytest.mark.parametrize("options", [DRAFT, {}])

@@ -18,7 +18,7 @@ from .expansion import expand
 from .gaps import cover_gaps
 from .growth import Checkpoint, Grower, Guidance, Patchwork
 from .guidance import guidance_for
-from .planes import Perspective, find_perspective
+from .planes import find_perspective
 from .registration import register
 from .seams import cut
 from .workspace import Workspace
@@ -43,22 +43,6 @@ CANDIDATES = (
 
 
 @dataclass(frozen=True)
-class Groundwork:
-    """What is worked out once for all the candidates of a hole."""
-
-    workspace: Workspace
-    perspective: Perspective
-
-    @classmethod
-    def of(cls, scene: Scene, rng: np.random.Generator, *, drafting: bool = False) -> "Groundwork":
-        workspace = Workspace(scene, drafting=drafting)
-        return cls(workspace, find_perspective(workspace, rng))
-
-    def grower(self, rng: np.random.Generator) -> Grower:
-        return Grower(self.workspace, self.perspective, rng)
-
-
-@dataclass(frozen=True)
 class Candidate:
     patchwork: Patchwork
     source_map: SourceMap
@@ -80,29 +64,34 @@ def planned(workspace: Workspace, patchwork: Patchwork, rng: np.random.Generator
     return cover_gaps(workspace, source_map, patchwork.vote, rng)
 
 
+def grower(workspace: Workspace, rng: np.random.Generator) -> Grower:
+    """Each finds the planes for itself, since a few trials now and then miss one."""
+    return Grower(workspace, find_perspective(workspace, rng), rng)
+
+
 def draft(scene: Scene, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     """One candidate, from start to finish."""
-    groundwork = Groundwork.of(scene, rng, drafting=True)
-    workspace = groundwork.workspace
+    workspace = Workspace(scene, drafting=True)
     guidance = guidance_for(workspace, workspace.layout.curves, rng)
-    patchwork = groundwork.grower(rng).grow(DRAFT, guidance, checkpoint(reporter))
+    patchwork = grower(workspace, rng).grow(DRAFT, guidance, checkpoint(reporter))
     return register(workspace.at_full_size(planned(workspace, patchwork, rng)), scene, rng)
 
 
-def candidate(groundwork: Groundwork, number: int, rng: np.random.Generator, reporter: Reporter) -> Candidate:
-    workspace, params = groundwork.workspace, CANDIDATES[number % len(CANDIDATES)]
+def candidate(workspace: Workspace, number: int, rng: np.random.Generator, reporter: Reporter) -> Candidate:
+    params = CANDIDATES[number % len(CANDIDATES)]
     curves = workspace.layout.curves + (workspace.layout.doubtful if params.doubtful_curves else [])
-    patchwork = groundwork.grower(rng).grow(params.style, guidance_for(workspace, curves, rng), checkpoint(reporter))
+    patchwork = grower(workspace, rng).grow(params.style, guidance_for(workspace, curves, rng), checkpoint(reporter))
     return Candidate.of(workspace, patchwork, rng)
 
 
 def consensus_candidate(
-    groundwork: Groundwork, others: Sequence[Patchwork], prior: Array, rng: np.random.Generator, reporter: Reporter
+    workspace: Workspace, others: Sequence[Patchwork], prior: Array, rng: np.random.Generator, reporter: Reporter
 ) -> Candidate:
-    """Grown toward the descriptors `prior`."""
-    guidance = advised(groundwork.workspace, others, rng)._replace(prior=prior)
-    patchwork = groundwork.grower(rng).grow(FINAL, guidance, checkpoint(reporter))
-    return Candidate.of(groundwork.workspace, patchwork, rng, finely=True)
+    """Grown toward the descriptors `prior`. The `others` have searched enough for it."""
+    guidance = advised(workspace, others, rng)._replace(prior=prior)
+    along_rays = Grower(workspace, find_perspective(workspace, rng, with_planes=False), rng)
+    patchwork = along_rays.grow(FINAL._replace(searches=False), guidance, checkpoint(reporter))
+    return Candidate.of(workspace, patchwork, rng, finely=True)
 
 
 def advised(workspace: Workspace, others: Sequence[Patchwork], rng: np.random.Generator) -> Guidance:

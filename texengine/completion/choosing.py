@@ -31,6 +31,7 @@ class Style(NamedTuple):
     size: float  # of its patches
     mirrors: bool = False
     caution: float = 0.2  # the cost of a source for each unit of its rarity
+    searches: bool = True  # or else it takes only what is advised or continued
 
 
 class Chooser:
@@ -48,9 +49,8 @@ class Chooser:
     ) -> None:
         self.workspace, self.style, self.spacing, self.sites = workspace, style, spacing, sites
         self.rng, self.advice = rng, advice
-        self.views = [
-            View(workspace, plane, WINDOW * spacing, spacing, style.caution) for plane in (np.eye(3), *planes)
-        ]
+        searched = (np.eye(3), *planes) if style.searches else ()
+        self.views = [View(workspace, plane, WINDOW * spacing, spacing, style.caution) for plane in searched]
         self.probes, self.core = probe_pattern(WINDOW * spacing), square(max(1, spacing * 2 // 3))
         if workspace.thickness > spacing:  # a sample of the core will not miss the hole
             self.core = self.core[:, ::7]
@@ -75,9 +75,11 @@ class Chooser:
             if self.workspace.has_context
             else None
         )
-        found = self._searched(sites, canvas)
-        found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)
-        offered = [windows.nudged(found, int(np.ceil(self.views[0].step / 2)))]
+        offered = []
+        if self.views:
+            found = self._searched(sites, canvas)
+            found = _best(found, self._costs(windows, sites, found)[0], FINALISTS + 1)
+            offered.append(windows.nudged(found, int(np.ceil(self.views[0].step / 2))))
         if self.placed.any():
             offered.append(self._continued(sites))
         offered += [advise(sites) for advise in self.advice]

@@ -36,9 +36,8 @@ def describe(image: Array, known: Array, grain: Array) -> Array:
     falling, rising = grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:]
     down[1:, 1:], across[1:, 1:] = (falling + rising) / 2, (falling - rising) / 2
     paired[1:, 1:] = known[1:, 1:] & known[:-1, 1:] & known[1:, :-1] & known[:-1, :-1]
-    tensor = np.stack([down * down, across * across, 2**0.5 * down * across]) / (
-        np.sqrt(down * down + across * across) + 1e-6
-    )
+    tensor = np.stack([down * down, across * across, 2**0.5 * down * across])
+    tensor /= np.sqrt(tensor[0] + tensor[1]) + 1e-6
     contrast = _local_mean(np.stack([*CONTRAST_GAIN * tensor, GRAIN_GAIN * grain]), paired, SPREAD)
     detail = DETAIL_GAIN * (grey - colour[BRIGHTNESS])
     planes = np.stack([*colour, detail, *contrast, known, known])

@@ -32,7 +32,7 @@ class Perspective(NamedTuple):
     vanishing_points: Sequence[Array] = ()  # homogeneous, on the exemplar
 
 
-def find_perspective(workspace: Workspace, rng: np.random.Generator) -> Perspective:
+def find_perspective(workspace: Workspace, rng: np.random.Generator, *, with_planes: bool = True) -> Perspective:
     if workspace.origin is None or workspace.slight:
         return Perspective()
     centre = np.argwhere(workspace.scene.hole).mean(0) + workspace.origin
@@ -49,7 +49,7 @@ def find_perspective(workspace: Workspace, rng: np.random.Generator) -> Perspect
             rectify[2, :2] = horizon[:2] / horizon[2] / unit
             candidates.append(rectify @ shift(-centre))
     on_exemplar = [shift(centre) @ (point * (unit, unit, 1)) for point in points]
-    return Perspective(_proven(candidates, workspace, rng) if candidates else (), on_exemplar)
+    return Perspective(_proven(candidates, workspace, rng) if candidates and with_planes else (), on_exemplar)
 
 
 def _edgels(workspace: Workspace, centre: Array, unit: float) -> tuple[Array, Array, Array]:
@@ -99,7 +99,7 @@ def _misses(points: Array, lines: Array, places: Array) -> Array:
 
 
 def _proven(candidates: list[Array], workspace: Workspace, rng: np.random.Generator) -> list[Array]:
-    scene, spacing = workspace.scene, max(16, site_spacing(workspace, 1.4))
+    scene, spacing = workspace.scene, max(16, site_spacing(workspace, 1.0))
     rim = np.argwhere(scene.hole & dilate(scene.known, 1))
     if not len(rim):
         return []

@@ -1,6 +1,7 @@
 """Filling the oddest places of a fill again, and keeping whichever is better at each."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -18,13 +19,18 @@ SITES_FOR_A_PLACE = 25  # a round reopens one place for so many
 GAIN = 0.97  # the most of a place's fault that may be left, or the change is only noise
 
 
-def oddest_square(faults: Array, hole: Array, side: int) -> Array:
-    """(H, W): the part of the hole in the square where its `faults` are greatest."""
+class Place(NamedTuple):
+    pixels: Array  # (H, W)
+    fault: float  # the RMS over them
+
+
+def oddest_place(faults: Array, hole: Array, side: int) -> Place:
+    """The part of the hole in the square where its `faults` are greatest."""
     sums = ndimage.uniform_filter(np.square(faults) * hole, side, mode="constant")
     row, column = divmod(int(sums.argmax()), hole.shape[1])
     square = np.zeros_like(hole)
     square[Box(row, column, row, column).grown(side // 2).within(hole.shape).slices] = True
-    return square & hole
+    return Place(square & hole, float(np.sqrt(np.square(faults[square & hole]).mean())))
 
 
 class Repairer:

@@ -9,7 +9,7 @@ from ..imaging.regions import Box
 from ..imaging.scene import Scene
 
 THICKNESS = 130  # of a hole at the working scale; at 40, lattices turn to mush
-AREA, DRAFT_AREA = 80_000, 80_000  # the most that it should cover there
+AREA, DRAFT_AREA = 80_000, 35_000  # the most that it should cover there
 LARGEST_AREA = 1_000_000  # and the most that it may, for the memory of the Poisson solver
 SCRATCH, SPECK = 14, 1200  # a thickness in cells, and an area in pixels
 

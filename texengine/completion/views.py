@@ -36,7 +36,8 @@ class View:
         self.step = step = max(1.0, radius / REACH)
         corner, shape = _bounds(rectify, workspace.scene.sample.shape, step)
         self.to_exemplar = np.linalg.inv(rectify) @ shift(corner) @ np.diag([step, step, 1])
-        self.shape, self.size = shape, [fft.next_fast_len(side + REACH, real=True) for side in shape]
+        self.inside = np.s_[..., : shape[0], : shape[1]]
+        self.size = [fft.next_fast_len(side + REACH, real=True) for side in shape]
         rows, columns = project(self.to_exemplar, homogeneous(*np.indices(shape)))
         self.rows, self.columns = rows.reshape(shape), columns.reshape(shape)
 
@@ -87,9 +88,7 @@ class View:
         spectra = self.transform(planes)
         overlap = spectra[len(CHANNELS)] * self.spectra[-1]
         spectra *= self.spectra
-        total, compared = fft.irfft2(np.stack([spectra.sum(0), overlap]), self.size)[
-            :, : self.shape[0], : self.shape[1]
-        ]
+        total, compared = fft.irfft2(np.stack([spectra.sum(0), overlap]), self.size)[self.inside]
         return (np.maximum(total, 0) + FLOOR) * self.factor / np.maximum(compared, 1e-3) ** np.float32(OVERHANG)
 
 

@@ -38,9 +38,14 @@ class Critic:
         unknown = resize_mask(~scene.known[self.box.slices], (rows, columns))
         clear = ~dilate(unknown > 0.05, 1)
         self.surroundings = np.flatnonzero(clear if clear.any() else unknown == unknown.min())
-        seen = [self._directions(picture) for picture in candidates]
-        self.mean = np.mean(seen, axis=0)
-        self.of_candidates = np.stack([self._faults(directions) for directions in seen])
+        self._seen: list[Array] = []
+        self.admit(candidates)
+
+    def admit(self, candidates: Sequence[Array]) -> None:
+        """More candidates, which also change the faults of the earlier ones."""
+        self._seen += [self._directions(picture) for picture in candidates]
+        self.mean = np.mean(self._seen, axis=0)
+        self.of_candidates = np.stack([self._faults(directions) for directions in self._seen])
 
     def faults(self, picture: Array) -> Array:
         """(H, W), for a picture of the whole scene."""

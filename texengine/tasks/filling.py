@@ -63,9 +63,9 @@ def fill(
 
     `silhouettes` lets transparency run into a hole. With `one_budget`, the more holes there are, the less each gets.
     """
-    job = _Job(pictures, coverage > 0, choice("method", method, tuple(FILL_METHODS)), settings, steering, wrap)
+    method = choice("method", method, tuple(FILL_METHODS))
+    job = _Job(pictures, coverage > 0, method, settings, steering, wrap, one_budget)
     holes = job.holes
-    job.budgeted_area = int(np.count_nonzero(job.mask)) if one_budget else 0
     rounds = in_rounds(holes, job.mask.shape, OVERRUN, wrap)
     for together, part in zip(rounds, reporter.split([sum(map(_cost, each)) for each in rounds]), strict=True):
         job.fill_together(together, part, silhouettes=silhouettes)
@@ -91,6 +91,7 @@ class _Job:
         settings: Settings,
         steering: Steering,
         wrap: Wrap,
+        one_budget: bool,
     ) -> None:
         self.method, self.settings = FILL_METHODS[method], settings
         self.source, self.guide, self.distrusted, self.wrap = steering.source, steering.guide, steering.distrusted, wrap
@@ -104,7 +105,7 @@ class _Job:
         if self.others and self.source is not None and not self.source.own:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
         self.mask = mask
-        self.budgeted_area = 0  # of the holes that share a budget
+        self.budgeted_area = int(np.count_nonzero(mask)) if one_budget else 0  # of the holes that share a budget
         self.holes = find_holes(mask, wrap=wrap)
         # Each hole draws from a stretch of the seed's sequence that is its own.
         sequence = np.random.PCG64(settings.seed)

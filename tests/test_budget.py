@@ -26,7 +26,8 @@ def grown(monkeypatch):
     return areas
 
 
-def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown):
+def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown, monkeypatch):
+    monkeypatch.setattr(hybrid, "DIFFICULT", 1e-3)  # so that each hole takes all that it may
     wall = np.pad(texture("brick", 256), [(0, 0), (0, 256), (0, 0)], "symmetric")
     small = [disc(wall.shape, 20, (row, column)) for row in (40, 128, 216) for column in (200, 290, 380, 470)]
     inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
@@ -53,11 +54,11 @@ def test_the_worse_the_first_two_the_more_follow(grown, monkeypatch, fault, cand
 
 def test_a_fill_with_no_flaw_is_judged_without_torch():
     code = """
-import sys, scenes, texengine
+import sys, scenes, support, texengine
 from texengine.neural.critic import Critic
 judged, faults = [], Critic.faults
 Critic.faults = lambda *given: judged.append(1) or faults(*given)
-texengine.inpaint(scenes.pole_and_horizon(), scenes.disc((256, 256), 38, (75, 105)))
+texengine.inpaint(support.texture("brick", 160), scenes.disc((160, 160), 30))
 sys.exit(not judged or "torch" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "tests").returncode == 0

@@ -104,7 +104,7 @@ COMB = cut_out(lambda draw: [draw.rectangle((0, y, 171 + y % 32 * 4, y + 15), 25
 
 
 @pytest.mark.parametrize("options", [*WAYS, {"exemplar": texture("grass"), "quality": "draft"}])
-@pytest.mark.parametrize(("image", "most"), [(HALF, 1), (DISC, 6), (COMB, 20)], ids=["straight", "round", "toothed"])
+@pytest.mark.parametrize(("image", "most"), [(HALF, 1), (DISC, 2), (COMB, 20)], ids=["straight", "round", "toothed"])
 def test_a_silhouette_continues(image, most, options):
     result = inpaint(np.where(HOLE[..., None], np.uint8(255), image), HOLE, **options)
     assert gap(result[HOLE, 3], image[HOLE, 3]) < most

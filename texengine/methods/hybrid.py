@@ -4,7 +4,6 @@ Where the critic finds that one odd, another takes its place, and the network re
 The sounder the first two candidates, the fewer follow. If they agree none does, and a hole among many gets only one.
 """
 
-import importlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -47,7 +46,7 @@ PLACES = (64, 64, 96)  # the side of the oddest place at the working scale, by q
 FEWEST = 3  # candidates that are worth a critic; a hole that is allowed fewer gets a draft
 PATCHES = 120  # in a candidate of the usual cost
 DIFFICULT = 0.45  # the fault of the first candidates' oddest places, at which a hole gets all the others
-FLAW = 0.5  # and that of the last, from which a retouch is measured to help
+FLAW = 0.6  # and that of the last, from which a retouch is worth as much time again
 LOCAL = 1.25  # times the whole hole's; a texture that is as odd everywhere has no flawed join
 
 Step = Callable[[Reporter], Candidate | None]
@@ -115,10 +114,8 @@ class _Contest:
             return POOL.run(self.cores, part, candidate, self.workspace, number, rng)
 
         steps = [partial(grow, *each) for each in enumerate(self._generators(count), len(self.candidates))]
-        self.candidates += self._together([*steps, *meanwhile], reporter)
-
-    def _together(self, steps: list[Step], reporter: Reporter) -> list[Candidate]:
-        return [each for each in side_by_side(steps, [1] * len(steps), self.cores, reporter) if each is not None]
+        results = side_by_side([*steps, *meanwhile], [1] * (count + len(meanwhile)), self.cores, reporter)
+        self.candidates += [each for each in results if each is not None]
 
     def _generators(self, count: int) -> list[np.random.Generator]:
         return [np.random.default_rng(seed) for seed in self.rng.integers(2**63, size=count)]
@@ -129,12 +126,8 @@ class _Contest:
         if sketch is not None:  # the candidates have strayed from it a little, and that must not add up
             prior = np.where(sketch[..., COLOUR_WEIGHT, None] > 0, sketch, prior)
         (rng,) = self._generators(1)
-
-        def grow(part: Reporter) -> Candidate:
-            return POOL.run(self.cores, part, consensus_candidate, self.workspace, patchworks, prior, rng)
-
-        retouch_is_likely = self.cores > 1 and self._worth_retouching(faults.mean(0)) is not None
-        return self._together([_load_torch, grow] if retouch_is_likely else [grow], reporter)[0]
+        with POOL.here(reporter):
+            return consensus_candidate(self.workspace, patchworks, prior, rng, reporter)
 
     def _repaired(self, fill: Candidate, critic: Critic, rounds: int, reporter: Reporter) -> Candidate:
         guidance = advised(self.workspace, [each.patchwork for each in self.candidates], self.rng)
@@ -168,12 +161,6 @@ class _Contest:
 def _load_critic(settings: Settings, reporter: Reporter) -> None:
     with POOL.here(reporter):
         load_filters(settings.weights)[LAYER]
-
-
-def _load_torch(reporter: Reporter) -> None:
-    """It takes as long as the consensus, which another core grows meanwhile."""
-    with POOL.here(reporter):
-        importlib.import_module("..neural.loop", __package__)
 
 
 def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

@@ -185,6 +185,9 @@ class _Job:
             canvas = over_backdrop(self.result.rgb(index), self.result.alpha(index), self.sample(box))
         else:
             known, canvas = self.result.usable(index, ~self.pending[index]), self.result.rgb(index)
+            if self.result.has_alpha:  # the soft edge of a cut-out, if continued, would thin the fill beside it
+                inner = known & ~dilate(~known & ~self.pending[index], 1)
+                known = inner if inner.any() else known
         known = self.trusted(known, box)
         canvas[~known] = 0
         # Unknown neighbours, such as the next length of this hole, are filled along with it and then dropped.

@@ -8,6 +8,7 @@ views         every source for a window, coarsely
 matching      the few best, to the pixel, stretched and turned to fit
 growth        patch after patch, from the rim inward, by way of sites, choosing and voting
 candidates    one whole fill: by seams, expansion and gaps, which patch each pixel takes
+collage       a quick picture of one, for the critic
 consensus     what several candidates agree on, by the critic's weights
 repair        the oddest places, filled again
 fusion        each place from the candidate that the critic prefers there

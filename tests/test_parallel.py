@@ -80,6 +80,20 @@ def test_a_program_that_embeds_python_is_not_started_again(monkeypatch):
     np.testing.assert_array_equal(*(inpaint(WALL, FOUR, quality="draft", cores=cores) for cores in (2, 1)))
 
 
+def test_a_progress_callback_may_start_a_fill_of_its_own():
+    alone, nested, deadline = inpaint(WALL, ONE, quality="draft"), [], time.monotonic() + 60
+
+    def give_up_waiting(_):
+        assert time.monotonic() < deadline
+
+    def fill_another(report):
+        if report.preview and not nested:
+            nested.append(inpaint(WALL, ONE, quality="draft", progress=give_up_waiting))
+
+    np.testing.assert_array_equal(inpaint(WALL, ONE, quality="draft", progress=fill_another), alone)
+    np.testing.assert_array_equal(nested[0], alone)
+
+
 def test_idle_helpers_end(monkeypatch):
     monkeypatch.setattr(pool, "IDLE", 0.1)
     (idle := pool.Pool()).warm(2)

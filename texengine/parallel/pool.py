@@ -35,7 +35,7 @@ class Pool:
         self._helpers: set[Helper] = set()
         self._free: list[Helper] = []
         self._working = 0  # helpers
-        self._occupied = False  # this process
+        self._occupant: int | None = None  # the thread whose turn it is in this process
         self._unstartable = False
         self._retirement: threading.Timer | None = None
 
@@ -70,6 +70,18 @@ class Pool:
         finally:
             self._vacate()
 
+    @contextlib.contextmanager
+    def turn_lent(self) -> Iterator[None]:
+        """For work that a progress callback may have begun, which would otherwise wait for its own caller."""
+        lent = self._occupant == threading.get_ident()
+        if lent:
+            self._vacate()
+        try:
+            yield
+        finally:
+            if lent:
+                self._take(1, Reporter())
+
     def close(self) -> None:
         with self._changed:
             for helper in self._helpers:
@@ -80,8 +92,8 @@ class Pool:
         """A free helper, or None for this process."""
         while True:
             with self._changed:
-                if not self._occupied:
-                    self._occupied = True
+                if self._occupant is None:
+                    self._occupant = threading.get_ident()
                     return None
                 if self._free and self._working < cores - 1:
                     self._working += 1
@@ -93,7 +105,7 @@ class Pool:
 
     def _vacate(self) -> None:
         with self._changed:
-            self._occupied = False
+            self._occupant = None
             self._changed.notify_all()
 
     def _in_helper(

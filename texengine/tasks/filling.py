@@ -22,7 +22,7 @@ from ..imaging.tone import ToneCurve
 from ..inputs import choice
 from ..methods import FILL_METHODS, Method
 from ..options import Settings
-from ..parallel.pool import usable_cores
+from ..parallel.pool import POOL, usable_cores
 from ..parallel.threads import side_by_side
 from ..progress import Reporter
 from .crop import Crop
@@ -135,7 +135,8 @@ class _Job:
         steps = [partial(self.fill, hole, silhouettes and self.touches_transparency(hole)) for hole in holes]
         # The network's methods use every core for one hole.
         width = usable_cores(self.settings.cores) if self.method.copies else 1
-        side_by_side(steps, [_cost(hole) for hole in holes], width, reporter)
+        with POOL.turn_lent():
+            side_by_side(steps, [_cost(hole) for hole in holes], width, reporter)
         for hole in holes:
             self.pending[hole.box.slices] &= ~hole.mask
 

@@ -113,7 +113,7 @@ class _Contest:
         def grow(number: int, rng: np.random.Generator, part: Reporter) -> Candidate:
             return POOL.run(self.cores, part, candidate, self.workspace, number, rng)
 
-        steps = [partial(grow, *each) for each in enumerate(self._generators(count), len(self.candidates))]
+        steps: list[Step] = [partial(grow, *each) for each in enumerate(self._generators(count), len(self.candidates))]
         results = side_by_side([*steps, *meanwhile], [1] * (count + len(meanwhile)), self.cores, reporter)
         self.candidates += [each for each in results if each is not None]
 

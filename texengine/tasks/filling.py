@@ -187,7 +187,8 @@ class _Job:
         else:
             known, canvas = self.result.usable(index, ~self.pending[index]), self.result.rgb(index)
             if self.result.has_alpha:  # the soft edge of a cut-out, if continued, would thin the fill beside it
-                inner = known & ~dilate(~known & ~self.pending[index], 1)
+                soft_edge = dilate(~known & ~self.pending[index], 1) & (self.result.alpha(index) < 1)
+                inner = known & ~soft_edge
                 known = inner if inner.any() else known
         known = self.trusted(known, box)
         canvas[~known] = 0

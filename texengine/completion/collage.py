@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..imaging.gradients import BROAD, Gradients, broad_colours
-from ..imaging.guide_edges import guide_edges
+from ..imaging.guide_edges import guide_edges_in
 from ..imaging.membrane import membrane
 from ..imaging.poisson import LINKS
 from ..imaging.pyramid import block_average, block_mean, enlarge
@@ -26,6 +26,7 @@ class Collage:
         self.cell = cell = int(np.ceil(np.sqrt(scene.hole.sum() / MOST_CELLS)))
         self.frame = Box.around(block_mean(scene.hole, cell) > 0).grown(2)
         self.area = self.frame.scaled(cell)
+        self.meant = guide_edges_in(self.frame, cell, scene.sketch)
         self.exemplar = Sampler(np.dstack([scene.exemplar, scene.sample]))
         # Each pixel of this holds the mean of a cell around it, so that a patch can be read at any shift.
         colours = broad_colours(scene.exemplar, scene.sample, cell | 1)
@@ -55,11 +56,8 @@ class Collage:
             return cells
         middle = np.s_[self.cell // 2 :: self.cell]
         labels = np.where(hole, labels[middle, middle], NOWHERE)
-        meant = np.zeros(hole.shape, np.float32)
-        if self.scene.sketch is not None:
-            meant = guide_edges(block_mean(self.area.cut_from(self.scene.sketch), self.cell))
         gradients = self._gradients(transforms @ enlargement(self.cell), labels, cells)
-        return gradients.integrated(cells, hole, present & ~hole, meant)
+        return gradients.integrated(cells, hole, present & ~hole, self.meant)
 
     def _gradients(self, transforms: Array, labels: Array, cells: Array) -> Gradients:
         """Within a patch they are those of the `cells`. Across a seam, they are those that the two patches have."""

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from . import Array
 from .gradients import Gradients
-from .guide_edges import guide_edges
+from .guide_edges import guide_edges_in
 from .membrane import membrane
 from .morphology import dilate
 from .normals import turned
@@ -53,9 +53,7 @@ def render(source_map: SourceMap, scene: Scene, checkpoint: Callable[[float], No
         else:  # in larger cells, fringes are part of the grain
             rim.add(box, cells, drawn, own)
 
-    meant = np.zeros(frame.shape, np.float32)
-    if scene.sketch is not None:
-        meant = guide_edges(block_mean(area.cut_from(scene.sketch), cell))
+    meant = guide_edges_in(frame, cell, scene.sketch)
     if (gradients.drawn & rim.hole).any() or rim.known.any():
         result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, meant)
     else:

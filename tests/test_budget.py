@@ -43,6 +43,8 @@ def test_each_length_of_a_tiles_seam_gets_the_full_effort(grown):
 def test_an_easy_hole_stops_once_two_candidates_agree(grown):
     inpaint(scenes.graded_sky(160), disc((160, 160), 30))
     assert len(grown) == 2
+    inpaint(texture("gravel", 160), disc((160, 160), 30))
+    assert len(grown) == 2 + 7
 
 
 @pytest.mark.parametrize(("fault", "candidates"), [(0.1, 2), (0.25, 4), (0.6, 6)])
@@ -50,6 +52,12 @@ def test_the_worse_the_first_two_the_more_follow(grown, monkeypatch, fault, cand
     monkeypatch.setattr(Critic, "_faults", lambda *_: np.full((160, 160), fault, np.float32))
     inpaint(texture("brick", 160), disc((160, 160), 30))
     assert len(grown) == candidates + 1  # and the consensus
+
+
+def test_an_easy_hole_does_not_import_torch():
+    code = "import sys, scenes, texengine; texengine.inpaint(scenes.graded_sky(160), scenes.disc((160, 160), 30))"
+    done = subprocess.run([sys.executable, "-c", f"{code}; sys.exit('torch' in sys.modules)"], cwd=ROOT / "tests")
+    assert done.returncode == 0
 
 
 def test_a_fill_with_no_flaw_is_judged_without_torch():

@@ -156,7 +156,7 @@ def test_by_default_it_retouches_only_a_flaw(monkeypatch):
     monkeypatch.setattr(hybrid, "COUNTS", (3, 3, 3))
     sound = with_fault(0.1, 0.1)
     changed = (with_fault(1.5, 0.1) != sound).any(2)
-    assert changed[spot].mean() > 0.9 and changed[mask].mean() < 0.6
+    assert changed[spot].mean() > 0.9 and 0.2 < changed[mask].mean() < 0.6
     np.testing.assert_array_equal(with_fault(0.9, 0.9), sound)  # as odd everywhere, so no join is to blame
 
 

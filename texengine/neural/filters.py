@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..imaging import Array
+from ..imaging.morphology import dilate
 from ..imaging.pyramid import block_mean
 from .calibration import dead_leaves
 from .weights import CONVOLUTIONS, Weights, load_weights
@@ -38,10 +39,15 @@ class Filters:
                 self._prepare(len(self._layers))
         return self._layers[name]
 
-    def features(self, image: Array, layer: str) -> Array:
-        """(rows, columns, C), of an `image` (H, W, 3) that is mirrored at its edges."""
+    def features(self, image: Array, layer: str, mask: Array | None = None) -> Array:
+        """(rows, columns, C), of an `image` (H, W, 3) that is mirrored at its edges.
+
+        Pixels outside the `mask` have no effect: as in `VGG`, each layer is zero wherever it has seen none inside.
+        """
         x = image - self.mean
         for name in NAMES[: NAMES.index(layer) + 1]:
+            if mask is not None:
+                x, mask = x * mask[..., None], dilate(_pooled_before(name, mask) > 0, 1)
             x = _convolved(_pooled_before(name, x), *self[name], "reflect")
         return x
 

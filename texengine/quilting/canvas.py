@@ -1,0 +1,64 @@
+"""The plan while it is made: for each pixel of the result, the number of the exemplar's pixel that it shows."""
+
+import numpy as np
+
+from ..imaging import Array, Shape
+from ..imaging.regions import Wrap
+from .cells import Cells
+
+
+class Canvas:
+    def __init__(self, shape: Shape, wrap: Wrap, cells: Cells) -> None:
+        self.shape, self.wrap, self.cells = shape, wrap, cells
+        self.empty, self.outside = cells.sample.size, cells.sample.size + 1
+        # One more row and column stand for all that lies past an edge that does not wrap.
+        self._padded = np.full((shape[0] + 1, shape[1] + 1), self.outside, np.int32)
+        self.origins = self._padded[:-1, :-1]
+        self.origins[...] = self.empty
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        """The origins of any places, on the canvas or off it."""
+        return self._padded[self._folded(rows, 0), self._folded(columns, 1)]
+
+    def about(self, centre: Array, radius: int) -> Array:
+        """The origins of the middles of the cells that are within `radius` cells of a pixel, in a square."""
+        steps = self.cells.side * np.arange(-radius, radius + 1)
+        return self.at(centre[0] + steps[:, None], centre[1] + steps)
+
+    def paint(self, centre: Array, origins: Array, taken: Array) -> None:
+        """Both are squares about the `centre`."""
+        steps = np.arange(len(taken)) - len(taken) // 2
+        square = np.ix_(self._folded(centre[0] + steps, 0), self._folded(centre[1] + steps, 1))
+        down, across = np.nonzero(taken & (square[0] < self.shape[0]) & (square[1] < self.shape[1]))
+        self._padded[square[0][down, 0], square[1][0, across]] = origins[down, across]
+
+    def on_grid(self, pixel: Array) -> Array:
+        """The middle of the canvas's cell that holds it."""
+        side = self.cells.side
+        return np.minimum(pixel // side * side + side // 2, np.subtract(self.shape, 1))
+
+    def seam_costs(self, origins: Array) -> Array:
+        """For a grid of origins that are a cell apart. Each seam's cost is shared by the cells on either side."""
+        cells, costs = self.cells, np.zeros(origins.shape, np.float32)
+        shown = cells.of_pixel[origins]
+        for first, second, cell_step, pixel_step in (
+            (np.s_[:-1], np.s_[1:], cells.shape[1], cells.side * cells.sample.shape[1]),
+            (np.s_[:, :-1], np.s_[:, 1:], 1, cells.side),
+        ):
+            cut = origins[second] - origins[first] != pixel_step
+            before, after = shown[first][cut], shown[second][cut]
+            # Each side is compared with what the other would have gone on to show there.
+            onward = cells.mismatch[self._stepped(before, cell_step), after]
+            backward = cells.mismatch[before, self._stepped(after, -cell_step)]
+            # A grid's steps make a curve 4 / pi times as long as it is.
+            half = (onward + backward.astype(np.float32)) * np.float32(np.pi / 16)
+            costs[first][cut] += half
+            costs[second][cut] += half
+        return costs
+
+    def _stepped(self, shown: Array, step: int) -> Array:
+        return np.where(shown < self.cells.count, (shown + step).clip(0, self.cells.count - 1), shown)
+
+    def _folded(self, places: Array, axis: int) -> Array:
+        length = self.shape[axis]
+        return places % length if self.wrap[axis] else np.where((places < 0) | (places >= length), length, places)

@@ -1,0 +1,78 @@
+"""A piece that was chosen by cells, fitted to the pixel: its source first, and then its seam."""
+
+import functools
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.regions import Box
+from .canvas import Canvas
+from .cells import USUAL, WORST
+from .rings import angles, cheapest_loop, polar_grid, polar_steps
+from .search import Piece
+
+BAND = 3  # cells to either side of the outline, in which the seam may run
+COLOUR_WEIGHT = 1.0  # of the pixels' own mismatch, beside that of their cells
+SWERVE = 5
+CHANCE = 0.15  # the share by which the best of a few shifts fits better though nothing has come into line
+
+_polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
+
+
+def lay(piece: Piece, canvas: Canvas, outer: int) -> None:
+    """`outer` is the greatest radius of any piece, in cells."""
+    sample = canvas.cells.sample
+    piece = piece._replace(source=piece.source + _best_shift(piece, canvas))
+    radii = _seam(piece, canvas)
+
+    reach = (outer + BAND) * canvas.cells.side
+    turn, distance = _polar_grid(reach)
+    inside = distance <= radii[(turn * len(radii) + 0.5).astype(int) % len(radii)]
+    square = Box(*piece.source, *(piece.source + 1)).grown(reach)
+    origins = np.arange(square.top, square.bottom)[:, None] * sample.shape[1] + np.arange(square.left, square.right)
+    canvas.paint(piece.centre, origins, inside & square.cut_from(sample))
+
+
+def _best_shift(piece: Piece, canvas: Canvas) -> Array:
+    """Up to half a cell, so that lines do not jog at the seam."""
+    cells = canvas.cells
+    radii = piece.radii[:, None] + cells.side * np.array([-1, -0.5, 0, 0.5, 1])
+    down, across = polar_steps(angles(len(radii)), radii)
+    old = canvas.at(piece.centre[0] + down, piece.centre[1] + across)
+    there = old < canvas.empty
+    shifts = np.argwhere(np.ones((cells.side // 2 * 2 + 1,) * 2)) - cells.side // 2
+    shifts = shifts[_pixels(canvas, *(piece.source + shifts).T)[1]]
+    rows, columns = (piece.source + shifts).T[..., None]
+    new, sampled = _pixels(canvas, rows + down[there], columns + across[there])
+    compared = sampled.all(0)
+    misfits = np.square(cells.values[new[:, compared]] - cells.values[old[there][compared]]).sum((1, 2))
+    misfits[~shifts.any(1)] *= 1 - CHANCE
+    return shifts[misfits.argmin()] if misfits.any() else np.zeros(2, int)
+
+
+def _seam(piece: Piece, canvas: Canvas) -> Array:
+    """The radii, at angles about a pixel apart, of the cheapest path near the piece's outline."""
+    cells, band = canvas.cells, BAND * canvas.cells.side
+    around = angles(max(8, round(2 * np.pi * piece.radii.mean())))
+    outline = np.interp(around, angles(len(piece.radii)), piece.radii, period=2 * np.pi)
+    radii = np.maximum(outline[:, None] + np.arange(-band, band + 1), piece.radii.min() / 2)
+    down, across = polar_steps(around, radii)
+    old = canvas.at(piece.centre[0] + down, piece.centre[1] + across)
+    new, sampled = _pixels(canvas, piece.source[0] + down, piece.source[1] + across)
+
+    colours = np.square(cells.values.take(new, 0) - cells.values.take(old, 0, mode="clip")).sum(2)
+    costs = cells.mismatch[cells.of_pixel[old], cells.of_pixel[new]] + COLOUR_WEIGHT * USUAL * colours * (
+        old < canvas.empty
+    )
+    costs += WORST * (~sampled & (old != canvas.outside)).cumsum(1)
+    costs -= USUAL / band * (old == canvas.empty).cumsum(1)  # to cover is better than to leave a gap
+    _, path = cheapest_loop(costs[..., None].astype(np.float32), SWERVE)
+    return radii[np.arange(len(radii)), path]
+
+
+def _pixels(canvas: Canvas, rows: Array, columns: Array) -> tuple[Array, Array]:
+    """The numbers of these pixels of the exemplar, and which of them are in its sample."""
+    sample = canvas.cells.sample
+    numbers = np.ravel_multi_index((rows, columns), sample.shape, mode="clip")
+    within = (rows >= 0) & (rows < sample.shape[0]) & (columns >= 0) & (columns < sample.shape[1])
+    return numbers, within & sample.ravel()[numbers]

@@ -1,0 +1,121 @@
+"""The order of work: cover the canvas with pieces, then lay more over the worst seams wherever that lowers the energy."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ..imaging import Array
+from ..imaging.regions import Wrap
+from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
+from ..progress import Reporter
+from .canvas import Canvas
+from .cells import Cells
+from .cutting import lay
+from .descriptors import Network
+from .search import Search
+from .steering import Steering, lattice_waves
+
+RADIUS, GUIDED_RADIUS = 0.55, 0.25  # the most that a piece reaches from its centre, in widths of the exemplar
+CORE = 0.3  # of that radius: the least
+SPACING = 1.0  # of that radius, between the first pieces
+FLAW = 0.3  # of that radius: the blur under which the worst seams are sought
+
+
+class Effort(NamedTuple):
+    cells: int  # the most that the exemplar is divided into
+    shortlist: int  # sources that are cut out for each piece
+    repairs: int  # tries in all, on a canvas that is large enough to need them
+    repairs_a_piece: int
+
+
+def plan(
+    scene: Scene,
+    effort: Effort,
+    network: Network | None,
+    side: int | None,
+    rng: np.random.Generator,
+    reporter: Reporter,
+) -> SourceMap:
+    """`side` is a piece's usual width in pixels, if the user chose one."""
+    shape, wrap = scene.hole.shape, scene.trim or Wrap(scene.wrap, scene.wrap)
+    layers = [scene.exemplar] if scene.maps is None else [scene.exemplar, 0.5 + scene.maps]
+    canvas = Canvas(shape, wrap, Cells(layers, scene.sample, effort.cells, network))
+    outer = _outer_radius(canvas, scene, side)
+    spacing = SPACING * outer * canvas.cells.side
+    search = Search(canvas, max(1, round(CORE * outer)), outer, effort.shortlist, _steering(canvas, scene, spacing))
+
+    sites = list(_sites(canvas, spacing, rng))
+    repairs = min(effort.repairs, effort.repairs_a_piece * len(sites))
+    colours = np.vstack([scene.exemplar.reshape(-1, 3), scene.exemplar[scene.sample].mean(0)])
+    covering, repairing = reporter.with_preview(lambda: colours[canvas.origins]).split([len(sites), repairs / 2])
+    for number, centre in enumerate(sites):
+        covering(number / len(sites))
+        lay(search.best(centre, rng), canvas, outer)
+    for centre in _gaps(canvas):
+        covering(1)
+        lay(search.best(centre, rng), canvas, outer)
+    for number, centre in zip(range(repairs), _worst_seams(canvas, outer, rng), strict=False):
+        repairing(number / repairs)
+        piece = search.best(centre, rng)
+        if piece.gain > 0:
+            lay(piece, canvas, outer)
+    return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
+
+
+def keeps_lanes(scene: Scene) -> bool:
+    """A trim that is as wide as its exemplar has each of its lanes made from that same lane."""
+    if scene.trim is None or scene.sketch is not None or not scene.sample.all():
+        return False
+    across_the_trim = int(scene.trim.down)
+    return bool(scene.hole.shape[across_the_trim] == scene.sample.shape[across_the_trim])
+
+
+def _outer_radius(canvas: Canvas, scene: Scene, side: int | None) -> int:
+    """In cells. A piece must not meet itself around a canvas that wraps."""
+    cells = canvas.cells
+    wanted = side / cells.side if side else (RADIUS if scene.sketch is None else GUIDED_RADIUS) * cells.span
+    halves = [length / cells.side / 2 - 1 for length, wraps in zip(canvas.shape, canvas.wrap, strict=True) if wraps]
+    return max(2, int(min(wanted, cells.span, *halves)))
+
+
+def _steering(canvas: Canvas, scene: Scene, spacing: float) -> Steering:
+    lanes, waves = keeps_lanes(scene), None
+    if scene.lattice is not None and scene.sketch is None and not lanes:
+        waves = lattice_waves(scene.lattice, scene.sample, canvas.shape, canvas.wrap, spacing)
+    return Steering(canvas, scene.sketch, waves, lanes=lanes)
+
+
+def _sites(canvas: Canvas, spacing: float, rng: np.random.Generator) -> Iterator[Array]:
+    """In rows that are staggered, and shaken a little, so that no grid shows."""
+    counts = np.maximum(1, np.rint(np.divide(canvas.shape, spacing))).astype(int)
+    for row in range(counts[0]):
+        for column in range(counts[1]):
+            place = np.array([row + 0.5, column + 0.25 + 0.5 * (row % 2)]) + rng.uniform(-0.15, 0.15, 2)
+            yield canvas.on_grid((place * canvas.shape / counts).astype(int))
+
+
+def _gaps(canvas: Canvas) -> Iterator[Array]:
+    """Centres for further pieces, until no pixel is empty. A piece always covers its own centre."""
+    for row, origins in enumerate(canvas.origins):
+        while (empty := np.flatnonzero(origins == canvas.empty)).size:
+            pixel = np.array([row, empty[0]])
+            yield canvas.on_grid(pixel)
+            if origins[empty[0]] == canvas.empty:
+                yield pixel
+
+
+def _worst_seams(canvas: Canvas, outer: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Places near the worst seams, in rounds, without end. Each round looks at the canvas anew."""
+    side, blur = canvas.cells.side, FLAW * outer
+    modes = ["wrap" if wraps else "constant" for wraps in canvas.wrap]
+    rows, columns = (np.arange(side // 2, length + side, side) for length in canvas.shape)
+    while True:
+        costs = canvas.seam_costs(canvas.at(rows[:, None], columns))[:-1, :-1]
+        costs = ndimage.gaussian_filter(costs, blur / 2, mode=modes)
+        peaks = np.argwhere(costs == ndimage.maximum_filter(costs, 2 * round(blur) + 1, mode=modes))
+        worst = peaks[np.argsort(-costs[tuple(peaks.T)])][: len(peaks) // 2 + 1]
+        for place in (worst + rng.normal(0, blur / 2, worst.shape)) * side:
+            yield canvas.on_grid(place.astype(int).clip(0, np.subtract(canvas.shape, 1)))

@@ -10,7 +10,7 @@ FLOORS = [
     {"masks", "recipes"},
     {"options"},
     {"optimiser"},
-    {"completion", "neural", "patches", "statistical"},
+    {"completion", "neural", "patches", "quilting", "statistical"},
     {"trained"},
     {"methods"},
     {"tasks"},

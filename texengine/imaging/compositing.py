@@ -14,30 +14,53 @@ from scipy import fft, ndimage
 
 from . import Array, Shape
 from .regions import Wrap
+from .source_map import SourceMap
 
 REACH = 6  # pixels
+SOFTENING = 0.25  # of a step, that the pixel on either side takes
 
 
 class Compositor:
-    def __init__(self, origins: Array, exemplar_shape: Shape, wrap: Wrap, splits: tuple[int, ...] = ()) -> None:
-        """`origins` (H, W) numbers the exemplar's pixels by rows. `splits` are columns that begin further exemplars."""
-        self.origins, self.wrap, self.width = origins, wrap, exemplar_shape[1]
-        self.splits = splits
+    def __init__(self, plan: SourceMap, exemplar_shape: Shape, wrap: Wrap, splits: tuple[int, ...] = ()) -> None:
+        """`splits` are the columns at which further exemplars begin."""
+        self.wrap, self.width, self.splits = wrap, exemplar_shape[1], splits
+        rows, columns = np.moveaxis(plan.origins(), -1, 0)
+        self.origins = rows * self.width + columns
         self.seams = [self._seams(axis) for axis in (0, 1)]
         down, across = (self._eigenvalues(axis) for axis in (0, 1))
         self.gain = 1 / (np.float32(REACH**-2) + down[:, None] + across)
 
-    def draw(self, plane: Array, *, smooth: bool) -> Array:
-        """One channel (h, w) of the exemplar. A `smooth` one, such as a height, keeps its slope across seams too."""
-        copied = plane.ravel()[self.origins]
-        if smooth:
-            modes = ["wrap" if wraps else "reflect" for wraps in self.wrap]
-            curvature = ndimage.laplace(np.pad(plane, 1, "reflect", reflect_type="odd"))[1:-1, 1:-1]
-            excess = ndimage.laplace(copied, mode=modes) - curvature.ravel()[self.origins]
-        else:
-            excess = self._excess_steps(plane)
-        copied += self._solved(excess)
-        return copied.clip(plane.min(), plane.max(), out=copied)
+    def copy(self, exemplar: Array) -> Array:
+        """In any channels and dtype, with no blending."""
+        return exemplar.reshape(-1, *exemplar.shape[2:]).take(self.origins, 0)
+
+    def draw(self, exemplar: Array, *, smooth: bool) -> Array:
+        """In any float channels. A `smooth` map, such as a height, keeps its slope across seams too."""
+        drawn = np.empty((*self.origins.shape, exemplar.shape[2]), np.float32)
+        for channel, plane in enumerate(np.moveaxis(exemplar, -1, 0)):
+            joined = self._with_slopes_joined(plane) if smooth else self._with_steps_joined(plane)
+            drawn[..., channel] = joined.clip(plane.min(), plane.max(), out=joined)
+        return drawn
+
+    def _with_slopes_joined(self, plane: Array) -> Array:
+        copied, modes = self.copy(plane), ["wrap" if wraps else "reflect" for wraps in self.wrap]
+        curvature = ndimage.laplace(np.pad(plane, 1, "reflect", reflect_type="odd"))[1:-1, 1:-1]
+        return copied + self._solved(ndimage.laplace(copied, mode=modes) - self.copy(curvature))
+
+    def _with_steps_joined(self, plane: Array) -> Array:
+        values, copied = plane.ravel(), self.copy(plane).ravel()
+        divergence = np.zeros(self.origins.size, np.float32)
+        for axis, (first, second) in enumerate(self.seams):
+            before, after = self.origins.ravel()[first], self.origins.ravel()[second]
+            onward = np.diff(plane, axis=axis, append=plane.take([-1], axis)).ravel()[before]
+            backward = np.diff(plane, axis=axis, prepend=plane.take([0], axis)).ravel()[after]
+            excess = values[after] - values[before] - (onward + backward) / 2
+            # Where two exemplars meet, the step is meant, and is only softened.
+            meant = np.digitize(before % self.width, self.splits) != np.digitize(after % self.width, self.splits)
+            for target, change in ((divergence, excess * ~meant), (copied, SOFTENING * excess * meant)):
+                target[first] += change
+                target[second] -= change
+        return copied.reshape(self.origins.shape) + self._solved(divergence.reshape(self.origins.shape))
 
     def _seams(self, axis: int) -> tuple[Array, Array]:
         """The canvas's pixels on either side of every seam that crosses this axis, by number."""
@@ -48,19 +71,6 @@ class Compositor:
         first = np.ravel_multi_index(tuple(places), cut.shape)
         places[axis] += 1
         return first, np.ravel_multi_index(tuple(places), cut.shape, mode="wrap")
-
-    def _excess_steps(self, plane: Array) -> Array:
-        values, excess = plane.ravel(), np.zeros(self.origins.size, np.float32)
-        for axis, (first, second) in enumerate(self.seams):
-            before, after = self.origins.ravel()[first], self.origins.ravel()[second]
-            onward = np.diff(plane, axis=axis, append=plane.take([-1], axis)).ravel()[before]
-            backward = np.diff(plane, axis=axis, prepend=plane.take([0], axis)).ravel()[after]
-            steps = values[after] - values[before] - (onward + backward) / 2
-            # Where two exemplars meet, the step is meant.
-            steps *= np.digitize(before % self.width, self.splits) == np.digitize(after % self.width, self.splits)
-            excess[first] += steps
-            excess[second] -= steps
-        return excess.reshape(self.origins.shape)
 
     def _eigenvalues(self, axis: int) -> Array:
         """Of minus the second difference along an axis, in the order of `_solved`'s coefficients."""

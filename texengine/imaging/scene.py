@@ -23,8 +23,7 @@ class Scene:
     trim: Wrap | None = None  # only these need be, though a method may join both pairs
     splits: tuple[int, ...] = ()  # the columns at which further exemplars begin, if it is several side by side
     maps: Array | None = None  # exemplar-sized channels of a material's other maps, which joins should suit too
-    period: float = 0  # of the exemplar's pattern, in pixels, if it is regular
-    lattice: Array | None = None  # that pattern's two steps, if it repeats both ways, at whatever slant
+    lattice: Array | None = None  # the two steps of the exemplar's pattern, if it repeats both ways, at whatever slant
     followed: bool = False  # other maps or channels must agree with the colour, so the result has to be a plan
     normals: int = 0  # the convention of the first three channels, if they are vectors that turn with their source
     started: bool = False  # the hole already holds another method's result
@@ -36,6 +35,11 @@ class Scene:
     def known(self) -> Array:
         """The pixels of the canvas that the hole must join."""
         return ~self.hole if self.blank is None else ~(self.hole | self.blank)
+
+    @property
+    def edges(self) -> Wrap:
+        """Which of the canvas's opposite edges must meet."""
+        return self.trim or Wrap(self.wrap, self.wrap)
 
     def without(self, foreign: Array) -> "Scene":
         """With these pixels neither to be continued nor copied. The exemplar must be the canvas's own picture."""

@@ -34,6 +34,11 @@ class SourceMap:
 
     def origins(self) -> Array:
         """(H, W, 2): the pixel of the exemplar that is nearest to each cell's source."""
+        if self.cell == 1 and (self.transforms == shift(offsets := self.transforms[:, :2, 2].round())).all():
+            origins = offsets.astype(np.int32).take(self.labels, 0)
+            origins[..., 0] += np.arange(origins.shape[0], dtype=np.int32)[:, None]
+            origins[..., 1] += np.arange(origins.shape[1], dtype=np.int32)
+            return origins
         origins = np.empty((*self.labels.shape, 2), np.int32)
         places = np.zeros((self.labels.shape[1], 2))
         places[:, 1] = np.arange(len(places))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..imaging import Array
-from ..imaging.mosaic import Mosaic
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import MAX_OUTPUT_SIDE, Settings
@@ -20,8 +19,8 @@ class Method:
     tiles: bool = True
     masked: bool = True  # learns from an exemplar of any shape
     continues: bool = True  # can start from another method's result
-    copies: bool = False  # returns a source map, not pixels
-    plans: bool = False  # can return a mosaic, and so follow a guide, blend exemplars and make materials
+    copies: bool = False  # returns a source map, whose pixels are copied as they are
+    plans: bool = False  # can return one whose seams are blended, and follow a guide or blend exemplars
     largest: int = MAX_OUTPUT_SIDE  # the side of the largest square result, for those that hold it all at once
 
     @property
@@ -30,7 +29,7 @@ class Method:
 
     def __call__(
         self, scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter
-    ) -> Array | SourceMap | Mosaic:
+    ) -> Array | SourceMap:
         reporter(0)
         module, _, name = self.path.partition(":")
         return getattr(importlib.import_module(f"..{module}", __name__), name)(scene, settings, rng, reporter)
@@ -91,4 +90,5 @@ SYNTHESIS_METHODS = {
         "trained.sgan:sgan", "Large results from a generator fitted once; rough.", continues=False, largest=4096
     ),
     "pulles": Method("methods.papers:pulles", "gatys as Pulles runs it: deeper, and with strict masks."),
+    "neural": Method("methods.neural_texture:neural_texture", "New pixels throughout. Slow, and large things melt."),
 }

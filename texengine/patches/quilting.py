@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.morphology import dilate, erode
-from ..imaging.regions import Box, Wrap
+from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..options import Settings
@@ -19,13 +19,9 @@ TOLERANCE = 0.1
 
 
 def patch_side(scene: Scene, wanted: int) -> int:
-    return fitting_side(scene.sample, scene.hole.shape, wanted, Wrap(scene.wrap, scene.wrap))
-
-
-def fitting_side(sample: Array, shape: tuple[int, ...], wanted: int, wrap: Wrap) -> int:
     """`wanted`, or less if the sample offers too few such patches or a side that wraps cannot hold two."""
-    side = min([wanted, *(length // 2 for length, wraps in zip(shape, wrap, strict=True) if wraps)])
-    while side > 1 and whole_patches(sample, side).sum() < max(1, sample.sum() // 8):
+    side = min(wanted, min(scene.hole.shape) // 2) if scene.wrap else wanted
+    while side > 1 and whole_patches(scene.sample, side).sum() < max(1, scene.sample.sum() // 8):
         side = side * 3 // 4
     return max(1, side)
 

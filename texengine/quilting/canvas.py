@@ -4,12 +4,13 @@ import numpy as np
 
 from ..imaging import Array, Shape
 from ..imaging.regions import Wrap
-from .cells import Cells
+from .cells import DIRECTIONS, Cells
 
 
 class Canvas:
-    def __init__(self, shape: Shape, wrap: Wrap, cells: Cells) -> None:
-        self.shape, self.wrap, self.cells = shape, wrap, cells
+    def __init__(self, shape: Shape, wrap: Wrap, cells: Cells, lane_axis: int | None = None) -> None:
+        """Along the `lane_axis` of a trim, each pixel must come from its own place."""
+        self.shape, self.wrap, self.cells, self.lane_axis = shape, wrap, cells, lane_axis
         self.empty, self.outside = cells.sample.size, cells.sample.size + 1
         # One more row and column stand for all that lies past an edge that does not wrap.
         self._padded = np.full((shape[0] + 1, shape[1] + 1), self.outside, np.int32)
@@ -41,15 +42,15 @@ class Canvas:
         """For a grid of origins that are a cell apart. Each seam's cost is shared by the cells on either side."""
         cells, costs = self.cells, np.zeros(origins.shape, np.float32)
         shown = cells.of_pixel[origins]
-        for first, second, cell_step, pixel_step in (
-            (np.s_[:-1], np.s_[1:], cells.shape[1], cells.side * cells.sample.shape[1]),
-            (np.s_[:, :-1], np.s_[:, 1:], 1, cells.side),
+        for first, second, table, cell_step, pixel_step in (
+            (np.s_[:-1], np.s_[1:], cells.seams[DIRECTIONS // 2], cells.shape[1], cells.side * cells.sample.shape[1]),
+            (np.s_[:, :-1], np.s_[:, 1:], cells.seams[0], 1, cells.side),
         ):
             cut = origins[second] - origins[first] != pixel_step
             before, after = shown[first][cut], shown[second][cut]
             # Each side is compared with what the other would have gone on to show there.
-            onward = cells.mismatch[self._stepped(before, cell_step), after]
-            backward = cells.mismatch[before, self._stepped(after, -cell_step)]
+            onward = table[self._stepped(before, cell_step), after]
+            backward = table[before, self._stepped(after, -cell_step)]
             # A grid's steps make a curve 4 / pi times as long as it is.
             half = (onward + backward.astype(np.float32)) * np.float32(np.pi / 16)
             costs[first][cut] += half

@@ -1,7 +1,10 @@
-"""The exemplar as a grid of a few thousand cells, so that the mismatch between any two can be looked up.
+"""The exemplar as a grid of a few thousand cells, so that the cost of a seam between any two can be looked up.
 
-    mismatch(a, b) = USUAL |descriptor(a) - descriptor(b)|^4,  at most WORST
+    mismatch(a, b) = USUAL |descriptor(a) - descriptor(b)|^4
+    seam(a, b)     = mismatch(a, b) (1 - HIDDEN max(along(a), along(b)))  +  DANGLING (across(a) - across(b))^2
 
+`along` and `across` are the parts of a cell's outline that run with the seam and through it. So a seam is cheap where
+both sides show the same, or where it goes around a stone, and costly where it leaves a line ending in mid-air.
 The high power makes one cut stone cost more than a long, faint seam.
 """
 
@@ -12,13 +15,18 @@ from scipy import ndimage
 
 from ..errors import TexengineError
 from ..imaging import Array
+from ..imaging.membrane import membrane
 from ..imaging.pyramid import blurred_within, resize
 from ..imaging.regions import Box
-from .descriptors import LEAST_VARIANCE, Network, describe
+from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
+from .outlines import Outlines
 
-USUAL, WORST = 100, 255  # the mismatch of two cells taken at random, and the most that a byte holds
-FRONTIER = 50  # beside a part of the canvas that is still empty, where there will be a seam
-POWER = 2
+USUAL, WORST = 32, 255  # the mismatch of two cells taken at random, and the most that a byte holds
+HIDDEN, DANGLING = 0.85, 5 * USUAL
+FRONTIER = USUAL // 2  # beside a part of the canvas that is still empty, where there will be a seam
+DIRECTIONS = 4  # of a seam, each with a table of its own
+FEWEST = 24  # cells along a side, for which a small exemplar has cells that are finer than the network's features
+OUTLINE_SCALE = 0.4  # of a cell
 GRAIN = 1.0  # pixels; what is finer says nothing of where a seam should run
 
 
@@ -26,43 +34,76 @@ class Cells:
     """Cells and pixels are numbered row by row. Two more numbers stand for an empty place and one off the canvas."""
 
     def __init__(self, layers: list[Array], sample: Array, most: int, network: Network | None) -> None:
+        """`layers` are the colour and then, if there are any, the channels of the other maps."""
         self.sample = sample
-        self.side = math.ceil(math.sqrt(sample.size / most))  # in pixels
+        self.side = max(math.ceil(math.sqrt(sample.size / most)), min(STRIDE, min(sample.shape) // FEWEST))  # in pixels
         self.shape = rows, columns = -(-sample.shape[0] // self.side), -(-sample.shape[1] // self.side)
         self.count = rows * columns
         self.empty, self.outside = self.count, self.count + 1
+        down, across = np.indices(sample.shape, np.int32) // self.side
+        self.of_pixel = np.append(down * columns + across, [self.empty, self.outside])
 
-        whole = Box(0, 0, rows, columns).scaled(self.side)
-        layers, padded = [whole.cut_from(layer) for layer in layers], whole.cut_from(sample)
-        self.valid = padded[self.side // 2 :: self.side, self.side // 2 :: self.side]
+        self.valid = self._middles(sample)
         if not self.valid.any():
             raise TexengineError("The exemplar has no whole patch to copy; select a more solid area of it.")
         self.span = 2 * float(ndimage.distance_transform_edt(np.pad(self.valid, 1)).max())  # its width, in cells
-        self.mismatch = _mismatches(describe(layers, padded, self.valid, network), self.valid)
 
-        smooth = blurred_within(np.dstack(layers), padded, GRAIN)
-        self.colours = resize(blurred_within(layers[0], padded, self.side / 2), self.shape).reshape(self.count, -1)
-        values = smooth[: sample.shape[0], : sample.shape[1]].reshape(sample.size, -1)
+        channels = membrane(np.dstack(layers), sample)
+        self.outlines = Outlines.of(channels, sample, OUTLINE_SCALE * self.side)
+        values = blurred_within(channels, sample, GRAIN).reshape(sample.size, -1)
         # For the seam's last pixels. As with the descriptors, two of these are a squared distance of 1 apart.
         self.values = values / np.float32(np.sqrt(2 * values[sample.ravel()].var(0).sum() + LEAST_VARIANCE))
 
-        down, across = np.indices(sample.shape, np.int32) // self.side
-        self.of_pixel = np.append(down * columns + across, [self.empty, self.outside])
+        whole = Box(0, 0, rows, columns).scaled(self.side)
+        layers, padded = [whole.cut_from(layer) for layer in layers], whole.cut_from(sample)
+        self.colours = resize(blurred_within(layers[0], padded, self.side / 2), self.shape).reshape(self.count, -1)
+        self.mismatch = _mismatches(describe(layers, padded, self.valid, network).reshape(self.count, -1))
+        self.seams = self._seam_tables()
 
     def centre(self, cell: int) -> Array:
         """Its middle pixel's row and column."""
         return np.array(divmod(cell, self.shape[1])) * self.side + self.side // 2
 
+    def _middles(self, plane: Array) -> Array:
+        return Box(0, 0, *self.shape).cut_from(plane[self.side // 2 :: self.side, self.side // 2 :: self.side])
 
-def _mismatches(descriptors: Array, valid: Array) -> Array:
-    vectors = descriptors.reshape(valid.size, -1)
-    squares = np.square(vectors).sum(1)
-    table = np.zeros((valid.size + 2,) * 2, np.uint8)
-    for first in range(0, valid.size, 256):
-        rows = np.s_[first : min(first + 256, valid.size)]
-        distances = (-2 * vectors[rows]) @ vectors.T
+    def _seam_tables(self) -> Array:
+        """(DIRECTIONS, cells + 2, cells + 2)"""
+        tables = np.stack([self.mismatch] * DIRECTIONS)
+        for number, table in enumerate(tables):
+            along, across = (
+                self._middles(ndimage.maximum_filter(part, max(1, self.side - 1))).ravel()
+                for part in self.outlines.beside(number * np.pi / DIRECTIONS)
+            )
+            for rows in _batches(self.count):
+                costs = seam_cost(table[rows, :-2], (along[rows, None], across[rows, None]), (along, across))
+                table[rows, :-2] = np.minimum(costs, WORST, out=costs)
+        return tables
+
+
+def seam_cost(mismatch: Array, one_side: tuple[Array, Array], other_side: tuple[Array, Array]) -> Array:
+    """Each side has its outline along the seam, and across it."""
+    (along, across), (other_along, other_across) = one_side, other_side
+    return mismatch * np.minimum(1 - HIDDEN * along, 1 - HIDDEN * other_along) + DANGLING * (across - other_across) ** 2
+
+
+def direction(normal: Array) -> Array:
+    """The number of the table for a seam whose normal has this angle."""
+    return np.rint(normal * DIRECTIONS / np.pi).astype(np.intp) % DIRECTIONS
+
+
+def _mismatches(descriptors: Array) -> Array:
+    squares = np.square(descriptors).sum(1)
+    table = np.zeros((len(descriptors) + 2,) * 2, np.uint8)
+    for rows in _batches(len(descriptors), 256):
+        distances = (-2 * descriptors[rows]) @ descriptors.T
         distances += squares
         distances += squares[rows, None]
-        table[rows, :-2] = np.minimum(USUAL * np.abs(distances) ** POWER, WORST)
+        table[rows, :-2] = np.minimum(USUAL * np.square(distances) + 0.5, WORST)
     table[-2, :-2] = table[:-2, -2] = FRONTIER
     return table
+
+
+def _batches(count: int, size: int = 32) -> list[slice]:
+    """Of a table's rows, few enough to stay in the cache."""
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]

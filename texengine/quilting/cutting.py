@@ -7,13 +7,12 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.regions import Box
 from .canvas import Canvas
-from .cells import USUAL, WORST
+from .cells import USUAL, WORST, seam_cost
 from .rings import angles, cheapest_loop, polar_grid, polar_steps
 from .search import Piece
 
 BAND = 3  # cells to either side of the outline, in which the seam may run
-COLOUR_WEIGHT = 1.0  # of the pixels' own mismatch, beside that of their cells
-SWERVE = 5
+SWERVE = 0.05 * USUAL
 CHANCE = 0.15  # the share by which the best of a few shifts fits better though nothing has come into line
 
 _polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
@@ -22,6 +21,8 @@ _polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
 def lay(piece: Piece, canvas: Canvas, outer: int) -> None:
     """`outer` is the greatest radius of any piece, in cells."""
     sample = canvas.cells.sample
+    if canvas.lane_axis is not None:
+        piece.source[canvas.lane_axis] = piece.centre[canvas.lane_axis]
     piece = piece._replace(source=piece.source + _best_shift(piece, canvas))
     radii = _seam(piece, canvas)
 
@@ -41,6 +42,8 @@ def _best_shift(piece: Piece, canvas: Canvas) -> Array:
     old = canvas.at(piece.centre[0] + down, piece.centre[1] + across)
     there = old < canvas.empty
     shifts = np.argwhere(np.ones((cells.side // 2 * 2 + 1,) * 2)) - cells.side // 2
+    if canvas.lane_axis is not None:
+        shifts = shifts[shifts[:, canvas.lane_axis] == 0]
     shifts = shifts[_pixels(canvas, *(piece.source + shifts).T)[1]]
     rows, columns = (piece.source + shifts).T[..., None]
     new, sampled = _pixels(canvas, rows + down[there], columns + across[there])
@@ -61,9 +64,13 @@ def _seam(piece: Piece, canvas: Canvas) -> Array:
     new, sampled = _pixels(canvas, piece.source[0] + down, piece.source[1] + across)
 
     colours = np.square(cells.values.take(new, 0) - cells.values.take(old, 0, mode="clip")).sum(2)
-    costs = cells.mismatch[cells.of_pixel[old], cells.of_pixel[new]] + COLOUR_WEIGHT * USUAL * colours * (
-        old < canvas.empty
+    mismatch = cells.mismatch[cells.of_pixel[old], cells.of_pixel[new]] + USUAL * colours * (old < canvas.empty)
+    (new_along, new_across), (old_along, old_across) = (
+        cells.outlines.at(pixels).beside(around[:, None]) for pixels in (new, old)
     )
+    # The seam passes a pixel beyond an outline, so that its own side keeps the whole of it.
+    new_side = np.roll(new_along, 1, 1), new_across * (old < canvas.empty)
+    costs = seam_cost(mismatch, new_side, (np.roll(old_along, -1, 1), old_across))
     costs += WORST * (~sampled & (old != canvas.outside)).cumsum(1)
     costs -= USUAL / band * (old == canvas.empty).cumsum(1)  # to cover is better than to leave a gap
     _, path = cheapest_loop(costs[..., None].astype(np.float32), SWERVE)

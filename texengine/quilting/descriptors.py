@@ -13,16 +13,13 @@ from ..imaging.pyramid import blurred_within, resize, resize_mask
 
 Network = Callable[[Array, Array], Array]  # from an image and its mask to features
 STRIDE = 4  # pixels between the network's features
-NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 0.3
+NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 0.7
 MAPS_WEIGHT = 0.5  # all further maps together, where the colour's is 1
 LEAST_VARIANCE = 1e-4  # so that the noise of a flat map is not made to count
 
 
 def describe(layers: list[Array], sample: Array, valid: Array, network: Network | None) -> Array:
-    """(rows, columns, D), on the grid of `valid`. Two valid cells are a squared distance of 1 apart, on average.
-
-    `layers` are the colour and then, if there are any, the channels of the other maps.
-    """
+    """(rows, columns, D), on the grid of `valid`. Two valid cells are a squared distance of 1 apart, on average."""
     parts, total = [], 0.0
     for layer, share in zip(layers, (1.0, MAPS_WEIGHT), strict=False):
         for part, weight in _parts(membrane(layer, sample), sample, valid.shape, network):

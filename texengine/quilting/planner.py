@@ -7,7 +7,6 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
-from ..imaging.regions import Wrap
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..progress import Reporter
@@ -18,7 +17,9 @@ from .descriptors import Network
 from .search import Search
 from .steering import Steering, lattice_waves
 
-RADIUS, GUIDED_RADIUS = 0.55, 0.25  # the most that a piece reaches from its centre, in widths of the exemplar
+# The most that a piece reaches from its centre, in widths of the exemplar. A result of the exemplar's own size has
+# smaller pieces than a large one, or it would be a mere copy.
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.3, 0.65, 0.25
 CORE = 0.3  # of that radius: the least
 SPACING = 1.0  # of that radius, between the first pieces
 FLAW = 0.3  # of that radius: the blur under which the worst seams are sought
@@ -40,9 +41,9 @@ def plan(
     reporter: Reporter,
 ) -> SourceMap:
     """`side` is a piece's usual width in pixels, if the user chose one."""
-    shape, wrap = scene.hole.shape, scene.trim or Wrap(scene.wrap, scene.wrap)
+    shape, wrap = scene.hole.shape, scene.edges
     layers = [scene.exemplar] if scene.maps is None else [scene.exemplar, 0.5 + scene.maps]
-    canvas = Canvas(shape, wrap, Cells(layers, scene.sample, effort.cells, network))
+    canvas = Canvas(shape, wrap, Cells(layers, scene.sample, effort.cells, network), lane_axis(scene))
     outer = _outer_radius(canvas, scene, side)
     spacing = SPACING * outer * canvas.cells.side
     search = Search(canvas, max(1, round(CORE * outer)), outer, effort.shortlist, _steering(canvas, scene, spacing))
@@ -65,27 +66,28 @@ def plan(
     return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
 
 
-def keeps_lanes(scene: Scene) -> bool:
+def lane_axis(scene: Scene) -> int | None:
     """A trim that is as wide as its exemplar has each of its lanes made from that same lane."""
     if scene.trim is None or scene.sketch is not None or not scene.sample.all():
-        return False
+        return None
     across_the_trim = int(scene.trim.down)
-    return bool(scene.hole.shape[across_the_trim] == scene.sample.shape[across_the_trim])
+    return across_the_trim if scene.hole.shape[across_the_trim] == scene.sample.shape[across_the_trim] else None
 
 
 def _outer_radius(canvas: Canvas, scene: Scene, side: int | None) -> int:
     """In cells. A piece must not meet itself around a canvas that wraps."""
     cells = canvas.cells
-    wanted = side / cells.side if side else (RADIUS if scene.sketch is None else GUIDED_RADIUS) * cells.span
+    growth = np.sqrt(scene.hole.size) / (cells.span * cells.side)
+    share = np.interp(growth, (1, 2), (SMALL_RADIUS, LARGE_RADIUS)) if scene.sketch is None else GUIDED_RADIUS
+    wanted = side / cells.side if side else share * cells.span
     halves = [length / cells.side / 2 - 1 for length, wraps in zip(canvas.shape, canvas.wrap, strict=True) if wraps]
     return max(2, int(min(wanted, cells.span, *halves)))
 
 
 def _steering(canvas: Canvas, scene: Scene, spacing: float) -> Steering:
-    lanes, waves = keeps_lanes(scene), None
-    if scene.lattice is not None and scene.sketch is None and not lanes:
-        waves = lattice_waves(scene.lattice, scene.sample, canvas.shape, canvas.wrap, spacing)
-    return Steering(canvas, scene.sketch, waves, lanes=lanes)
+    if scene.lattice is None or scene.sketch is not None or canvas.lane_axis is not None:
+        return Steering(canvas, scene.sketch, None)
+    return Steering(canvas, None, lattice_waves(scene.lattice, scene.sample, canvas.shape, canvas.wrap, spacing))
 
 
 def _sites(canvas: Canvas, spacing: float, rng: np.random.Generator) -> Iterator[Array]:

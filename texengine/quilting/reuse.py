@@ -11,9 +11,9 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.pyramid import blurred_within
 from .canvas import Canvas
-from .cells import Cells
+from .cells import USUAL, Cells
 
-REUSE, LANDMARK = 2.0, 300.0
+REUSE, LANDMARK = 0.025 * USUAL, 3 * USUAL
 MEMORY = 0.8  # the Gaussian's standard deviation, in widths of the exemplar
 SPOT = 1 / 50  # of that width: the size of what the eye picks out
 RARE = 5  # standard deviations from the usual colour of such a spot

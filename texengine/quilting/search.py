@@ -1,6 +1,6 @@
 """The piece that does most good at one place. A plan's energy is
 
-    sum over seams of mismatch  +  sum over cells of (reuse + guide + UNCOVERED if empty)  +  sum over pieces of steering
+    sum over seams of their cost  +  sum over cells of (reuse + guide + UNCOVERED if empty)  +  sum over pieces of steering
 
 as in Kwatra et al. 2003 (doi:10.1145/882262.882264), with mismatches between features, and with a cost for reuse like
 that of Kaspar et al. 2015 (doi:10.1111/cgf.12565). Every source is screened on coarse rings, and the best few are cut out.
@@ -15,15 +15,16 @@ from scipy import fft
 from ..imaging import Array
 from ..imaging.morphology import dilate
 from .canvas import Canvas
-from .cells import WORST
+from .cells import USUAL, direction
 from .reuse import Reuse
 from .rings import Rings, advanced, cheapest_loop, polar_grid
 from .steering import Steering
 
-UNCOVERED = 30
-OFF_SAMPLE = 100  # for each cell of a piece that the exemplar does not have
+UNCOVERED = 0.3 * USUAL
+OFF_SAMPLE = USUAL  # for each cell of a piece that the exemplar does not have
+BORDER = 3 * USUAL  # for a seam there
 FORBIDDEN = 1e7
-SWERVE = 15  # for each cell that a seam runs inward or outward
+SWERVE = 0.15 * USUAL  # for each cell that a seam runs inward or outward
 SCREENED_RINGS = 10
 CONTINUING = 1 / 16  # of the exemplar's width: a source this near to carrying on a neighbour would only enlarge it
 NOMINAL = 0.6  # of the outer radius: the disc that stands for a piece until it is cut out
@@ -52,10 +53,10 @@ class Search:
             [self.pieces[:, :, down, across] for down, across in zip(*self.coarse.points, strict=True)], 2
         )
         off_sample = np.moveaxis(off_sample.reshape(cells.count, *self.coarse.down.shape) == cells.outside, 0, -1)
-        self.blocked = np.ascontiguousarray(off_sample).cumsum(1, dtype=np.float32) * np.float32(WORST)
-        # A row of the table, begun at a point's own step from the centre, is that point's mismatch for every source.
+        self.blocked = np.ascontiguousarray(off_sample).cumsum(1, dtype=np.float32) * np.float32(BORDER)
+        # A row of the table, begun at a point's own step from the centre, is that point's cost for every source.
         self.margin = outer * (cells.shape[1] + 1)
-        self.rows = sliding_window_view(np.pad(cells.mismatch.ravel(), self.margin), cells.count)
+        self.rows = sliding_window_view(np.pad(cells.seams.ravel(), self.margin), cells.count)
 
     def best(self, centre: Array, rng: np.random.Generator) -> Piece:
         cells, origins = self.cells, self.canvas.about(centre, self.outer)
@@ -89,8 +90,9 @@ class Search:
     def _screened(self, old: Array, savings: Array) -> Array:
         """For every source, roughly: the cost of its best seam, less the `savings` that this encloses."""
         cells, rings = self.cells, self.coarse
-        beneath = old[rings.points].astype(np.intp)
-        starts = self.margin + beneath * len(cells.mismatch) + rings.down * cells.shape[1] + rings.across
+        beneath, width = old[rings.points], cells.seams.shape[2]
+        table_rows = direction(rings.angles)[:, None] * width + beneath
+        starts = self.margin + table_rows * width + rings.down * cells.shape[1] + rings.across
         saved, on_canvas = rings.enclosed(savings), beneath != cells.outside
         swerve = SWERVE * float(np.ptp(rings.radii[:2]))
         totals = np.zeros((len(rings.radii), cells.count), np.float32)
@@ -108,9 +110,8 @@ class Search:
         """(angles, radii): what it costs for the seam of the piece `new` to pass through each point."""
         beneath, above = old[self.rings.points], new[self.rings.points]
         lacking = (above == self.cells.outside) & (beneath != self.cells.outside)
-        return np.where(lacking, WORST, self.cells.mismatch[beneath, above]) * self.rings.arcs - self.rings.enclosed(
-            savings
-        )
+        seams = self.cells.seams[direction(self.rings.angles)[:, None], beneath, above]
+        return np.where(lacking, BORDER, seams) * self.rings.arcs - self.rings.enclosed(savings)
 
     def _over_disc(self, costs: Array) -> Array:
         """For every source, the sum of the cells' `costs` over a disc about it."""

@@ -8,18 +8,19 @@ from scipy import fft
 from ..imaging import Array, Shape
 from ..imaging.regions import Box, Wrap
 from .canvas import Canvas
+from .cells import USUAL
 
-GUIDE_WEIGHT = 300  # for a cell whose colour is as far from the paint as two cells' colours usually are
+GUIDE_WEIGHT = 3 * USUAL  # for a cell whose colour is as far from the paint as two cells' colours usually are
 SUITABLE = 0.15  # of all cells, the share that suit a painted colour equally, or one spot would be all that is used
-LATTICE_WEIGHT = 300  # for each cell of a piece that is a quarter of a period out of step
-LANE_WEIGHT = 1e4  # for each cell of a piece, and each cell by which it is out of its lane
+LATTICE_WEIGHT = 3 * USUAL  # for each cell of a piece that is a quarter of a period out of step
+LANE_WEIGHT = 100 * USUAL  # for each cell of a piece, and each cell by which it is out of its lane
 LARGEST_JOG = 3  # pixels at each join, that closing a lattice may cost
 
 
 class Steering:
-    def __init__(self, canvas: Canvas, guide: Array | None, waves: tuple[Array, Array] | None, *, lanes: bool) -> None:
+    def __init__(self, canvas: Canvas, guide: Array | None, waves: tuple[Array, Array] | None) -> None:
         """`guide` is (H, W, 4), colours and how much each counts. `waves` are from `lattice_waves`."""
-        self.canvas, self.guide, self.waves, self.lanes = canvas, guide, waves, lanes
+        self.canvas, self.guide, self.waves = canvas, guide, waves
         cells = canvas.cells
         self.centres = np.argwhere(np.ones(cells.shape)) * cells.side + cells.side // 2
         usual = cells.colours[cells.valid.ravel()]
@@ -29,8 +30,7 @@ class Steering:
     def source_costs(self, centre: Array, disc: Array) -> Array:
         """For every source of a piece about the `centre`, whatever its outline."""
         costs = np.zeros(len(self.centres))
-        if self.lanes:
-            axis = int(self.canvas.wrap.down)
+        if (axis := self.canvas.lane_axis) is not None:
             costs += LANE_WEIGHT * np.abs(self.centres[:, axis] - centre[axis]) / self.canvas.cells.side
         if self.waves is not None:
             on_exemplar, on_canvas = self.waves

@@ -9,9 +9,9 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
+from ..imaging.compositing import Compositor
 from ..imaging.conversion import ImageLike, ImageT, as_picture
 from ..imaging.lattice import find_lattice
-from ..imaging.mosaic import Mosaic
 from ..imaging.periods import in_whole_periods
 from ..imaging.pyramid import resize
 from ..imaging.regions import WRAPS, Box, Wrap
@@ -135,7 +135,7 @@ def synthesize(
         _check_size(name, shape)
 
     # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
-    keeps_pattern = method == "auto" and not further
+    keeps_pattern = method in ("auto", "neural") and not further
     lattice = find_lattice(learnt.source.rgb, learnt.source.valid) if keeps_pattern else None
     made_shape = in_whole_periods(learnt.periods, lattice, shape, edges) if keeps_pattern else shape
     tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
@@ -144,12 +144,12 @@ def synthesize(
     result = _run(names, scene, settings, planning)
 
     pictures = [replace(each, metadata=each.metadata.for_a_new_picture()) for each in learnt.maps]
-    if isinstance(result, SourceMap):
+    if isinstance(result, SourceMap) and SYNTHESIS_METHODS[method].copies:
         origins = result.origins()
         made = material.returned(pictures, [each.data[origins[..., 0], origins[..., 1]] for each in pictures])
         reporter(1)
         return (made, origins + learnt.source.box[:2]) if return_map else made
-    results = _drawn(learnt, result, tone, drawing.named("drawing"))
+    results = _drawn(learnt, result, edges, tone, drawing.named("drawing"))
     reporter(1)
     return material.returned(pictures, [finished(*each, shape) for each in zip(pictures, results, strict=True)])
 
@@ -163,22 +163,26 @@ def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: 
         sketch=None if guide is None else Guide(as_picture(guide, "guide"), shape).sketch(Box(0, 0, *shape), tone),
         splits=learnt.splits,
         maps=learnt.other_channels(),
-        period=max(found or 0 for found in learnt.periods),
         followed=learnt.is_followed,
         stepped=is_stepped(rgb, valid),
     )
 
 
-def _drawn(learnt: Exemplar, result: Array | Mosaic, tone: ToneCurve, reporter: Reporter) -> list[Array]:
-    if isinstance(result, Mosaic):
-        steps = reporter.split([1] * len(learnt.maps))
-        return [woven(each, learnt.source.valid, result, step) for each, step in zip(learnt.maps, steps, strict=True)]
+def _drawn(
+    learnt: Exemplar, result: Array | SourceMap, edges: Wrap, tone: ToneCurve, reporter: Reporter
+) -> list[Array]:
+    if isinstance(result, SourceMap):
+        compositor, drawn = Compositor(result, learnt.source.valid.shape, edges, learnt.splits), []
+        for number, picture in enumerate(learnt.maps):
+            reporter(number / len(learnt.maps))
+            drawn.append(woven(picture, learnt.source.valid, compositor))
+        return drawn
     (picture,) = learnt.maps
     solid = picture.usable(among=learnt.source.valid)
     return [picture.encode(tone.expand(result), float(np.median(picture.alpha()[solid])), picture.data[solid])]
 
 
-def _run(names: list[str], scene: Scene, settings: Settings, reporter: Reporter) -> Array | SourceMap | Mosaic:
+def _run(names: list[str], scene: Scene, settings: Settings, reporter: Reporter) -> Array | SourceMap:
     """The last method's result. Each begins with that of the one before."""
     rng, result = settings.rng(), None
     for name, part in zip(names, reporter.split([1, 3][-len(names) :]), strict=True):

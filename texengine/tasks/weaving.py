@@ -5,26 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from ..imaging import Array, Shape
+from ..imaging.compositing import Compositor
 from ..imaging.creases import is_smooth
 from ..imaging.membrane import membrane
-from ..imaging.mosaic import Mosaic
 from ..imaging.normals import at_unit_length
 from ..imaging.periods import stretched
 from ..imaging.picture import Picture, from_unit, to_unit
 from ..imaging.stepped import can_be_blended
-from ..progress import Reporter
 
 BAND = 256  # rows that are converted at once, which bounds memory
 
 
-def woven(picture: Picture, sample: Array, mosaic: Mosaic, reporter: Reporter) -> Array:
-    """`picture` is the exemplar that the mosaic was planned on. Its colour is blended, and all else is copied."""
-    data = mosaic.copy(picture.data)
+def woven(picture: Picture, sample: Array, compositor: Compositor) -> Array:
+    """`picture` is the exemplar that the plan was made on. Its colour is blended, and all else is copied."""
+    data = compositor.copy(picture.data)
     if not can_be_blended(picture, sample):
         return data
     visible = sample & (picture.alpha() > 0.1)
     colour = membrane(picture.straight(), visible if visible.any() else sample)
-    blended = mosaic.blend(colour, reporter, smooth=is_smooth(colour, sample))
+    blended = compositor.draw(colour, smooth=is_smooth(colour, sample))
     for top in range(0, len(data), BAND):
         band = np.s_[top : top + BAND]
         colour = blended[band]

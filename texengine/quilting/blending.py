@@ -2,7 +2,7 @@
 
 Each is laid out over the whole canvas, and at each pixel the highest shows, as in a terrain shader's height blend.
 A broad field of heights says roughly where. Each texture's own relief is added to it, so that a border runs around
-stones and leaves, and not along the patches' edges.
+stones and leaves, and not along the pieces' edges.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,10 +12,11 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array, Shape
-from ..imaging.mosaic import Inlay, Mosaic
 from ..imaging.pyramid import blurred_within, resize
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
+from ..imaging.source_map import SourceMap
+from ..imaging.warp import shift
 
 BLOTCH = 1 / 5  # of the largest exemplar's side: the standard deviation of the broad field's blur
 CELLS = 6  # of that field, along such a distance
@@ -33,8 +34,8 @@ def exemplars(scene: Scene) -> Iterator[tuple[Box, Scene]]:
         yield box, replace(scene, exemplar=scene.exemplar[box.slices], sample=scene.sample[box.slices], splits=())
 
 
-def interlocked(scene: Scene, layers: Sequence[Mosaic], rng: np.random.Generator) -> Mosaic:
-    """One mosaic, from one for each of the scene's `exemplars`."""
+def interlocked(scene: Scene, layers: Sequence[SourceMap], rng: np.random.Generator) -> SourceMap:
+    """One plan, from one for each of the scene's `exemplars`."""
     boxes, parts = zip(*exemplars(scene), strict=True)
     shape = scene.hole.shape
     blotch = min(BLOTCH * max(min(box.shape) for box in boxes), min(shape) / 8)
@@ -50,9 +51,11 @@ def interlocked(scene: Scene, layers: Sequence[Mosaic], rng: np.random.Generator
         heights[..., number] += RELIEF * layer.copy(_relief(part))[..., 0]
     highest = heights.argmax(2)
 
-    ground, *others = (layer.with_sources_moved(box.top, box.left) for layer, box in zip(layers, boxes, strict=True))
-    inlays = (Inlay(other, highest == number, scene.wrap) for number, other in enumerate(others, 1))
-    return replace(ground, inlays=tuple(inlays))
+    labels, transforms = np.zeros(shape, np.int32), np.zeros((0, 3, 3))
+    for number, (layer, box) in enumerate(zip(layers, boxes, strict=True)):
+        np.copyto(labels, layer.labels + len(transforms), where=highest == number)
+        transforms = np.concatenate([transforms, shift((box.top, box.left)) @ layer.transforms])
+    return SourceMap(labels, transforms)
 
 
 def _blotches(cells: Shape, rng: np.random.Generator) -> Array:

@@ -1,0 +1,42 @@
+"""A texture whose every pixel is new: the best of several small quilts sets the layout, and the network remakes it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..imaging import Array
+from ..imaging.membrane import membrane
+from ..imaging.pyramid import halvings, resize
+from ..imaging.scene import Scene
+from ..neural.loop import optimise
+from ..neural.ranking import most_faithful
+from ..options import Settings
+from ..patches.quilting import quilting
+from ..progress import Reporter
+from ..recipes import SYNTHESIS
+
+PATCH = 0.3  # of the exemplar's shorter side
+QUILTS = 40  # for 256x256 pixels; a larger result is a fairer sample by itself, and needs fewer
+LARGEST_WITH_SPECTRUM = 1024**2  # beyond it, the network works in pieces, and the start keeps the order
+
+
+def neural_texture(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    starting, optimising = reporter.split([1, 6])
+    if not scene.started:
+        scene = replace(scene, canvas=_layout(scene, settings, rng, starting))
+    recipe = SYNTHESIS if scene.hole.size <= LARGEST_WITH_SPECTRUM else SYNTHESIS.without_long_range()
+    return optimise(scene, recipe.scaled(settings.by_quality(0.3, 1, 3)), settings, rng, optimising)
+
+
+def _layout(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    """At half size, because a quilt at full size would survive as verbatim copies."""
+    small = replace(scene, exemplar=membrane(scene.exemplar, scene.sample))
+    small = small.shrunk(min(1, halvings(scene.sample.shape, 32)))
+    settings = replace(settings, patch_size=settings.patch_size or max(4, round(PATCH * min(small.sample.shape))))
+    count = round(settings.by_quality(0.25, 1, 3) * QUILTS * min(1, 256**2 / scene.hole.size))
+    quilts = (
+        quilting(small, settings, rng, part.with_preview(), rearrange=True).copy(small.exemplar)
+        for part in reporter.split([1] * max(1, count))
+    )
+    best = most_faithful(quilts, small, settings) if count > 1 else next(quilts)
+    return resize(best, scene.hole.shape, wrap=scene.wrap)

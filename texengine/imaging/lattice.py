@@ -21,7 +21,7 @@ LEAST_SINE = 0.85  # the two shortest steps of any lattice are 60 to 120 degrees
 
 def find_lattice(image: Array, sample: Array) -> Array | None:
     """Two steps, each a row of (down, across), if the pattern repeats both ways within half the image."""
-    likeness = _autocorrelation(_pattern(image, sample), sample)
+    likeness = autocorrelation(_pattern(image, sample), sample)
     pairs = [np.array(pair, float) for pair in combinations(_peaks(likeness), 2)]
     fitted = [_fitted(steps, likeness) for steps in pairs if _are_shortest(steps)]
     regular = [(steps, score) for steps, score in fitted if score > REGULAR and _dips_between(steps, likeness)]
@@ -40,7 +40,7 @@ def _pattern(image: Array, sample: Array) -> Array:
     return (fine - broad)[..., 0] * sample
 
 
-def _autocorrelation(pattern: Array, sample: Array) -> Array:
+def autocorrelation(pattern: Array, sample: Array) -> Array:
     """From -1 to 1, for shifts of up to half the size. No shift is in the middle."""
     size = [fft.next_fast_len(side + side // 2 + 1, real=True) for side in sample.shape]
     shifts = np.ix_(*(np.arange(-(side // 2), side // 2 + 1) for side in sample.shape))

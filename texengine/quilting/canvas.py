@@ -1,5 +1,8 @@
 """The plan while it is made: for each pixel of the result, the number of the exemplar's pixel that it shows."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ..imaging import Array, Shape
@@ -26,12 +29,15 @@ class Canvas:
         steps = self.cells.side * np.arange(-radius, radius + 1)
         return self.at(centre[0] + steps[:, None], centre[1] + steps)
 
-    def paint(self, centre: Array, origins: Array, taken: Array) -> None:
-        """Both are squares about the `centre`."""
+    def paint(self, centre: Array, origins: Array, taken: Array) -> Callable[[], None]:
+        """Both are squares about the `centre`. Returns a function that undoes it."""
         steps = np.arange(len(taken)) - len(taken) // 2
         square = np.ix_(self._folded(centre[0] + steps, 0), self._folded(centre[1] + steps, 1))
         down, across = np.nonzero(taken & (square[0] < self.shape[0]) & (square[1] < self.shape[1]))
-        self._padded[square[0][down, 0], square[1][0, across]] = origins[down, across]
+        places = np.ravel_multi_index((square[0][down, 0], square[1][0, across]), self._padded.shape)
+        undo = partial(self._padded.put, places, self._padded.take(places))
+        self._padded.put(places, origins[down, across])
+        return undo
 
     def on_grid(self, pixel: Array) -> Array:
         """The middle of the canvas's cell that holds it."""

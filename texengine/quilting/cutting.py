@@ -1,6 +1,7 @@
 """A piece that was chosen by cells, fitted to the pixel: its source first, and then its seam."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,8 +19,8 @@ CHANCE = 0.15  # the share by which the best of a few shifts fits better though 
 _polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
 
 
-def lay(piece: Piece, canvas: Canvas, outer: int) -> None:
-    """`outer` is the greatest radius of any piece, in cells."""
+def lay(piece: Piece, canvas: Canvas, outer: int) -> Callable[[], None]:
+    """`outer` is the greatest radius of any piece, in cells. Returns a function that takes the piece away again."""
     sample = canvas.cells.sample
     if canvas.lane_axis is not None:
         piece.source[canvas.lane_axis] = piece.centre[canvas.lane_axis]
@@ -31,7 +32,7 @@ def lay(piece: Piece, canvas: Canvas, outer: int) -> None:
     inside = distance <= radii[(turn * len(radii) + 0.5).astype(int) % len(radii)]
     square = Box(*piece.source, *(piece.source + 1)).grown(reach)
     origins = np.arange(square.top, square.bottom)[:, None] * sample.shape[1] + np.arange(square.left, square.right)
-    canvas.paint(piece.centre, origins, inside & square.cut_from(sample))
+    return canvas.paint(piece.centre, origins, inside & square.cut_from(sample))
 
 
 def _best_shift(piece: Piece, canvas: Canvas) -> Array:

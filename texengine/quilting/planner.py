@@ -14,12 +14,13 @@ from .canvas import Canvas
 from .cells import Cells
 from .cutting import lay
 from .descriptors import Network
+from .order import Order
 from .search import Search
 from .steering import Steering, lattice_waves
 
 # The most that a piece reaches from its centre, in widths of the exemplar. A result of the exemplar's own size has
 # smaller pieces than a large one, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.3, 0.65, 0.25
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.65, 0.25
 CORE = 0.3  # of that radius: the least
 SPACING = 1.0  # of that radius, between the first pieces
 FLAW = 0.3  # of that radius: the blur under which the worst seams are sought
@@ -58,12 +59,24 @@ def plan(
     for centre in _gaps(canvas):
         covering(1)
         lay(search.best(centre, rng), canvas, outer)
-    for number, centre in zip(range(repairs), _worst_seams(canvas, outer, rng), strict=False):
-        repairing(number / repairs)
-        piece = search.best(centre, rng)
-        if piece.gain > 0:
-            lay(piece, canvas, outer)
+    _repair(search, repairs, rng, repairing)
     return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
+
+
+def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
+    canvas, order = search.canvas, Order(search.canvas)
+    disorder = order.cost()
+    for number, centre in zip(range(tries), _worst_seams(canvas, search.outer, rng), strict=False):
+        reporter(number / tries)
+        piece = search.best(centre, rng)
+        if piece.gain + order.likely_gain <= 0:
+            continue
+        undo = lay(piece, canvas, search.outer)
+        new_disorder = order.cost()
+        if piece.gain > new_disorder - disorder:
+            disorder = new_disorder
+        else:
+            undo()
 
 
 def lane_axis(scene: Scene) -> int | None:

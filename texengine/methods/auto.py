@@ -16,8 +16,8 @@ from ..quilting.blending import exemplars, interlocked
 from ..quilting.planner import Effort, plan
 
 DRAFT = Effort(cells=1100, shortlist=1, repairs=0, repairs_a_piece=0)
-STANDARD = Effort(cells=6500, shortlist=8, repairs=150, repairs_a_piece=16)
-BEST = Effort(cells=6500, shortlist=24, repairs=2000, repairs_a_piece=60)
+STANDARD = Effort(cells=6500, shortlist=8, repairs=280, repairs_a_piece=32)
+BEST = Effort(cells=6500, shortlist=24, repairs=4000, repairs_a_piece=100)
 
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | SourceMap:

@@ -1,11 +1,12 @@
 """The exemplar as a grid of a few thousand cells, so that the cost of a seam between any two can be looked up.
 
     mismatch(a, b) = USUAL |descriptor(a) - descriptor(b)|^4
-    seam(a, b)     = mismatch(a, b) (1 - HIDDEN max(along(a), along(b)))  +  DANGLING (across(a) - across(b))^2
+    seam(a, b)     = mismatch(a, b) (1 - HIDDEN max(along(a), along(b)))
+                     + CROSSING max(across(a), across(b))  +  DANGLING (across(a) - across(b))^2
 
-`along` and `across` are the parts of a cell's outline that run with the seam and through it. So a seam is cheap where
-both sides show the same, or where it goes around a stone, and costly where it leaves a line ending in mid-air.
-The high power makes one cut stone cost more than a long, faint seam.
+`along` and `across` are the parts of a cell's outline that run with the seam and through it. So a seam goes around a
+stone if it can, and otherwise crosses its outline where the other side carries that on. The high power makes one cut
+stone cost more than a long, faint seam.
 """
 
 import math
@@ -22,7 +23,7 @@ from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
 from .outlines import Outlines
 
 USUAL, WORST = 32, 255  # the mismatch of two cells taken at random, and the most that a byte holds
-HIDDEN, DANGLING = 0.85, 5 * USUAL
+HIDDEN, CROSSING, DANGLING = 0.4, USUAL, 5 * USUAL
 FRONTIER = USUAL // 2  # beside a part of the canvas that is still empty, where there will be a seam
 DIRECTIONS = 4  # of a seam, each with a table of its own
 FEWEST = 24  # cells along a side, for which a small exemplar has cells that are finer than the network's features
@@ -84,7 +85,10 @@ class Cells:
 def seam_cost(mismatch: Array, one_side: tuple[Array, Array], other_side: tuple[Array, Array]) -> Array:
     """Each side has its outline along the seam, and across it."""
     (along, across), (other_along, other_across) = one_side, other_side
-    return mismatch * np.minimum(1 - HIDDEN * along, 1 - HIDDEN * other_along) + DANGLING * (across - other_across) ** 2
+    costs = mismatch * np.minimum(1 - HIDDEN * along, 1 - HIDDEN * other_along)
+    costs += np.maximum(CROSSING * across, CROSSING * other_across)
+    costs += DANGLING * np.square(across - other_across)
+    return costs
 
 
 def direction(normal: Array) -> Array:

@@ -13,7 +13,7 @@ from ..imaging.pyramid import blurred_within, resize, resize_mask
 
 Network = Callable[[Array, Array], Array]  # from an image and its mask to features
 STRIDE = 4  # pixels between the network's features
-NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 0.7
+NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 1.0
 MAPS_WEIGHT = 0.5  # all further maps together, where the colour's is 1
 LEAST_VARIANCE = 1e-4  # so that the noise of a flat map is not made to count
 

@@ -1,4 +1,4 @@
-"""The exemplar's edges and lines, from its structure tensor. A seam may follow one, but must not cut one off."""
+"""The exemplar's edges and lines, from its structure tensor. A seam may follow one, but should not cut one off."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,7 @@
-"""The order of work: cover the canvas with pieces, then lay more over the worst seams wherever that lowers the energy."""
+"""The order of work: cover the canvas with large pieces, then lay ever smaller ones over the worst seams."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,9 @@ from .steering import Steering, lattice_waves
 # The most that a piece reaches from its centre, in widths of the exemplar. A result of the exemplar's own size has
 # smaller pieces than a large one, or it would be a mere copy.
 SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.65, 0.25
-CORE = 0.3  # of that radius: the least
 SPACING = 1.0  # of that radius, between the first pieces
-FLAW = 0.3  # of that radius: the blur under which the worst seams are sought
+REPAIRS = ((1, 0.25), (0.45, 0.25), (0.2, 0.5))  # for each scale: a share of that radius, and of the tries
+FLAW = 0.3  # of a scale's radius: the blur under which the worst seams are sought
 
 
 class Effort(NamedTuple):
@@ -47,23 +48,28 @@ def plan(
     canvas = Canvas(shape, wrap, Cells(layers, scene.sample, effort.cells, network), lane_axis(scene))
     outer = _outer_radius(canvas, scene, side)
     spacing = SPACING * outer * canvas.cells.side
-    search = Search(canvas, max(1, round(CORE * outer)), outer, effort.shortlist, _steering(canvas, scene, spacing))
+    steering = _steering(canvas, scene, spacing)
 
     sites = list(_sites(canvas, spacing, rng))
-    repairs = min(effort.repairs, effort.repairs_a_piece * len(sites))
+    tries = min(effort.repairs, effort.repairs_a_piece * len(sites))
     colours = np.vstack([scene.exemplar.reshape(-1, 3), scene.exemplar[scene.sample].mean(0)])
-    covering, repairing = reporter.with_preview(lambda: colours[canvas.origins]).split([len(sites), repairs / 2])
-    for number, centre in enumerate(sites):
-        covering(number / len(sites))
-        lay(search.best(centre, rng), canvas, outer)
-    for centre in _gaps(canvas):
-        covering(1)
-        lay(search.best(centre, rng), canvas, outer)
-    _repair(search, repairs, rng, repairing)
+    covering, repairing = reporter.with_preview(lambda: colours[canvas.origins]).split([len(sites), tries / 2])
+    _cover(Search(canvas, outer, effort.shortlist, steering), sites, rng, covering)
+    for (size, share), step in zip(REPAIRS, repairing.split([share for _, share in REPAIRS]), strict=True):
+        if tries:
+            search = Search(canvas, max(min(3, outer), round(size * outer)), effort.shortlist, steering)
+            _repair(search, round(share * tries), rng, step)
     return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
 
 
+def _cover(search: Search, sites: list[Array], rng: np.random.Generator, reporter: Reporter) -> None:
+    for number, centre in enumerate(chain(sites, _gaps(search.canvas))):
+        reporter(number / len(sites))
+        lay(search.best(centre, rng), search.canvas, search.outer)
+
+
 def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
+    """A piece is kept only if it lowers the energy."""
     canvas, order = search.canvas, Order(search.canvas)
     disorder = order.cost()
     for number, centre in zip(range(tries), _worst_seams(canvas, search.outer, rng), strict=False):

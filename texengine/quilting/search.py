@@ -1,6 +1,7 @@
 """The piece that does most good at one place. A plan's energy is
 
     sum over seams of their cost  +  sum over cells of (reuse + guide + UNCOVERED if empty)  +  sum over pieces of steering
+      +  disorder
 
 as in Kwatra et al. 2003 (doi:10.1145/882262.882264), with mismatches between features, and with a cost for reuse like
 that of Kaspar et al. 2015 (doi:10.1111/cgf.12565). Every source is screened on coarse rings, and the best few are cut out.
@@ -27,6 +28,7 @@ FORBIDDEN = 1e7
 SWERVE = 0.15 * USUAL  # for each cell that a seam runs inward or outward
 SCREENED_RINGS = 10
 CONTINUING = 1 / 16  # of the exemplar's width: a source this near to carrying on a neighbour would only enlarge it
+CORE = 0.3  # of the outer radius: the least that a piece reaches
 NOMINAL = 0.6  # of the outer radius: the disc that stands for a piece until it is cut out
 
 
@@ -38,7 +40,9 @@ class Piece(NamedTuple):
 
 
 class Search:
-    def __init__(self, canvas: Canvas, inner: int, outer: int, shortlist: int, steering: Steering) -> None:
+    def __init__(self, canvas: Canvas, outer: int, shortlist: int, steering: Steering) -> None:
+        """`outer` is the most that a piece reaches from its centre, in cells."""
+        inner = max(1, round(CORE * outer))
         self.canvas, self.cells, self.outer = canvas, canvas.cells, outer
         self.shortlist, self.steering, self.reuse = shortlist, steering, Reuse(canvas)
         self.rings = Rings(inner, outer, 1)

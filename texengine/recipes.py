@@ -106,10 +106,12 @@ REFINEMENT = Recipe(
 # Pulles's case 4 (section 4.1), with a loss that converges sooner and a target that suits the hole's place.
 NEURAL_FILL = Recipe(fading("whitened-gram", FOUR_BLOCKS, 8), evaluations=(90, 70), local=True)
 
-# The default synthesis. Zero padding or a fourth scale would score better, but only by rebuilding the exemplar in
+# The neural synthesis. Zero padding or a fourth scale would score better, but only by rebuilding the exemplar in
 # place, much the same for every seed.
 TWO_SIZES = (*THREE_BLOCKS, "relu1_1/2", "relu2_1/2", "relu3_1/2")
 SYNTHESIS = Recipe((Term("whitened-gram", 1, TWO_SIZES), Term("spectrum", 0.3)), evaluations=(70, 60, 100), history=20)
+# The default synthesis's new pixels, from noise that has the right spectrum already.
+FRESH_GRAIN = Recipe((Term("whitened-gram", 1, THREE_BLOCKS),), evaluations=(8, 16), match_histogram=True)
 
 # The papers, at their full count of iterations. docs/papers.md lists where they depart from them.
 GRAM = Term("gram")

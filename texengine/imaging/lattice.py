@@ -8,14 +8,15 @@ from itertools import combinations
 import numpy as np
 from scipy import fft, ndimage
 
-from . import Array
-from .periods import SHORTEST
+from . import Array, Shape
 from .pyramid import local_mean
 
+SHORTEST = 4  # pixels in a period
 REGULAR = 0.4  # the mean correlation of a pattern with itself, over all its lattice's steps
 CANDIDATES = 8  # of the highest peaks, and as many of the nearest
 FINENESS = 0.15  # a cell of half the area may correlate a tenth less
 DIP = 0.9  # of the correlation at a step, the most that it may be half way there
+LEAST_STRAIN, MOST_STRAIN = 0.005, 1 / 6
 LEAST_SINE = 0.85  # the two shortest steps of any lattice are 60 to 120 degrees apart
 
 
@@ -23,12 +24,28 @@ def find_lattice(image: Array, sample: Array) -> Array | None:
     """Two steps, each a row of (down, across), if the pattern repeats both ways within half the image."""
     likeness = autocorrelation(_pattern(image, sample), sample)
     pairs = [np.array(pair, float) for pair in combinations(_peaks(likeness), 2)]
-    fitted = [_fitted(steps, likeness) for steps in pairs if _are_shortest(steps)]
+    fitted = [_fitted(steps, likeness, (1, 2, 4, 8)) for steps in pairs if _are_shortest(steps)]
     regular = [(steps, score) for steps, score in fitted if score > REGULAR and _dips_between(steps, likeness)]
     if not regular:
         return None
     steps, _ = max(regular, key=lambda fit: fit[1] / abs(np.linalg.det(fit[0])) ** FINENESS)
-    return steps
+    return _fitted(steps, likeness, (8, 16, 32, 64))[0]
+
+
+def slip(lattice: Array, length: int, axis: int) -> Array:
+    """The shortest way, down and across, to a point of the lattice from `length` pixels along an axis."""
+    counts = length * np.linalg.inv(lattice)[axis]
+    ways = (np.floor(counts) + np.argwhere(np.ones((2, 2))) - counts) @ lattice
+    return ways[np.linalg.norm(ways, axis=1).argmin()]
+
+
+def closing_strain(lattice: Array, shape: Shape) -> Array | None:
+    """The stretch and shear that fit the lattice to a tile: the pattern at `place @ strain` belongs at `place`.
+
+    None if the joins between pieces can make up the difference, or if it would take too much.
+    """
+    change = np.array([slip(lattice, length, axis) / length for axis, length in enumerate(shape)])
+    return np.eye(2) + change if LEAST_STRAIN < np.abs(change).max() <= MOST_STRAIN else None
 
 
 def _pattern(image: Array, sample: Array) -> Array:
@@ -77,11 +94,11 @@ def _dips_between(steps: Array, likeness: Array) -> bool:
     return bool(between.max() < DIP * at_steps.mean())
 
 
-def _fitted(steps: Array, likeness: Array) -> tuple[Array, float]:
+def _fitted(steps: Array, likeness: Array, reaches: tuple[int, ...]) -> tuple[Array, float]:
     """The steps to a fraction of a pixel, from the peaks at their multiples, and the mean height of those peaks."""
     middle, nudges = np.array(likeness.shape) // 2, np.argwhere(np.ones((3, 3))) - 1
     score = 0.0
-    for reach in (1, 2, 4, 8):  # each fit finds the farther peaks for the next
+    for reach in reaches:  # each fit finds the farther peaks for the next
         counts = np.argwhere(np.ones((2 * reach + 1,) * 2)) - reach
         counts = counts[counts.any(1) & (np.abs(counts @ steps) < middle - 1).all(1)]
         if len(counts) < 6:  # any two peaks fit some lattice, but not their sum as well

@@ -1,22 +1,20 @@
 """Regular patterns that the image's edge cuts in mid-period, and the stretch that closes them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy import fft, ndimage
 
 from . import Array, Shape
+from .lattice import SHORTEST
 from .picture import Picture, from_unit, to_unit
 from .pyramid import resize
 from .regions import Wrap
-from .stepped import can_be_blended
 
 LINES = 256  # that are looked at
 REGULAR = 0.55  # the correlation of a pattern with itself, one period on
 MOST_STRETCH = 0.1
 PRECISION = 0.005  # of a period; within it, a whole number of pixels is likelier
-SHORTEST = 4  # pixels in a period
 
 
 def period(picture: Picture, axis: int) -> float | None:
@@ -46,29 +44,6 @@ def _summit(values: Array, near: int, reach: int) -> float:
     top = near - reach + int(values[near - reach : near + reach + 1].argmax())
     before, at, after = values[top - 1 : top + 2]
     return top + float(np.clip((after - before) / max(2 * (2 * at - before - after), 1e-9), -0.5, 0.5))
-
-
-def closed(picture: Picture, axis: int, period: float, band: int) -> Picture:
-    """With `band` pixels at either end stretched or squeezed, so that it holds a whole number of periods."""
-    length = picture.shape[axis]
-    missing = round(length / period) * period - length
-    if abs(missing) < 0.5:
-        return picture
-    places = np.r_[:band, length - band : length]
-    outward = np.r_[-np.arange(band, 0, -1), np.arange(1, band + 1)] / (band + 0.5)
-    sources = places + missing / 2 * outward
-    sources += period * ((sources < 0).astype(int) - (sources > length - 1))  # past the edge, the pattern goes on
-
-    data = np.moveaxis(picture.data.copy(), axis, 0)
-    strips = data[np.rint(sources).astype(int)]
-    # Alpha and passes keep to the nearest pixel, as a picture in a few colours does.
-    if can_be_blended(picture, picture.finite()):
-        first = np.minimum(sources.astype(int), length - 2)
-        before, after = (to_unit(data[first + step, :, : picture.colours]) for step in (0, 1))
-        share = (sources - first).astype(np.float32)[:, None, None]
-        strips[..., : picture.colours] = from_unit(before + share * (after - before), data.dtype)
-    data[places] = strips
-    return replace(picture, data=np.moveaxis(data, 0, axis))
 
 
 def in_whole_periods(periods: Sequence[float | None], lattice: Array | None, shape: Shape, wrap: Wrap) -> Shape:

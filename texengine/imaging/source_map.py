@@ -1,6 +1,6 @@
 """Where each new pixel comes from: the one result of the methods that rearrange their exemplar."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -31,6 +31,9 @@ class SourceMap:
         codes = np.ascontiguousarray(offsets, np.int32).view(np.int64)[..., 0]
         distinct = np.unique(codes[np.diff(codes, prepend=~codes[:, :1]) != 0])  # one code from each run will do
         return cls(np.searchsorted(distinct, codes), shift(distinct[:, None].view(np.int32)))
+
+    def with_sources_moved(self, down: int, across: int) -> "SourceMap":
+        return replace(self, transforms=shift((down, across)) @ self.transforms)
 
     def origins(self) -> Array:
         """(H, W, 2): the pixel of the exemplar that is nearest to each cell's source."""

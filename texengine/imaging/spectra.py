@@ -1,4 +1,4 @@
-"""Preparing an image for a Fourier transform, which takes its opposite edges for neighbours."""
+"""An image's spectrum, though a Fourier transform takes its opposite edges for neighbours, and noise that has it."""
 
 import numpy as np
 from scipy import fft, ndimage
@@ -40,3 +40,15 @@ def spot(exemplar: Array, valid: Array | None, shape: Shape, *, periodic: bool =
     part = (part - (part * window).sum((0, 1)) / window.sum()) * window
     part *= np.sqrt(shape[0] * shape[1] / np.square(window).sum())
     return np.pad(part, [(0, shape[0] - part.shape[0]), (0, shape[1] - part.shape[1]), (0, 0)])
+
+
+def filtered_noise(
+    exemplar: Array, valid: Array, shape: Shape, rng: np.random.Generator, *, keep_modulus: bool = True
+) -> Array:
+    """Random phase noise, which has the exemplar's Fourier modulus, or spot noise, which has it on average."""
+    # White noise's transform has the symmetries that keep the result real. All channels share it.
+    noise = fft.rfft2(rng.standard_normal(shape, np.float32), norm="ortho")
+    if keep_modulus:
+        noise /= np.maximum(np.abs(noise), 1e-20)
+    spectrum = fft.rfft2(spot(exemplar, valid, shape), axes=(0, 1)) * noise[..., None]
+    return fft.irfft2(spectrum, shape, axes=(0, 1)) + exemplar[valid].mean(0)

@@ -1,4 +1,4 @@
-"""The default synthesis: a plan of large pieces of the exemplar, which `quilting/` makes."""
+"""The default synthesis: a plan of large pieces of the exemplar, and new pixels where it is only grain."""
 
 from dataclasses import replace
 
@@ -6,18 +6,24 @@ import numpy as np
 
 from ..errors import note
 from ..imaging import Array
+from ..imaging.compositing import Compositor
+from ..imaging.excerpt import excerpt
 from ..imaging.lattice import find_lattice
+from ..imaging.membrane import membrane
+from ..imaging.regions import side_by_side
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
 from ..neural.filters import load_filters
 from ..options import Settings
 from ..progress import Reporter
 from ..quilting.blending import exemplars, interlocked
-from ..quilting.planner import Effort, plan
+from ..quilting.planner import Effort, lane_axis, plan
+from . import fresh_grain
 
 DRAFT = Effort(cells=1100, shortlist=1, repairs=0, repairs_a_piece=0)
 STANDARD = Effort(cells=6500, shortlist=8, repairs=280, repairs_a_piece=32)
 BEST = Effort(cells=6500, shortlist=24, repairs=4000, repairs_a_piece=100)
+SMALLEST_EXCERPT = 256  # pixels along a side
 
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | SourceMap:
@@ -32,14 +38,20 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
         )
     if scene.splits:
         return _blend(scene, settings, rng, reporter)
+    may_be_new = not needs_plan and settings.quality != "draft" and lane_axis(scene) is None
+    if may_be_new and fresh_grain.helps(scene, settings):
+        return _with_fresh_grain(scene, settings, rng, reporter)
     return _plan(scene, settings, rng, reporter)
 
 
 def _plan(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
-    network = (
-        None if settings.quality == "draft" else lambda im, m: load_filters(settings.weights).features(im, "relu3_1", m)
-    )
-    return plan(scene, settings.by_quality(DRAFT, STANDARD, BEST), network, settings.patch_size, rng, reporter)
+    """A small result is planned on a part of a large exemplar, whose cells are then finer."""
+    box = excerpt(scene.exemplar, scene.sample, max(SMALLEST_EXCERPT, 2 * max(scene.hole.shape)))
+    maps = None if scene.maps is None else scene.maps[box.slices]
+    part = replace(scene, exemplar=scene.exemplar[box.slices], sample=scene.sample[box.slices], maps=maps)
+    network = None if settings.quality == "draft" else load_filters(settings.weights).features
+    planned = plan(part, settings.by_quality(DRAFT, STANDARD, BEST), network, settings.patch_size, rng, reporter)
+    return planned.with_sources_moved(box.top, box.left)
 
 
 def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
@@ -47,3 +59,17 @@ def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter:
     steps = reporter.split([1] * len(parts))
     layers = [_plan(part, settings, rng, step) for part, step in zip(parts, steps, strict=True)]
     return interlocked(scene, layers, rng)
+
+
+def _with_fresh_grain(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
+    """A large result is laid out from the exemplar and the new pixels together. Grain needs only a draft's care."""
+    if scene.hole.size <= fresh_grain.SIDE**2:
+        return fresh_grain.grow(scene, settings, rng, reporter)
+    growing, planning = reporter.split([4, 1])
+    small = replace(scene, hole=np.ones((fresh_grain.SIDE,) * 2, bool), wrap=True)
+    fresh = fresh_grain.grow(small, settings, rng, growing.with_preview())
+    pool = replace(
+        scene, exemplar=side_by_side([scene.exemplar, fresh]), sample=side_by_side([scene.sample, small.hole])
+    )
+    planned = _plan(pool, replace(settings, quality="draft"), rng, planning)
+    return Compositor(planned, pool.sample.shape, scene.edges).draw(membrane(pool.exemplar, pool.sample), smooth=False)

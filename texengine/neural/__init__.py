@@ -1,1 +1,1 @@
-"""Networks, losses and the loop that joins them. All but the critic, and what it uses, import torch."""
+"""Networks, losses and the loop that joins them. All but the critic and the plain filters import torch."""

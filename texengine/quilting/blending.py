@@ -16,7 +16,6 @@ from ..imaging.pyramid import blurred_within, resize
 from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.source_map import SourceMap
-from ..imaging.warp import shift
 
 BLOTCH = 1 / 5  # of the largest exemplar's side: the standard deviation of the broad field's blur
 CELLS = 6  # of that field, along such a distance
@@ -54,7 +53,7 @@ def interlocked(scene: Scene, layers: Sequence[SourceMap], rng: np.random.Genera
     labels, transforms = np.zeros(shape, np.int32), np.zeros((0, 3, 3))
     for number, (layer, box) in enumerate(zip(layers, boxes, strict=True)):
         np.copyto(labels, layer.labels + len(transforms), where=highest == number)
-        transforms = np.concatenate([transforms, shift((box.top, box.left)) @ layer.transforms])
+        transforms = np.concatenate([transforms, layer.with_sources_moved(box.top, box.left).transforms])
     return SourceMap(labels, transforms)
 
 

@@ -23,7 +23,8 @@ from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
 from .outlines import Outlines
 
 USUAL, WORST = 32, 255  # the mismatch of two cells taken at random, and the most that a byte holds
-HIDDEN, CROSSING, DANGLING = 0.4, USUAL, 5 * USUAL
+HIDDEN, SHARED = 0.4, 0.55
+CROSSING, DANGLING = USUAL, 5 * USUAL
 FRONTIER = USUAL // 2  # beside a part of the canvas that is still empty, where there will be a seam
 DIRECTIONS = 4  # of a seam, each with a table of its own
 FEWEST = 24  # cells along a side, for which a small exemplar has cells that are finer than the network's features
@@ -85,7 +86,7 @@ class Cells:
 def seam_cost(mismatch: Array, one_side: tuple[Array, Array], other_side: tuple[Array, Array]) -> Array:
     """Each side has its outline along the seam, and across it."""
     (along, across), (other_along, other_across) = one_side, other_side
-    costs = mismatch * np.minimum(1 - HIDDEN * along, 1 - HIDDEN * other_along)
+    costs = mismatch * (1 - HIDDEN * np.maximum(along, other_along) - SHARED * np.minimum(along, other_along))
     costs += np.maximum(CROSSING * across, CROSSING * other_across)
     costs += DANGLING * np.square(across - other_across)
     return costs

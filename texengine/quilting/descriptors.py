@@ -11,8 +11,8 @@ from ..imaging import Array, Shape
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import blurred_within, resize, resize_mask
 
-Network = Callable[[Array, Array], Array]  # from an image and its mask to features
-STRIDE = 4  # pixels between the network's features
+Network = Callable[[Array, str, Array], Array]  # from an image, a layer and a mask to features
+LAYER, STRIDE = "relu3_1", 4  # and the pixels between its features
 NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 1.0
 MAPS_WEIGHT = 0.5  # all further maps together, where the colour's is 1
 LEAST_VARIANCE = 1e-4  # so that the noise of a flat map is not made to count
@@ -46,7 +46,7 @@ def _parts(image: Array, sample: Array, grid: Shape, network: Network | None) ->
 def _features(image: Array, sample: Array, shown: Shape, grid: Shape, network: Network) -> Array:
     """Of the image at the size `shown`. Square roots, at unit length, keep strong edges from drowning the rest."""
     shown = STRIDE * max(2, round(shown[0] / STRIDE)), STRIDE * max(2, round(shown[1] / STRIDE))
-    roots = np.sqrt(network(_as_rgb(resize(image, shown)), resize_mask(sample, shown) > 0.5))
+    roots = np.sqrt(network(_as_rgb(resize(image, shown)), LAYER, resize_mask(sample, shown) > 0.5))
     return resize(roots / (np.linalg.norm(roots, axis=2, keepdims=True) + np.float32(1e-6)), grid)
 
 

@@ -1,10 +1,11 @@
 """The piece that does most good at one place. A plan's energy is
 
-    sum over seams of their cost  +  sum over cells of (reuse + guide + UNCOVERED if empty)  +  sum over pieces of steering
-      +  disorder
+    sum over seams of their cost  +  sum over cells of (reuse + guide + UNCOVERED if empty)
+      +  sum over pieces of steering  +  disorder
 
 as in Kwatra et al. 2003 (doi:10.1145/882262.882264), with mismatches between features, and with a cost for reuse like
-that of Kaspar et al. 2015 (doi:10.1111/cgf.12565). Every source is screened on coarse rings, and the best few are cut out.
+that of Kaspar et al. 2015 (doi:10.1111/cgf.12565). Every source is screened on coarse rings, and the best few are cut
+out. Disorder is the whole canvas's, so the planner weighs it afterwards.
 """
 
 from typing import NamedTuple

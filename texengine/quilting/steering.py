@@ -84,7 +84,7 @@ class Steering:
 def lattice_waves(
     lattice: Array, sample: Array, shape: Shape, wrap: Wrap, spacing: float
 ) -> tuple[Array, Array] | None:
-    """A row for each family of the lattice's lines, in cycles a pixel down and across: on the exemplar, and on the canvas.
+    """A row for each family of the lattice's lines, in cycles a pixel down and across: on exemplar and canvas.
 
     Pieces that are held to these stay in step over the whole canvas, which their seams alone are too short to ensure.
     None where that would break the pattern: the sample lacks part of a period, or there are too few joins to close it.

@@ -14,6 +14,7 @@ from ..imaging.masks import as_selection
 from ..imaging.periods import period
 from ..imaging.picture import Picture
 from ..imaging.regions import side_by_side
+from ..imaging.resampling import Resampler
 from ..imaging.silhouette import has_alpha_pattern
 from .material import Material
 from .source import Source
@@ -54,8 +55,20 @@ class Exemplar:
             picture, chosen, splits = _side_by_side(picture, chosen, blend, with_air=with_air)
         source = Source.chosen(picture, chosen, with_air=with_air)
         source = source if blend else source.excerpt(SIDE)
-        maps = [replace(each, data=each.data[source.box.slices]) for each in (picture, *others)]
-        return cls(maps, source, splits, with_air)
+        return cls(_cut_to(source, [picture, *others]), source, splits, with_air)
+
+    def strained(self, strain: Array) -> "Exemplar":
+        """With what was at `place @ strain` moved to `place`, in all its maps."""
+        valid = self.source.valid
+        last = np.subtract(valid.shape, 1)
+        corners = (np.argwhere(np.ones((2, 2))) * last) @ np.linalg.inv(strain)
+        places = np.dstack(np.indices(np.ptp(corners, axis=0).astype(int) + 1)) + corners.min(0)
+        sources = places @ strain
+        inside = sources.clip(0, last)
+        chosen = (np.abs(sources - inside).max(2) < 0.5) & valid[tuple(np.rint(np.moveaxis(inside, -1, 0)).astype(int))]
+        pictures = [replace(each, data=Resampler(each, valid & each.finite()).at(inside)) for each in self.maps]
+        source = Source.chosen(pictures[0], chosen, with_air=self.with_air)
+        return replace(self, maps=_cut_to(source, pictures), source=source)
 
     def other_channels(self) -> Array | None:
         """One for each further map, or a normal map's two slopes. Each map is given the same contrast."""
@@ -76,6 +89,10 @@ class Exemplar:
     def is_followed(self) -> bool:
         """Something must agree with the colour, pixel for pixel."""
         return bool(len(self.maps) > 1 or self.with_air or self.maps[0].normals)
+
+
+def _cut_to(source: Source, pictures: Sequence[Picture]) -> list[Picture]:
+    return [replace(each, data=each.data[source.box.slices]) for each in pictures]
 
 
 def _side_by_side(

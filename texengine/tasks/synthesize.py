@@ -11,7 +11,7 @@ from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.compositing import Compositor
 from ..imaging.conversion import ImageLike, ImageT, as_picture
-from ..imaging.lattice import find_lattice
+from ..imaging.lattice import closing_strain, find_lattice
 from ..imaging.periods import in_whole_periods
 from ..imaging.pyramid import resize
 from ..imaging.regions import WRAPS, Box, Wrap
@@ -134,10 +134,9 @@ def synthesize(
         _require(name, "masked", not learnt.source.valid.all(), "learn from a sample mask or around transparency")
         _check_size(name, shape)
 
-    # A regular pattern is made in whole periods, and then stretched a little to the size that was asked for.
-    keeps_pattern = method in ("auto", "neural") and not further
-    lattice = find_lattice(learnt.source.rgb, learnt.source.valid) if keeps_pattern else None
-    made_shape = in_whole_periods(learnt.periods, lattice, shape, edges) if keeps_pattern else shape
+    made_shape, lattice = shape, None
+    if method in ("auto", "neural") and not further:
+        learnt, made_shape, lattice = _in_step(learnt, shape, edges)
     tone, reporter = ToneCurve(learnt.source.rgb), Reporter.of(options)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
     scene = replace(_scene(learnt, made_shape, edges, tone, guide), lattice=lattice)
@@ -152,6 +151,19 @@ def synthesize(
     results = _drawn(learnt, result, edges, tone, drawing.named("drawing"))
     reporter(1)
     return material.returned(pictures, [finished(*each, shape) for each in zip(pictures, results, strict=True)])
+
+
+def _in_step(learnt: Exemplar, shape: Shape, edges: Wrap) -> tuple[Exemplar, Shape, Array | None]:
+    """The exemplar, the shape to make and the lattice with which a regular pattern can wrap.
+
+    It is made in whole periods, and later stretched a little to the size that was asked for. What is still out of
+    step, as a slanted pattern is, is made up by straining the exemplar.
+    """
+    lattice = find_lattice(learnt.source.rgb, learnt.source.valid)
+    made_shape = in_whole_periods(learnt.periods, lattice, shape, edges)
+    if lattice is None or not all(edges) or (strain := closing_strain(lattice, made_shape)) is None:
+        return learnt, made_shape, lattice
+    return learnt.strained(strain), made_shape, lattice @ np.linalg.inv(strain)
 
 
 def _scene(learnt: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: ImageLike | None) -> Scene:

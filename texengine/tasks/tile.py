@@ -8,9 +8,9 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
+from ..imaging.closing import Closing
 from ..imaging.conversion import ImageT
 from ..imaging.lighting import levelled
-from ..imaging.periods import closed, period
 from ..imaging.regions import WRAPS
 from ..inputs import whole_number
 from ..options import Options, Settings
@@ -59,7 +59,7 @@ def tile(
     """Make the image repeat without a seam, by refilling `band` pixels at each edge. The rest is unchanged.
 
     band: a twelfth of the shorter side by default, and up to a quarter of it. A regular pattern that the edge
-        cuts in mid-period is stretched to close: within the band if one is given, or else within a quarter.
+        cuts in mid-period is bent to close: within the band if one is given, or else within a quarter.
     wrap: "x" or "y" to repeat only that way, and leave the other two edges alone.
     level_light: first take uneven light out of the whole image, though not out of its other maps.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
@@ -69,12 +69,11 @@ def tile(
     side = min(picture.shape)
     if side < 8:
         raise TexengineError(f"The image is only {side} pixels across; give one of at least 8x8, or use synthesize.")
-    reach = band  # over which a regular pattern may be stretched
+    in_quarters = band is None
     band = max(2, side // 12) if band is None else whole_number("band", band, 1, side // 4)
     pictures = [levelled(picture) if level_light else picture, *others]
-    for axis in np.flatnonzero(edges).tolist():
-        if found := period(pictures[0], axis):
-            pictures = [closed(each, axis, found, reach or picture.shape[axis] // 4) for each in pictures]
+    bent = (picture.shape[0] // 4, picture.shape[1] // 4) if in_quarters else (band, band)
+    pictures = list(map(Closing.of(pictures[0], edges, bent).applied_to, pictures))
 
     # Rolled by half, the four edges meet in a cross.
     down, right = np.floor_divide(picture.shape, 2) * edges

@@ -10,8 +10,8 @@ from texengine import synthesize
 from texengine.imaging.lattice import find_lattice
 from texengine.imaging.periods import in_whole_periods
 from texengine.imaging.regions import Wrap
-from texengine.methods import auto
-from texengine.patches.steering import by_lattice
+from texengine.methods import fresh_grain
+from texengine.quilting.steering import lattice_waves
 
 SLANTED, BRICKS = np.array([[5.3, 17.4], [17.4, -5.3]]), np.array([[10.0, -14], [10, 14]])
 WHOLE, BOTH, DRAFT = np.ones((128, 128), bool), Wrap(True, True), {"quality": "draft"}
@@ -55,7 +55,7 @@ def test_a_slanted_pattern_closes_across_the_edges_of_a_tile():
 
 
 def test_a_large_regular_pattern_is_not_mixed_with_the_networks(monkeypatch):
-    monkeypatch.setattr(auto, "_by_network", lambda *_: pytest.fail("the network ran"))
+    monkeypatch.setattr(fresh_grain, "grow", lambda *_: pytest.fail("the network ran"))
     assert worst_misstep(synthesize(dots(SLANTED), 500)) < 3
 
 
@@ -66,6 +66,6 @@ def test_bricks_close_after_an_even_number_of_courses():
 
 def test_patches_are_not_held_to_a_lattice_that_they_cannot_keep():
     def steering(sources=WHOLE, side=420):
-        return by_lattice(SLANTED, sources, (side, side), BOTH, step=30, variance=1)
+        return lattice_waves(SLANTED, sources, (side, side), BOTH, spacing=30)
 
     assert steering() and not steering(sources=WHOLE[:10]) and not steering(side=66)

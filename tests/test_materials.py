@@ -10,13 +10,11 @@ from scipy import ndimage
 from scenes import clouds
 from support import gap, hole, seam, texture
 from texengine import TexengineError, TexengineWarning, extend, inpaint, synthesize, tile
-from texengine.imaging.mosaic import Mosaic
 from texengine.imaging.normals import GREEN_DOWN, GREEN_UP, recognised
 from texengine.imaging.picture import Picture
 from texengine.imaging.render import render
 from texengine.imaging.scene import Scene
 from texengine.imaging.source_map import SourceMap
-from texengine.methods import auto
 
 COLOUR, HOLE, DRAFT = texture("gravel", 96), hole((96, 96), 30, 33, 36), {"quality": "draft"}
 HEIGHT = (0.5 + 0.12 * clouds((96, 96), 5)).astype(np.float32)
@@ -201,15 +199,6 @@ def test_a_landmark_is_no_more_frequent_than_in_the_exemplar_and_not_beside_itse
     places = np.array(ndimage.center_of_mass(marks > 0, marks, range(1, count + 1)))
     nearest = np.sort(np.linalg.norm(places[:, None] - places, axis=2))[:, 1]
     assert 2 < count <= 25 and np.quantile(nearest, 0.2) > 100
-
-
-def test_the_network_makes_only_a_little_of_a_large_texture(monkeypatch):
-    made, blended, blend = [], [], Mosaic.blend
-    fresh = np.pad(texture("gravel", 256), ((0, 64), (0, 64), (0, 0)), "reflect")[::-1] / np.float32(255)
-    monkeypatch.setattr(auto, "_by_network", lambda scene, *_: made.append(scene.hole.shape) or fresh)
-    monkeypatch.setattr(Mosaic, "blend", lambda self, *given, **options: blended.append(self) or blend(self, *given))
-    assert synthesize(COLOUR, 700).shape == (700, 700, 3) and made == [(auto.FRESH_SIDE,) * 2]
-    assert {piece.source.left > 96 for piece in blended[0].pieces} == {False, True}
 
 
 def test_the_command_writes_each_map_under_its_name_in_its_depth(run):

@@ -47,7 +47,7 @@ class Closing(NamedTuple):
         down, across = (self._displacements(picture.shape[axis], axis) for axis in (0, 1))
         data, resampler = picture.data.copy(), Resampler(picture, picture.finite())
         for top in range(0, len(data), ROWS):
-            rows, columns = np.nonzero(down[top : top + ROWS].any(1)[:, None] | across.any(1))
+            rows, columns = np.nonzero(np.logical_or.outer(down[top : top + ROWS].any(1), across.any(1)))
             rows += top
             sources = self._brought_inside(np.c_[rows, columns] + down[rows] + across[columns], picture.shape)
             data[rows, columns] = resampler.at(sources)

@@ -33,7 +33,7 @@ LOOKED_AT, SMALLEST = 128, 24  # pixels along a side
 
 
 def helps(scene: Scene, settings: Settings) -> bool:
-    area = np.count_nonzero(scene.sample)
+    area = int(scene.sample.sum())
     adds_little = min(scene.hole.size, area) > SIDE**2
     must_be_exact = scene.stepped or scene.lattice is not None
     if adds_little or must_be_exact or min(scene.sample.shape) < SMALLEST or is_smooth(scene.exemplar, scene.sample):

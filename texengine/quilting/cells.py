@@ -1,12 +1,13 @@
 """The exemplar as a grid of a few thousand cells, so that the cost of a seam between any two can be looked up.
 
     mismatch(a, b) = USUAL |descriptor(a) - descriptor(b)|^4
-    seam(a, b)     = mismatch(a, b) (1 - HIDDEN max(along(a), along(b)))
+                     + STEP |colour(a) - colour(b)|^2 / (variance(a) + variance(b))
+    seam(a, b)     = mismatch(a, b) (1 - HIDDEN max(along(a), along(b)) - SHARED min(along(a), along(b)))
                      + CROSSING max(across(a), across(b))  +  DANGLING (across(a) - across(b))^2
 
-`along` and `across` are the parts of a cell's outline that run with the seam and through it. So a seam goes around a
-stone if it can, and otherwise crosses its outline where the other side carries that on. The high power makes one cut
-stone cost more than a long, faint seam.
+The high power makes one cut stone cost more than a long, faint seam. A step in colour shows most where there is no
+grain to hide it, as in the middle of a brick. `along` and `across` are the parts of a cell's outline that run with the
+seam and through it. So a seam goes around a stone if it can, and else crosses its outline where the other side has one.
 """
 
 import math
@@ -23,8 +24,10 @@ from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
 from .outlines import Outlines
 
 USUAL, WORST = 32, 255  # the mismatch of two cells taken at random, and the most that a byte holds
-HIDDEN, SHARED = 0.4, 0.55
-CROSSING, DANGLING = USUAL, 5 * USUAL
+STEP = 0.6 * USUAL
+CALM = 0.025  # the least variance about a cell, as a share of the exemplar's
+HIDDEN, SHARED = 0.15, 0.6
+CROSSING, DANGLING = USUAL, 7 * USUAL
 FRONTIER = USUAL // 2  # beside a part of the canvas that is still empty, where there will be a seam
 DIRECTIONS = 4  # of a seam, each with a table of its own
 FEWEST = 24  # cells along a side, for which a small exemplar has cells that are finer than the network's features
@@ -59,7 +62,8 @@ class Cells:
         whole = Box(0, 0, rows, columns).scaled(self.side)
         layers, padded = [whole.cut_from(layer) for layer in layers], whole.cut_from(sample)
         self.colours = resize(blurred_within(layers[0], padded, self.side / 2), self.shape).reshape(self.count, -1)
-        self.mismatch = _mismatches(describe(layers, padded, self.valid, network).reshape(self.count, -1))
+        descriptors = describe(layers, padded, self.valid, network).reshape(self.count, -1)
+        self.mismatch = _mismatches(descriptors, *self._local_colours(channels))
         self.seams = self._seam_tables()
 
     def centre(self, cell: int) -> Array:
@@ -68,6 +72,15 @@ class Cells:
 
     def _middles(self, plane: Array) -> Array:
         return Box(0, 0, *self.shape).cut_from(plane[self.side // 2 :: self.side, self.side // 2 :: self.side])
+
+    def _local_colours(self, channels: Array) -> tuple[Array, Array]:
+        """Each cell's mean in all `channels`, and their variance about it."""
+        means, squares = (
+            self._middles(blurred_within(planes, self.sample, self.side / 2)).reshape(self.count, -1)
+            for planes in (channels, np.square(channels))
+        )
+        least = CALM * float(channels[self.sample].var(0).sum()) + LEAST_VARIANCE
+        return means, (squares - np.square(means)).sum(1).clip(0) + np.float32(least)
 
     def _seam_tables(self) -> Array:
         """(DIRECTIONS, cells + 2, cells + 2)"""
@@ -97,16 +110,23 @@ def direction(normal: Array) -> Array:
     return np.rint(normal * DIRECTIONS / np.pi).astype(np.intp) % DIRECTIONS
 
 
-def _mismatches(descriptors: Array) -> Array:
-    squares = np.square(descriptors).sum(1)
+def _mismatches(descriptors: Array, colours: Array, variances: Array) -> Array:
     table = np.zeros((len(descriptors) + 2,) * 2, np.uint8)
     for rows in _batches(len(descriptors), 256):
-        distances = (-2 * descriptors[rows]) @ descriptors.T
-        distances += squares
-        distances += squares[rows, None]
-        table[rows, :-2] = np.minimum(USUAL * np.square(distances) + 0.5, WORST)
+        costs = USUAL * np.square(_squared_distances(descriptors, rows))
+        costs += STEP * _squared_distances(colours, rows) / (variances[rows, None] + variances)
+        table[rows, :-2] = np.minimum(costs + 0.5, WORST)
     table[-2, :-2] = table[:-2, -2] = FRONTIER
     return table
+
+
+def _squared_distances(vectors: Array, rows: slice) -> Array:
+    """From some of the `vectors` to all of them."""
+    squares = np.einsum("ij,ij->i", vectors, vectors)
+    distances = (-2 * vectors[rows]) @ vectors.T
+    distances += squares
+    distances += squares[rows, None]
+    return distances
 
 
 def _batches(count: int, size: int = 32) -> list[slice]:

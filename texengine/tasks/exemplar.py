@@ -62,7 +62,7 @@ class Exemplar:
         valid = self.source.valid
         last = np.subtract(valid.shape, 1)
         corners = (np.argwhere(np.ones((2, 2))) * last) @ np.linalg.inv(strain)
-        places = np.dstack(np.indices(np.ptp(corners, axis=0).astype(int) + 1)) + corners.min(0)
+        places = np.moveaxis(np.indices(np.ptp(corners, axis=0).astype(int) + 1), 0, -1) + corners.min(0)
         sources = places @ strain
         inside = sources.clip(0, last)
         chosen = (np.abs(sources - inside).max(2) < 0.5) & valid[tuple(np.rint(np.moveaxis(inside, -1, 0)).astype(int))]

@@ -9,6 +9,8 @@ search       the energy, and the piece that lowers it most at one place
 rings        seams as closed paths about a piece's centre
 cutting      a piece's place and its seam, to the pixel
 reuse        the cost of showing a part of the exemplar again
+landmarks    the spots for which that cost is high
+order        the cost of losing the exemplar's long-range order
 steering     the costs of a guide, a lattice and a trim's lanes
 blending     several exemplars in one texture
 """

@@ -21,6 +21,7 @@ from ..imaging.membrane import membrane
 from ..imaging.pyramid import blurred_within, resize
 from ..imaging.regions import Box
 from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
+from .landmarks import find_landmarks
 from .outlines import Outlines
 
 USUAL, WORST = 32, 255  # the mismatch of two cells taken at random, and the most that a byte holds
@@ -61,7 +62,9 @@ class Cells:
 
         whole = Box(0, 0, rows, columns).scaled(self.side)
         layers, padded = [whole.cut_from(layer) for layer in layers], whole.cut_from(sample)
-        self.colours = resize(blurred_within(layers[0], padded, self.side / 2), self.shape).reshape(self.count, -1)
+        colours = resize(blurred_within(layers[0], padded, self.side / 2), self.shape)
+        self.colours = colours.reshape(self.count, -1)
+        self.landmarks = np.append(find_landmarks(colours, self.valid, self.span), [False, False])
         descriptors = describe(layers, padded, self.valid, network).reshape(self.count, -1)
         self.mismatch = _mismatches(descriptors, *self._local_colours(channels))
         self.seams = self._seam_tables()

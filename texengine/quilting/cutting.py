@@ -14,6 +14,7 @@ from .search import Piece
 
 BAND = 3  # cells to either side of the outline, in which the seam may run
 SWERVE = 0.05 * USUAL
+LEAST_RING = 4  # cells in radius; a smaller ring may cross no line, and would be fitted to the grain
 CHANCE = 0.15  # the share by which the best of a few shifts fits better though nothing has come into line
 
 _polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
@@ -22,8 +23,6 @@ _polar_grid = functools.lru_cache(maxsize=2)(polar_grid)
 def lay(piece: Piece, canvas: Canvas, outer: int) -> Callable[[], None]:
     """`outer` is the greatest radius of any piece, in cells. Returns a function that takes the piece away again."""
     sample = canvas.cells.sample
-    if canvas.lane_axis is not None:
-        piece.source[canvas.lane_axis] = piece.centre[canvas.lane_axis]
     piece = piece._replace(source=piece.source + _best_shift(piece, canvas))
     radii = _seam(piece, canvas)
 
@@ -38,7 +37,7 @@ def lay(piece: Piece, canvas: Canvas, outer: int) -> Callable[[], None]:
 def _best_shift(piece: Piece, canvas: Canvas) -> Array:
     """Up to half a cell, so that lines do not jog at the seam."""
     cells = canvas.cells
-    radii = piece.radii[:, None] + cells.side * np.array([-1, -0.5, 0, 0.5, 1])
+    radii = np.maximum(piece.radii, LEAST_RING * cells.side)[:, None] + cells.side * np.array([-1, -0.5, 0, 0.5, 1])
     down, across = polar_steps(angles(len(radii)), radii)
     old = canvas.at(piece.centre[0] + down, piece.centre[1] + across)
     there = old < canvas.empty
@@ -72,7 +71,8 @@ def _seam(piece: Piece, canvas: Canvas) -> Array:
     # The seam passes a pixel beyond an outline, so that its own side keeps the whole of it.
     new_side = np.roll(new_along, 1, 1), new_across * (old < canvas.empty)
     costs = seam_cost(mismatch, new_side, (np.roll(old_along, -1, 1), old_across))
-    costs += WORST * (~sampled & (old != canvas.outside)).cumsum(1)
+    unplanned = cells.landmarks[cells.of_pixel[new]] & (radii > outline[:, None])
+    costs += WORST * ((~sampled | unplanned) & (old != canvas.outside)).cumsum(1)
     costs -= USUAL / band * (old == canvas.empty).cumsum(1)  # to cover is better than to leave a gap
     _, path = cheapest_loop(costs[..., None].astype(np.float32), SWERVE)
     return radii[np.arange(len(radii)), path]

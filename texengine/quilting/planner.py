@@ -24,6 +24,7 @@ from .steering import Steering, lattice_waves
 SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.65, 0.25
 SPACING = 1.0  # of that radius, between the first pieces
 REPAIRS = ((1, 0.25), (0.45, 0.25), (0.2, 0.5))  # for each scale: a share of that radius, and of the tries
+SMALLEST = 5  # cells: the least such radius
 FLAW = 0.3  # of a scale's radius: the blur under which the worst seams are sought
 
 
@@ -57,7 +58,7 @@ def plan(
     _cover(Search(canvas, outer, effort.shortlist, steering), sites, rng, covering)
     for (size, share), step in zip(REPAIRS, repairing.split([share for _, share in REPAIRS]), strict=True):
         if tries:
-            search = Search(canvas, max(min(3, outer), round(size * outer)), effort.shortlist, steering)
+            search = Search(canvas, max(min(SMALLEST, outer), round(size * outer)), effort.shortlist, steering)
             _repair(search, round(share * tries), rng, step)
     return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
 

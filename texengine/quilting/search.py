@@ -90,7 +90,7 @@ class Search:
         pixels = (source[0] + steps[:, None]) * cells.sample.shape[1] + source[1] + steps
         gain = seams.sum() - self.canvas.seam_costs(np.where(taken, pixels, origins)).sum()
         gain += savings[chosen][taken].sum() - (placing[sources[chosen]] - placing.min())
-        return Piece(centre, source, radii * cells.side, float(gain))
+        return Piece(centre, self.steering.in_step(centre, source), radii * cells.side, float(gain))
 
     def _screened(self, old: Array, savings: Array) -> Array:
         """For every source, roughly: the cost of its best seam, less the `savings` that this encloses."""

@@ -38,6 +38,18 @@ class Steering:
             costs += LATTICE_WEIGHT * np.square(1 - np.cos(phases)).sum(1)
         return costs * disc.sum()
 
+    def in_step(self, centre: Array, source: Array) -> Array:
+        """The pixel near the `source`, the middle of a cell, that belongs at the `centre` exactly."""
+        exact = source.copy()
+        if (axis := self.canvas.lane_axis) is not None:
+            exact[axis] = centre[axis]
+        if self.waves is not None:
+            on_exemplar, on_canvas = self.waves
+            cycles = on_canvas @ centre - on_exemplar @ source
+            exact += np.rint(np.linalg.solve(on_exemplar, cycles - np.rint(cycles))).astype(int)
+        sample = self.canvas.cells.sample
+        return exact if (exact >= 0).all() and (exact < sample.shape).all() and sample[tuple(exact)] else source
+
     def guide_costs(self, centre: Array, radius: int) -> Callable[[Array], Array | float]:
         """From squares of cells about the `centre` to what each cell costs there."""
         if self.guide is None:

@@ -5,8 +5,8 @@ import pytest
 from scipy import ndimage
 
 from scenes import clouds
-from support import stripes, texture
-from texengine import synthesize
+from support import gap, stripes, texture
+from texengine import synthesize, tile
 from texengine.imaging.lattice import find_lattice
 from texengine.imaging.periods import in_whole_periods
 from texengine.imaging.regions import Wrap
@@ -52,6 +52,35 @@ def test_what_does_not_repeat_both_ways_has_no_lattice(image):
 def test_a_slanted_pattern_closes_across_the_edges_of_a_tile():
     result = synthesize(dots(SLANTED), 420, tile=True, **DRAFT)
     assert worst_misstep(np.pad(result, ((60, 60), (60, 60), (0, 0)), "wrap")) < 3
+
+
+def share_of_whole_dots(tile):
+    """Among those that lie where four copies meet."""
+    height, width = tile.shape[:2]
+    marks, _ = ndimage.label(np.tile(tile[..., 1] > 120, (2, 2)))
+    near_a_join = np.union1d(marks[height - 12 : height + 12, 10:-10], marks[10:-10, width - 12 : width + 12])[1:]
+    return (np.abs(np.bincount(marks.ravel())[near_a_join] / (np.pi * 4**2) - 1) < 0.3).mean()
+
+
+def lines_that_close(tile):
+    """The strength of the two waves that the lattice has. Where it is out of step, they spread to other frequencies."""
+    power = np.square(np.abs(np.fft.fft2(tile[..., 1] - tile[..., 1].mean())))
+    return np.sort(power.ravel())[-4:].sum() / power.sum()
+
+
+@pytest.mark.parametrize("side", [100, 150])
+def test_a_small_slanted_tile_keeps_one_lattice(side):
+    result = synthesize(dots(SLANTED), side, tile=True, **DRAFT)
+    assert lines_that_close(result) > 0.38 and share_of_whole_dots(result) == 1
+
+
+@pytest.mark.parametrize("width", [112, 121, 128])
+def test_tile_closes_a_slanted_pattern_in_every_map_and_leaves_the_middle(width):
+    image = dots(SLANTED)[:, :width]
+    result, (inverse,) = tile(image, maps=[255 - image], **DRAFT)
+    assert share_of_whole_dots(result) == 1 and worst_misstep(np.tile(result, (2, 2, 1))) < 4
+    assert gap(255 - inverse, result) < 1
+    np.testing.assert_array_equal(result[32:96, 32:-32], image[32:96, 32:-32])
 
 
 def test_a_large_regular_pattern_is_not_mixed_with_the_networks(monkeypatch):

@@ -17,12 +17,18 @@ EXEMPLAR = texture("fig", 48)
 
 
 @pytest.fixture(scope="module")
-def quick(tmp_path_factory):
+def small_vit(tmp_path_factory):
     path = tmp_path_factory.mktemp("vit") / "small.pth"
     with torch.random.fork_rng():
         torch.manual_seed(0)
         torch.save(VisionTransformer(32, 8, 2, 1, 64, 96, num_classes=5).state_dict(), path)
-    return {"iterations": 2, "vit_weights": path}
+    return path
+
+
+@pytest.fixture
+def quick(method, small_vit):
+    """Iterations would turn the default into the neural method."""
+    return {} if method == "auto" else {"iterations": 2, "vit_weights": small_vit}
 
 
 @pytest.mark.parametrize("method", SYNTHESIS_METHODS)

@@ -53,6 +53,13 @@ def test_filters_have_unit_mean_activation(network):
     assert means.max() < 1.001 and means.median() > 0.999
 
 
+def test_the_plain_filters_give_the_same_masked_features(network):
+    expected = network(IMAGE, ["relu3_1"], mask=MASK, pooling="max", padding="reflect")["relu3_1"].values
+    found = load_filters("bundled").features(IMAGE.numpy(), "relu3_1", MASK.numpy() > 0)
+    counted = MASK[2::4, 2::4] > 0
+    torch.testing.assert_close(torch.tensor(found)[counted], expected[counted], atol=1e-2, rtol=1e-3)
+
+
 @pytest.mark.parametrize("pooling", ["min", "max"])
 def test_masked_pixels_have_no_effect(network, pooling):
     other = torch.where(MASK[..., None] > 0, IMAGE, 1 - IMAGE)

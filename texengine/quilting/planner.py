@@ -133,7 +133,7 @@ def _worst_seams(canvas: Canvas, outer: int, rng: np.random.Generator) -> Iterat
     """Places near the worst seams, in rounds, without end. Each round looks at the canvas anew."""
     side, blur = canvas.cells.side, FLAW * outer
     modes = ["wrap" if wraps else "constant" for wraps in canvas.wrap]
-    rows, columns = (np.arange(side // 2, length + side, side) for length in canvas.shape)
+    rows, columns = (side // 2 + side * np.arange(-(-length // side) + 1) for length in canvas.shape)
     while True:
         costs = canvas.seam_costs(canvas.at(rows[:, None], columns))[:-1, :-1]
         costs = ndimage.gaussian_filter(costs, blur / 2, mode=modes)

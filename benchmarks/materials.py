@@ -14,18 +14,16 @@ from .peers import resynthesizer_texture
 
 
 def grow(side: int, maps: int = 0, quality: str = "standard") -> float:
-    colour = example("grass")
+    colour = example("gravel")
     others = [np.roll(colour, number, 2) for number in range(maps)]
-    if quality != "draft":
-        texengine.synthesize(colour, 32, iterations=1)  # loads torch and the weights
     seconds, (result, _) = timed(lambda: texengine.synthesize(colour, side, tile=True, maps=others, quality=quality))
-    keep(result, "materials", f"grass-{side}-{maps}-{quality}")
+    keep(result, "materials", f"gravel-{side}-{maps}-{quality}")
     return seconds
 
 
 def grow_by_resynthesizer(side: int) -> float:
-    seconds, result = timed(partial(resynthesizer_texture, example("grass"), side))
-    keep(result, "materials", f"grass-{side}-resynthesizer")
+    seconds, result = timed(partial(resynthesizer_texture, example("gravel"), side))
+    keep(result, "materials", f"gravel-{side}-resynthesizer")
     return seconds
 
 

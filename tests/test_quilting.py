@@ -10,7 +10,7 @@ from scipy import ndimage, signal
 
 from elements import flagstones, loose_ends, pebbles, share_of_broken_pebbles
 from scenes import clouds
-from support import gap, seam, texture
+from support import ROOT, gap, seam, texture
 from texengine import synthesize
 from texengine.imaging.compositing import Compositor
 from texengine.imaging.regions import Wrap
@@ -32,11 +32,18 @@ def share_copied(result, exemplar, side):
     )
 
 
+def share_of_red(image):
+    """Among the pebbles that the image's edge does not cut, since no others can be shown whole."""
+    labels, _ = ndimage.label(image.max(2) > 130)
+    at_the_edge = np.concatenate([labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel(), [0]])
+    return (image[~np.isin(labels, at_the_edge), 0] > 130).mean()
+
+
 def test_pebbles_stay_whole_and_in_their_shares():
     exemplar = pebbles()
     result = synthesize(exemplar, 320, tile=True)
     assert share_of_broken_pebbles(result) < 0.12 and seam(result) < 1.1
-    np.testing.assert_allclose((result > 130).mean((0, 1)), (exemplar > 130).mean((0, 1)), rtol=0.2)
+    assert share_of_red(result) == pytest.approx(share_of_red(exemplar), abs=0.08)
 
 
 def test_joints_are_joined_up():
@@ -102,7 +109,7 @@ def test_grain_is_made_anew_but_not_for_a_set_or_a_draft():
 def test_a_scrap_with_faint_shapes_is_made_anew_only_if_it_would_repeat_often(monkeypatch, side, renewed):
     grown = []
     monkeypatch.setattr(fresh_grain, "grow", lambda scene, *_: grown.append(scene) or np.zeros((*scene.hole.shape, 3)))
-    synthesize(texture("grass", 64), side)
+    synthesize(texture("grass", 96), side)
     assert bool(grown) == renewed
 
 
@@ -115,9 +122,9 @@ def test_a_large_result_is_laid_out_from_the_exemplar_and_a_little_new_grain(mon
 
 
 def test_a_plan_does_not_wait_for_torch():
-    script = "import sys, texengine, support; texengine.synthesize(support.texture('gravel', 64)); print('torch' in sys.modules)"
-    printed = subprocess.run([sys.executable, "-c", script], cwd=__file__.rpartition("test_")[0], capture_output=True)
-    assert printed.stdout.strip() == b"False"
+    code = "import sys, texengine, support; texengine.synthesize(support.texture('gravel', 64))"
+    done = subprocess.run([sys.executable, "-c", f"{code}; sys.exit('torch' in sys.modules)"], cwd=ROOT / "tests")
+    assert done.returncode == 0
 
 
 @pytest.mark.parametrize("wrap", [Wrap(), Wrap(across=True), Wrap(down=True), Wrap(True, True)])

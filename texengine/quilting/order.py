@@ -14,7 +14,7 @@ from .cells import USUAL
 
 WEIGHT = 3 * USUAL  # for each of the exemplar's cells, and less on a canvas that has more
 REACH = 0.25  # the longest shift, in widths of the exemplar
-LARGEST = 5  # times the exemplar's area; a larger canvas is a fair sample by itself
+LARGEST = 2.5  # times the exemplar's area; a larger canvas is a fair sample by itself
 LIKELY_CHANGE = 0.008  # of the RMS, by one piece
 
 

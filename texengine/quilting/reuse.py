@@ -12,7 +12,7 @@ from ..imaging import Array
 from .canvas import Canvas
 from .cells import USUAL
 
-REUSE, LANDMARK = 0.025 * USUAL, 50 * USUAL
+REUSE, LANDMARK = 0.05 * USUAL, 50 * USUAL
 MEMORY = 0.8  # the Gaussian's standard deviation, in widths of the exemplar
 
 

@@ -45,7 +45,7 @@ class Settings:
     )
     iterations: int | None = _option("int", None, "Iterations", "Iterations at each scale.", bounds=(1, 100_000))
     patch_size: int | None = _option(
-        "int", None, "Patch size", "The side of a patch, for the survey's patch methods.", bounds=(3, 512)
+        "int", None, "Patch size", "The side of a patch, for the methods that copy patches.", bounds=(3, 512)
     )
     mask_pooling: Any = _option(
         "choice", "min", "Mask pooling", "How masks pass through the network.", choices={"min": "", "max": ""}

@@ -58,6 +58,12 @@ def test_a_guide_says_which_exemplar_goes_where():
     assert (is_green(result) == disc.repeat(8, 0).repeat(8, 1)).mean() > 0.95
 
 
+def test_a_border_is_softened_and_gains_no_specks():
+    ragged = RED // 2 + texture("gravel", 96) // 16
+    red = synthesize(ragged, 200, blend=GREEN, quality="draft")[..., 0].astype(float)
+    assert np.abs(np.diff(red)).max() < 0.75 * np.ptp(red)
+
+
 def test_smooth_maps_meet_in_a_slope():
     low, high = (np.float32(level) + 0.02 * clouds((128, 128), 6).astype(np.float32) for level in (0.3, 0.7))
     result = synthesize(low, 200, blend=high)

@@ -5,10 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+from elements import flagstones, loose_ends, pebbles, share_of_broken_pebbles
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
-from elements import flagstones, loose_ends, pebbles, share_of_broken_pebbles
 from scenes import clouds
 from support import ROOT, gap, seam, texture
 from texengine import synthesize

@@ -17,13 +17,14 @@ from .regions import Wrap
 from .source_map import SourceMap
 
 REACH = 6  # pixels
-SOFTENING = 0.25  # of a step, that the pixel on either side takes
+SOFTNESS = 0.7  # pixels, of the border between two exemplars
 
 
 class Compositor:
     def __init__(self, plan: SourceMap, exemplar_shape: Shape, wrap: Wrap, splits: tuple[int, ...] = ()) -> None:
         """`splits` are the columns at which further exemplars begin."""
         self.wrap, self.width, self.splits = wrap, exemplar_shape[1], splits
+        self.modes = ["wrap" if wraps else "reflect" for wraps in wrap]
         rows, columns = np.moveaxis(plan.origins(), -1, 0)
         self.origins = rows * self.width + columns
         self.seams = [self._seams(axis) for axis in (0, 1)]
@@ -43,24 +44,27 @@ class Compositor:
         return drawn
 
     def _with_slopes_joined(self, plane: Array) -> Array:
-        copied, modes = self.copy(plane), ["wrap" if wraps else "reflect" for wraps in self.wrap]
+        copied = self.copy(plane)
         curvature = ndimage.laplace(np.pad(plane, 1, "reflect", reflect_type="odd"))[1:-1, 1:-1]
-        return copied + self._solved(ndimage.laplace(copied, mode=modes) - self.copy(curvature))
+        return copied + self._solved(ndimage.laplace(copied, mode=self.modes) - self.copy(curvature))
 
     def _with_steps_joined(self, plane: Array) -> Array:
-        values, copied = plane.ravel(), self.copy(plane).ravel()
-        divergence = np.zeros(self.origins.size, np.float32)
+        values, divergence = plane.ravel(), np.zeros(self.origins.size, np.float32)
+        borders = []  # between two exemplars, where the step is meant
         for axis, (first, second) in enumerate(self.seams):
             before, after = self.origins.ravel()[first], self.origins.ravel()[second]
             onward = np.diff(plane, axis=axis, append=plane.take([-1], axis)).ravel()[before]
             backward = np.diff(plane, axis=axis, prepend=plane.take([0], axis)).ravel()[after]
-            excess = values[after] - values[before] - (onward + backward) / 2
-            # Where two exemplars meet, the step is meant, and is only softened.
             meant = np.digitize(before % self.width, self.splits) != np.digitize(after % self.width, self.splits)
-            for target, change in ((divergence, excess * ~meant), (copied, SOFTENING * excess * meant)):
-                target[first] += change
-                target[second] -= change
-        return copied.reshape(self.origins.shape) + self._solved(divergence.reshape(self.origins.shape))
+            excess = (values[after] - values[before] - (onward + backward) / 2) * ~meant
+            divergence[first] += excess
+            divergence[second] -= excess
+            borders += [first[meant], second[meant]]
+        joined = self.copy(plane) + self._solved(divergence.reshape(self.origins.shape))
+        if self.splits:
+            pixels = np.concatenate(borders)
+            joined.put(pixels, ndimage.gaussian_filter(joined, SOFTNESS, mode=self.modes).take(pixels))
+        return joined
 
     def _seams(self, axis: int) -> tuple[Array, Array]:
         """The canvas's pixels on either side of every seam that crosses this axis, by number."""

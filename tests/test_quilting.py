@@ -32,18 +32,16 @@ def share_copied(result, exemplar, side):
     )
 
 
-def share_of_red(image):
-    """Among the pebbles that the image's edge does not cut, since no others can be shown whole."""
-    labels, _ = ndimage.label(image.max(2) > 130)
-    at_the_edge = np.concatenate([labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel(), [0]])
-    return (image[~np.isin(labels, at_the_edge), 0] > 130).mean()
-
-
-def test_pebbles_stay_whole_and_in_their_shares():
+def test_pebbles_stay_whole():
     exemplar = pebbles()
     result = synthesize(exemplar, 320, tile=True)
     assert share_of_broken_pebbles(result) < 0.12 and seam(result) < 1.1
-    assert share_of_red(result) == pytest.approx(share_of_red(exemplar), abs=0.08)
+
+
+def test_a_plain_part_does_not_crowd_out_a_busy_one():
+    exemplar = texture("gravel", 128).copy()
+    exemplar[:, :64] = 128, 100, 100
+    assert (np.ptp(synthesize(exemplar, 320), axis=2) > 14).mean() == pytest.approx(0.5, abs=0.12)
 
 
 def test_joints_are_joined_up():
@@ -85,10 +83,10 @@ def test_a_result_of_the_exemplars_size_has_its_small_parts_but_no_large_one():
 def test_a_small_result_has_the_exemplars_broad_light_and_dark():
     def breadth(image):
         grey = image.mean(2) - image.mean()
-        return (grey[:, 24:] * grey[:, :-24]).mean() / grey.var()
+        return np.array([(grey[:, 24:] * grey[:, :-24]).mean(), (grey[24:] * grey[:-24]).mean()]) / grey.var()
 
     exemplar = (texture("gravel", 128) * np.linspace(0.25, 1, 128)[:, None]).astype(np.uint8)
-    assert np.mean([breadth(synthesize(exemplar, seed=seed)) for seed in range(3)]) > 0.75 * breadth(exemplar)
+    assert max(np.abs(breadth(synthesize(exemplar, seed=seed)) - breadth(exemplar)).max() for seed in range(3)) < 0.09
 
 
 def test_a_small_result_from_a_large_exemplar_comes_from_a_typical_part_of_it():

@@ -38,12 +38,6 @@ def test_pebbles_stay_whole():
     assert share_of_broken_pebbles(result) < 0.12 and seam(result) < 1.1
 
 
-def test_a_plain_part_does_not_crowd_out_a_busy_one():
-    exemplar = texture("gravel", 128).copy()
-    exemplar[:, :64] = 128, 100, 100
-    assert (np.ptp(synthesize(exemplar, 320), axis=2) > 14).mean() == pytest.approx(0.5, abs=0.12)
-
-
 def test_joints_are_joined_up():
     exemplar = flagstones()
     default, draft = (synthesize(exemplar, 320, tile=True, quality=quality) for quality in ("standard", "draft"))

@@ -21,9 +21,9 @@ from .steering import Steering, lattice_waves
 
 # The most that a piece reaches from its centre, in widths of the exemplar. A result of the exemplar's own size has
 # smaller pieces than a large one, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.75, 0.25
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.65, 0.25
 SPACING = 1.0  # of that radius, between the first pieces
-REPAIRS = ((1, 0.35), (0.4, 0.2), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
+REPAIRS = ((1, 0.25), (0.45, 0.25), (0.2, 0.5))  # for each scale: a share of that radius, and of the tries
 SMALLEST = 5  # cells: the least such radius
 FLAW = 0.3  # of a scale's radius: the blur under which the worst seams are sought
 

@@ -42,7 +42,8 @@ TASKS = {
     "inpaint": lambda image, **options: inpaint(image, HOLE, **options),
     "tile": tile,
     "extend": lambda image, **options: extend(image, 130, **options),
-    "synthesize": lambda image, **options: synthesize(image, (200, 150), tile=True, **options),
+    # Along a shorter edge, one stone's outline can pass for a seam.
+    "synthesize": lambda image, **options: synthesize(image, (360, 270), tile=True, **options),
 }
 
 

@@ -16,6 +16,9 @@ from texengine.imaging.compositing import Compositor
 from texengine.imaging.regions import Wrap
 from texengine.imaging.source_map import SourceMap
 from texengine.methods import fresh_grain
+from texengine.quilting.canvas import Canvas
+from texengine.quilting.cells import Cells
+from texengine.quilting.reuse import Reuse
 
 SAND = (128 + 25 * clouds((96, 96), 0.8)[..., None] * (1, 0.9, 0.7)).clip(0, 255).astype(np.uint8)
 
@@ -32,10 +35,27 @@ def share_copied(result, exemplar, side):
     )
 
 
+@pytest.mark.slow
 def test_pebbles_stay_whole():
-    exemplar = pebbles()
-    result = synthesize(exemplar, 320, tile=True)
-    assert share_of_broken_pebbles(result) < 0.12 and seam(result) < 1.1
+    """One result has about 80 pebbles, too few to tell a share of 9% from one of 12%."""
+    results = [synthesize(pebbles(), 320, tile=True, seed=seed) for seed in range(4)]
+    assert np.mean([share_of_broken_pebbles(each) for each in results]) < 0.12 and max(map(seam, results)) < 1.1
+
+
+def test_a_cell_costs_more_than_others_of_its_kind_once_it_is_shown():
+    cells = Cells([texture("gravel", 96) / np.float32(255)], np.ones((96, 96), bool), 576, None)
+    canvas = Canvas((96, 96), Wrap(), cells)
+    canvas.origins[:48] = np.arange(48 * 96).reshape(48, 96)
+    adding, _ = Reuse(canvas).costs(np.array([48, 48]))
+    ordinary = (cells.kinds == np.bincount(cells.kinds).argmax()) & ~cells.landmarks[: cells.count]
+    shown = np.arange(cells.count) < cells.count // 2
+    assert adding[ordinary & shown].min() > adding[ordinary & ~shown].max()
+
+
+def test_a_plain_part_does_not_crowd_out_a_busy_one():
+    exemplar = texture("gravel", 128).copy()
+    exemplar[:, :64] = 128, 100, 100
+    assert (np.ptp(synthesize(exemplar, 320), axis=2) > 14).mean() == pytest.approx(0.5, abs=0.12)
 
 
 def test_joints_are_joined_up():
@@ -110,6 +130,7 @@ def test_a_large_result_is_laid_out_from_the_exemplar_and_a_little_new_grain(mon
     monkeypatch.setattr(fresh_grain, "SIDE", 96)
     monkeypatch.setattr(fresh_grain, "grow", lambda scene, *rest: made.append(scene.hole.shape) or grow(scene, *rest))
     result = synthesize(SAND, 240, tile=True)
+    assert result.shape == (240, 240, 3)
     assert made == [(96, 96)] and 0.15 < share_copied(result[:160, :160], SAND, 8) < 0.6 and seam(result) < 1.1
 
 

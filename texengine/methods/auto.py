@@ -21,7 +21,7 @@ from ..quilting.planner import Effort, lane_axis, plan
 from . import fresh_grain
 
 DRAFT = Effort(cells=1100, shortlist=1, repairs=0, repairs_a_piece=0)
-STANDARD = Effort(cells=6500, shortlist=8, repairs=280, repairs_a_piece=32)
+STANDARD = Effort(cells=6500, shortlist=8, repairs=350, repairs_a_piece=40)
 BEST = Effort(cells=6500, shortlist=24, repairs=4000, repairs_a_piece=100)
 SMALLEST_EXCERPT = 256  # pixels along a side
 

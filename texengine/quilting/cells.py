@@ -20,7 +20,7 @@ from ..imaging import Array
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import blurred_within, resize
 from ..imaging.regions import Box
-from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe
+from .descriptors import LEAST_VARIANCE, STRIDE, Network, describe, sorted_into_kinds
 from .landmarks import find_landmarks
 from .outlines import Outlines
 
@@ -66,6 +66,7 @@ class Cells:
         self.colours = colours.reshape(self.count, -1)
         self.landmarks = np.append(find_landmarks(colours, self.valid, self.span), [False, False])
         descriptors = describe(layers, padded, self.valid, network).reshape(self.count, -1)
+        self.kinds = sorted_into_kinds(descriptors, self.valid.ravel())
         self.mismatch = _mismatches(descriptors, *self._local_colours(channels))
         self.seams = self._seam_tables()
 

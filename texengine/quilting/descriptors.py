@@ -15,6 +15,7 @@ Network = Callable[[Array, str, Array], Array]  # from an image, a layer and a m
 LAYER, STRIDE = "relu3_1", 4  # and the pixels between its features
 NEAR_WEIGHT, FAR_WEIGHT, COLOUR_WEIGHT = 1.0, 1.0, 1.0
 MAPS_WEIGHT = 0.5  # all further maps together, where the colour's is 1
+KINDS, ROUNDS = 8, 6
 LEAST_VARIANCE = 1e-4  # so that the noise of a flat map is not made to count
 
 
@@ -67,3 +68,13 @@ def _contrast(image: Array, colours: Array) -> Array:
     """The standard deviation within each cell and about it."""
     variance = (resize(np.square(image), colours.shape[:2]) - np.square(colours)).sum(2, keepdims=True)
     return np.sqrt(blurred_within(variance.clip(0), np.ones(colours.shape[:2], bool), 0.7))
+
+
+def sorted_into_kinds(descriptors: Array, valid: Array) -> Array:
+    """Each cell's cluster by k-means, such as stone, moss or shadow. Both arguments have a row for each cell."""
+    usable = descriptors[valid]
+    means = usable[np.linspace(0, len(usable) - 1, KINDS).astype(int)]
+    for _ in range(ROUNDS):
+        kinds = (np.square(means).sum(1) - 2 * descriptors @ means.T).argmin(1)
+        means = np.stack([usable[kinds[valid] == kind].mean(0) for kind in np.unique(kinds[valid])])
+    return kinds

@@ -21,9 +21,8 @@ from .steering import Steering, lattice_waves
 
 # The most that a piece reaches from its centre, in widths of the exemplar. A result of the exemplar's own size has
 # smaller pieces than a large one, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.65, 0.25
-SPACING = 1.0  # of that radius, between the first pieces
-REPAIRS = ((1, 0.25), (0.45, 0.25), (0.2, 0.5))  # for each scale: a share of that radius, and of the tries
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.75, 0.25
+REPAIRS = ((1, 0.35), (0.4, 0.2), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
 SMALLEST = 5  # cells: the least such radius
 FLAW = 0.3  # of a scale's radius: the blur under which the worst seams are sought
 
@@ -48,7 +47,7 @@ def plan(
     layers = [scene.exemplar] if scene.maps is None else [scene.exemplar, 0.5 + scene.maps]
     canvas = Canvas(shape, wrap, Cells(layers, scene.sample, effort.cells, network), lane_axis(scene))
     outer = _outer_radius(canvas, scene, side)
-    spacing = SPACING * outer * canvas.cells.side
+    spacing = outer * canvas.cells.side  # between the first pieces
     steering = _steering(canvas, scene, spacing)
 
     sites = list(_sites(canvas, spacing, rng))
@@ -56,10 +55,11 @@ def plan(
     colours = np.vstack([scene.exemplar.reshape(-1, 3), scene.exemplar[scene.sample].mean(0)])
     covering, repairing = reporter.with_preview(lambda: colours[canvas.origins]).split([len(sites), tries / 2])
     _cover(Search(canvas, outer, effort.shortlist, steering), sites, rng, covering)
-    for (size, share), step in zip(REPAIRS, repairing.split([share for _, share in REPAIRS]), strict=True):
-        if tries:
+    if tries:
+        order = Order(canvas)
+        for (size, share), step in zip(REPAIRS, repairing.split([share for _, share in REPAIRS]), strict=True):
             search = Search(canvas, max(min(SMALLEST, outer), round(size * outer)), effort.shortlist, steering)
-            _repair(search, round(share * tries), rng, step)
+            _repair(search, order, round(share * tries), rng, step)
     return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
 
 
@@ -69,10 +69,9 @@ def _cover(search: Search, sites: list[Array], rng: np.random.Generator, reporte
         lay(search.best(centre, rng), search.canvas, search.outer)
 
 
-def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
+def _repair(search: Search, order: Order, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
     """A piece is kept only if it lowers the energy."""
-    canvas, order = search.canvas, Order(search.canvas)
-    disorder = order.cost()
+    canvas, disorder = search.canvas, order.cost()
     for number, centre in zip(range(tries), _worst_seams(canvas, search.outer, rng), strict=False):
         reporter(number / tries)
         piece = search.best(centre, rng)

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from texengine import options, recipes
     from texengine.imaging import conversion, masks
     from texengine.inputs import Input
-    from texengine.masks import growing
+    from texengine.masks import growing, selection
     from texengine.optimiser import device as devices
     from texengine.tasks import declarations
 else:
@@ -15,7 +15,7 @@ else:
     from ..texengine import options, recipes
     from ..texengine.imaging import conversion, masks
     from ..texengine.inputs import Input
-    from ..texengine.masks import growing
+    from ..texengine.masks import growing, selection
     from ..texengine.optimiser import device as devices
     from ..texengine.tasks import declarations
 
@@ -27,8 +27,8 @@ __all__ = [
     "declarations",
     "devices",
     "growing",
-    "masks",
     "options",
     "recipes",
+    "selection",
     "texengine",
 ]

@@ -34,7 +34,7 @@ def masks(tensor: Tensor, name: str, pictures: Batch) -> Batch:
 def run(task: Callable[..., tuple[Any, ...]], batches: dict[str, Batch], **options: Any) -> list[Tensor]:
     """Call `task` on each set of the batches' items, and stack each of its outputs.
 
-    A batch of one serves every set, and each set has its own seed.
+    A batch of one serves every set, and each set has its own seed unless they are steady frames.
     """
     count = max(map(len, batches.values()))
     if any(len(batch) not in (1, count) for batch in batches.values()):
@@ -45,7 +45,7 @@ def run(task: Callable[..., tuple[Any, ...]], batches: dict[str, Batch], **optio
     results = []
     for progress.index in range(count):
         items = {name: batch[progress.index % len(batch)] for name, batch in batches.items()}
-        own_seed = (seed + progress.index) % 2**64
+        own_seed = seed if options.get("steady") else (seed + progress.index) % 2**64
         results.append(task(**items, **options, **settings, seed=own_seed, device=device, progress=progress))
     return [torch.from_numpy(np.stack(output)) for output in zip(*results, strict=True)]
 

@@ -15,6 +15,9 @@ MATERIAL = Input(
     False,
     release=3,
 )
+UNITE_MASKS = Input(
+    "unite_masks", "flag", "Unite masks", "The batch of masks is one mask, as from a detector.", False, release=5
+)
 
 
 def controls(declared: Input, side: int = 0) -> Controls:
@@ -45,18 +48,20 @@ def task_inputs(task: declarations.Task, side: int) -> dict[str, Controls]:
     """
     inputs: tuple[Input, ...] = (
         task.picture,
-        *task.inputs,
+        *task.inputs_for("comfyui"),
         options.OPTIONS["quality"],
         replace(options.OPTIONS["seed"], help="Another seed gives another result. In a batch it rises for each image."),
         _device(),
     )
     if task.name != "transfer":
         inputs += (MATERIAL,)
+    if task.name == "inpaint":
+        inputs += (UNITE_MASKS,)
     required: Controls = {}
     optional: Controls = {}
     for declared in inputs:
         if declared.release == 1:
-            is_optional = declared.is_picture and not (declared.required or declared.name == "mask")
+            is_optional = declared.is_picture and not declared.required
             (optional if is_optional else required).update(controls(declared, side))
     optional["settings"] = SETTINGS, {"tooltip": "From a Settings node, for experts."}
     for declared in sorted(inputs, key=lambda declared: declared.release):

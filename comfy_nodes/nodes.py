@@ -6,7 +6,7 @@ import numpy as np
 from torch import Tensor
 
 from . import host
-from .engine import Selection, conversion, declarations, growing, masks, options, texengine
+from .engine import Selection, conversion, declarations, growing, options, selection, texengine
 from .inputs import SETTINGS, Controls, controls, task_inputs
 
 # A node's docstring is part of its help page: see help_pages.py.
@@ -31,7 +31,7 @@ class _Task:
         task = declarations.TASKS[self.task]
         first: Tensor = values[task.picture.name]
         batches: dict[str, host.Batch] = {}
-        for declared in (task.picture, *task.inputs):
+        for declared in (task.picture, *task.inputs_for("comfyui")):
             name = declared.name
             if declared.kind == "size":
                 values[name] = values.pop("width"), values.pop("height")
@@ -43,6 +43,10 @@ class _Task:
                 batches[name] = host.masks(value, declared.label.lower(), batches[task.picture.name])
             else:
                 values[name] = declared.from_control(value)
+        if values.pop("unite_masks", False) and "mask" in batches:
+            batches["mask"] = [batches["mask"]]
+        if values.get("steady"):
+            values["steady"] = texengine.Steady()
         if values.pop("material", False):
             batches[task.picture.name], values["maps"] = batches[task.picture.name][:1], batches[task.picture.name][1:]
         image, *others = host.run(self.call, batches, **values)
@@ -64,19 +68,31 @@ class Inpaint(_Task, task="inpaint"):
     To paint a mask, right-click Load Image and choose **Open in MaskEditor**. Cover the thing, its shadow and a little
     more. A mask may have any size with the image's proportions. Give one for all images, or one for each; an empty one
     passes its image through. With an exemplar, the sample mask selects a part of that.
+
+    For a video, turn on `steady`. For several objects in one image, each with its own mask, turn on `unite_masks`.
     """
 
     RETURN_TYPES, RETURN_NAMES = ("IMAGE", "MASK"), ("IMAGE", "filled")
     OUTPUT_TOOLTIPS = (*_Task.OUTPUT_TOOLTIPS, "What was filled: the mask, at the image's size and grown.")
 
     def call(self, **arguments: Any) -> tuple[Any, ...]:
-        image, mask = arguments.pop("image"), arguments.pop("mask")
-        invert, hard = arguments.pop("invert_mask", False), arguments.pop("hard_mask", False)
-        picture = conversion.as_picture(image)
-        coverage = masks.as_coverage(mask, picture, invert=invert, hard=hard)
+        image, mask, colour = arguments.pop("image"), arguments.pop("mask", None), arguments.pop("mask_colour", "")
+        if mask is None and not colour:
+            raise texengine.TexengineError("Nothing says what to fill; connect a mask, or give a mask_colour.")
+        _, coverage = selection.selected(
+            conversion.as_picture(image),
+            mask,
+            colour=colour,
+            anchor=arguments.pop("mask_anchor", None),
+            invert=arguments.pop("invert_mask", False),
+            hard=arguments.pop("hard_mask", False),
+        )
         result = image, arguments.setdefault("maps", [])
-        if coverage.any():  # a detector that finds nothing in one frame must not stop the batch
-            coverage = growing.grown(coverage, picture, arguments.pop("grow", 0))
+        if steady := arguments.get("steady"):
+            result = texengine.inpaint(image, Selection(coverage), **arguments)
+            coverage = steady.coverage if coverage.any() else coverage
+        elif coverage.any():  # a detector that finds nothing in one frame must not stop the batch
+            coverage = growing.grown(coverage, conversion.as_picture(image), arguments.pop("grow", 0))
             result = texengine.inpaint(image, Selection(coverage), **arguments)
         return _stacked(result), coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
 

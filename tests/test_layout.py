@@ -7,7 +7,7 @@ from support import ROOT
 FLOORS = [
     {"errors", "progress", "bundle"},
     {"imaging", "inputs", "parallel"},
-    {"masks", "recipes"},
+    {"frames", "masks", "recipes"},
     {"options"},
     {"optimiser"},
     {"completion", "neural", "patches", "quilting", "statistical"},

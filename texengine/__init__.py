@@ -13,6 +13,7 @@ from .progress import Progress
 if TYPE_CHECKING:
     from .tasks.extend import extend
     from .tasks.inpaint import inpaint
+    from .tasks.steady import Steady
     from .tasks.synthesize import synthesize
     from .tasks.tile import tile
     from .tasks.transfer import transfer
@@ -22,11 +23,21 @@ else:
         """A task is imported at first use, so a program can set itself up before SciPy loads."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f".tasks.{name}", __name__), name)
+        return getattr(importlib.import_module(f".tasks.{name.lower()}", __name__), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
 
-__all__ = ["Progress", "TexengineError", "TexengineWarning", "extend", "inpaint", "synthesize", "tile", "transfer"]
+__all__ = [
+    "Progress",
+    "Steady",
+    "TexengineError",
+    "TexengineWarning",
+    "extend",
+    "inpaint",
+    "synthesize",
+    "tile",
+    "transfer",
+]
 __version__ = "0.1.0"

@@ -4,11 +4,12 @@ import numbers
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from .errors import TexengineError
 
 Kind = Literal["image", "mask", "size", "int", "float", "flag", "choice", "text"]
+Host = Literal["command", "gimp", "comfyui", "demo"]
 AUTO = "auto"
 
 
@@ -28,6 +29,8 @@ class Input:
     # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
     # inputs in order of release, and a new one needs a higher number than any that is out.
     release: int = 1
+    hosts: tuple[Host, ...] = get_args(Host)  # those that it suits, besides Python
+    aliases: tuple[str, ...] = ()  # other spellings of its flag
 
     @property
     def is_picture(self) -> bool:

@@ -1,14 +1,15 @@
 """A command for each task."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from .. import extend, inpaint, synthesize, tile, transfer
-from ..errors import TexengineError
+from .. import Steady, extend, inpaint, synthesize, tile, transfer
+from ..errors import TexengineError, note
 from ..imaging import Array, Shape
 from ..imaging.files import read_image
 from ..imaging.mask_paint import is_translucent
@@ -27,22 +28,28 @@ Flags = dict[str, Any]
 @task_command(INPAINT)
 @with_maps
 def inpaint_command(batch: Batch, arguments: Flags) -> None:
-    """With no --mask, the transparent part is filled. For a folder of images, MASK may be a folder of masks."""
-    mask = arguments.pop("mask")
-    folder = mask if isinstance(mask, Path) else None
-    found = {} if isinstance(mask, Picture) else _masks_by_name(batch, folder)
+    """With no --mask, what is transparent or nodata is filled. For a folder of images, MASK may be a folder too."""
+    given, colour = arguments.pop("mask"), arguments["mask_colour"]
+    shared = [each for each in given if isinstance(each, Picture)]
+    folders = [each for each in given if isinstance(each, Path)]
+    named = [_masks_by_name(batch, folder) for folder in (folders if given or colour else [None])]
+    named_files = [path for found in named for paths in found.values() for path in paths]
+    if arguments["steady"]:
+        arguments["steady"], batch = Steady(), replace(batch, at_once=1)
 
     def task(image: Picture, path: Path, **more: Any) -> Any:
-        candidates = found.get(path, [])
-        if len(candidates) > 1:
-            names = " and ".join(candidate.name for candidate in candidates)
-            raise TexengineError(f"{names} could both be the mask of {path}; remove or rename one.")
-        if path in found and not candidates and (folder or not is_translucent(image)):
-            problem = TexengineError if path in batch.arguments else Skip
-            raise problem(f"{folder or path.parent} has no mask for {path}; save one there as {path.stem}_mask.png.")
-        return inpaint(image, read_image(candidates[0]) if candidates else mask, **more, **arguments)
+        masks = shared + [read_image(each) for found in named for each in _at_most_one(found.get(path, []), path)]
+        needs_mask = not colour and any(path in found for found in named) and (folders or not _lacks_pixels(image))
+        if masks or not needs_mask:
+            return inpaint(image, masks, **more, **arguments)
+        if arguments["steady"] and named_files:  # a video must not lose a frame
+            note(f"{path} has no mask, and is left as it is.")
+            return inpaint(image, np.zeros(image.shape, bool), steady=arguments["steady"])
+        problem = TexengineError if path in batch.arguments else Skip
+        place = folders[0] if folders else path.parent
+        raise problem(f"{place} has no mask for {path}; save one there as {path.stem}_mask.png.")
 
-    batch.run(task, [path for paths in found.values() for path in paths])
+    batch.run(task, named_files)
 
 
 def _masks_by_name(batch: Batch, folder: Path | None) -> dict[Path, list[Path]]:
@@ -50,6 +57,17 @@ def _masks_by_name(batch: Batch, folder: Path | None) -> dict[Path, list[Path]]:
     folders = functools.cache(MaskFolder)
     images = [path for path in batch.images if folder or path not in batch.arguments]
     return {path: folders(folder or path.parent).masks_of(path) for path in images}
+
+
+def _at_most_one(candidates: list[Path], image: Path) -> list[Path]:
+    if len(candidates) > 1:
+        names = " and ".join(candidate.name for candidate in candidates)
+        raise TexengineError(f"{names} could both be the mask of {image}; remove or rename one.")
+    return candidates
+
+
+def _lacks_pixels(image: Picture) -> bool:
+    return is_translucent(image) or not image.finite().all()
 
 
 @task_command(SYNTHESIZE)

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ..imaging.files import read_image
+from ..imaging.picture import Picture
 from ..inputs import Input, number_or_word
 from ..options import OPTIONS, Settings
 from ..parallel.pool import usable_cores
@@ -76,10 +77,12 @@ def flag(declared: Input) -> click.Option:
         help += " See `texengine methods`."
     elif len(declared.choices) >= 4:
         help += f" One of {', '.join(declared.choices)}."
+    if declared.several:
+        help += " May be repeated."
     if declared.default is not None:
         details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
     return click.Option(
-        [f"--{declared.name.replace('_', '-')}"],
+        [declared.name, *(f"--{name.replace('_', '-')}" for name in (declared.name, *declared.aliases))],
         help=help,
         required=declared.required,
         multiple=declared.several,
@@ -91,8 +94,14 @@ def _paths(value: Path | tuple[Path, ...] | None) -> tuple[Path, ...]:
     return (value,) if isinstance(value, Path) else value or ()
 
 
+def _read(path: Path, declared: Input) -> Picture | Path:
+    """A folder of masks is left to the command, which takes one from it for each image."""
+    return path if declared.name == "mask" and path.is_dir() else read_image(path)
+
+
 def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
     """A command on image files. The function gets the batch, the task's keyword arguments, and its own flags."""
+    inputs = task.inputs_for("command")
 
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
@@ -101,23 +110,23 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
         ) -> None:
             options: Any = {name: flags.pop(name) for name in OPTIONS}
             cores = usable_cores(Settings.parse(options).cores)
-            arguments = {each.name: flags.pop(each.name) for each in task.inputs}
+            arguments = {each.name: flags.pop(each.name) for each in inputs}
             maps = flags.pop("maps", ())
-            files = [path for each in task.inputs if each.is_picture for path in _paths(arguments[each.name])]
+            files = [path for each in inputs if each.is_picture for path in _paths(arguments[each.name])]
             with printed_warnings():
-                for each in task.inputs:
+                for each in inputs:
                     path = arguments[each.name]
                     if each.several:
-                        arguments[each.name] = [read_image(one) for one in path]
-                    elif each.is_picture and path and not (each.name == "mask" and path.is_dir()):
-                        arguments[each.name] = read_image(path)
+                        arguments[each.name] = [_read(one, each) for one in path]
+                    elif each.is_picture and path:
+                        arguments[each.name] = _read(path, each)
                 # The other methods keep every core busy with one image.
                 at_once = min(cores, MOST_AT_ONCE) if arguments.get("method") == "hybrid" else 1
                 batch = Batch(images, files, output, file_quality, overwrite, quiet, maps, at_once)
                 function(batch, arguments | options, **flags)
 
         command = click.command(task.name, help=task.summary, epilog=function.__doc__)(callback)
-        command.params = [*INPUT_AND_OUTPUT, *map(flag, task.inputs), *command.params, *map(flag, OPTIONS.values())]
+        command.params = [*INPUT_AND_OUTPUT, *map(flag, inputs), *command.params, *map(flag, OPTIONS.values())]
         command.params += SAVING
         return command
 

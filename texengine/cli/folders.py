@@ -1,5 +1,6 @@
 """Finding a folder's images, and each one's mask."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -56,8 +57,15 @@ class MaskFolder:
         return []
 
 
+def _counted(path: Path) -> list[str | int]:
+    """A key by which frame 10 follows frame 9."""
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", path.name))]
+
+
 def _files(folder: Path) -> list[Path]:
     try:
-        return sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+        return sorted(
+            (path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")), key=_counted
+        )
     except OSError as error:
         raise TexengineError(f"{folder} cannot be opened ({error.strerror}); check its permissions.") from error

@@ -78,7 +78,9 @@ class Panel:
     def _lay_out_inputs(self) -> None:
         with gr.Row():
             self.example_buttons = [gr.Button(f"Example: {label}", size="sm") for label in self.examples]
-        pictures = [each for each in (self.task.picture, *self.task.inputs) if each.is_picture and each.required]
+        pictures = [
+            each for each in (self.task.picture, *self.task.inputs_for("demo")) if each.is_picture and each.required
+        ]
         with gr.Row():
             for declared in pictures:
                 self._add(declared, height=440 if self.paintable else 260)
@@ -87,7 +89,7 @@ class Panel:
             self.vary = gr.Button("Another variation", min_width=205, elem_id=f"{self.key}-vary")
             self.more_buttons()
             self.stop = gr.Button("Stop", min_width=70, elem_id=f"{self.key}-stop")
-        others = [each for each in self.task.inputs if each not in pictures]
+        others = [each for each in self.task.inputs_for("demo") if each not in pictures]
         folded = sorted((each for each in others if each.expert or each.is_picture), key=lambda each: each.is_picture)
         for declared in (*(each for each in others if each not in folded), OPTIONS["quality"]):
             self._add(declared)
@@ -183,7 +185,7 @@ class Panel:
 
     def _arguments(self, visitor: Visitor, values: list[Any]) -> Arguments:
         arguments: Arguments = {}
-        for declared in (self.task.picture, *self.task.inputs):
+        for declared in (self.task.picture, *self.task.inputs_for("demo")):
             if declared.is_picture and (held := visitor.slots.get(self.slots[declared.name].key)):
                 arguments[declared.name] = held.picture
             elif declared.is_picture and declared.required:

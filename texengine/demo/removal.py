@@ -14,16 +14,16 @@ from ..imaging.regions import Box
 class Removal:
     box: Box
     old: Array  # the pixels there
-    marks: Picture | Array  # an uploaded mask, or the box's part of a painted one
+    marks: Picture | Array | None  # an uploaded mask, the box's part of a painted one, or none beside a colour
 
     @classmethod
-    def of(cls, old: Picture, new: Picture, mask: Picture | Selection) -> "Removal":
+    def of(cls, old: Picture, new: Picture, mask: Picture | Selection | None) -> "Removal":
         differs = (old.data != new.data).reshape(old.shape[0], -1)
         box = Box(0, 0, 0, 0)
         if differs.any():
             top, left, bottom, right = Box.around(differs)
             box = Box(top, left // old.data.shape[2], bottom, -(-right // old.data.shape[2]))
-        if isinstance(mask, Picture):
+        if not isinstance(mask, Selection):
             return cls(box, old.data[box.slices].copy(), mask)
         painted = Box.around(mask.coverage > 0)
         box = Box(*np.minimum(box, painted)[:2], *np.maximum(box, painted)[2:]) if box.bottom else painted
@@ -34,7 +34,7 @@ class Removal:
         data[self.box.slices] = self.old
         return replace(picture, data=data)
 
-    def mask(self, picture: Picture) -> Picture | Selection:
-        if isinstance(self.marks, Picture):
+    def mask(self, picture: Picture) -> Picture | Selection | None:
+        if not isinstance(self.marks, np.ndarray):
             return self.marks
         return Selection(Box(0, 0, *picture.shape).inside(self.box).cut_from(self.marks))

@@ -42,6 +42,8 @@ class Remove(Panel):
             return arguments
         if vary and held.history:
             return arguments | {"image": _undone(held).picture, "mask": held.history[-1].mask(held.picture)}
+        if arguments["mask_colour"]:
+            return arguments | {"mask": None}
         raise TexengineError("Nothing is painted yet; paint over the thing to remove.")
 
     def keep(self, visitor: Visitor, held: Held, arguments: Arguments, result: Picture, screen: Image.Image) -> None:

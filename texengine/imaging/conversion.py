@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from ..errors import TexengineError
-from . import Array
+from . import Array, nodata
 from .limits import check_pixel_count
 from .metadata import Metadata
 from .picture import Picture
@@ -43,6 +43,8 @@ def as_type_of(original: ImageT, picture: Picture, data: Array) -> ImageT:
         return data[..., 0] if original.ndim == 2 else data
     if isinstance(original, Image.Image):
         result = to_pil(result, big_endian=original.mode == BIG_ENDIAN_MODE)
+        if original.mode.startswith("I") and "transparency" in original.info:
+            result.info["transparency"] = original.info["transparency"]
     return result
 
 
@@ -74,7 +76,17 @@ def _transparency(alphas: Array) -> int | bytes:
 def _from_pil(image: Image.Image) -> Picture:
     lossy = image.format in ("JPEG", "MPO", "AVIF", "HEIF", "WEBP")
     icc, dpi = image.info.get("icc_profile") or None, image.info.get("dpi")
-    return replace(_pixels(image), icc=icc, dpi=dpi, metadata=Metadata(lossy=lossy))
+    packet = image.info.get("xmp")
+    metadata = Metadata(xmp=packet if isinstance(packet, bytes) else b"", lossy=lossy)
+    return replace(_pixels(image), icc=icc, dpi=dpi, nodata=_nodata(image), metadata=metadata)
+
+
+def _nodata(image: Image.Image) -> float | None:
+    if not image.mode.startswith(("I", "F", "L", "RGB")):
+        return None
+    # Pillow has no mode for 16-bit grey with alpha, so a level that is transparent is held as one with no data.
+    key = image.info.get("transparency") if image.mode.startswith("I") else None
+    return nodata.parsed(getattr(image, "tag_v2", {}).get(nodata.TAG, key))
 
 
 def _pixels(image: Image.Image) -> Picture:

@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from ..errors import TexengineError, note
-from .formats import common, exr, heif, jpeg, png, signatures, tiff
+from .formats import common, deep, exr, fits, heif, jpeg, png, signatures, tiff
 from .picture import Picture
 
 READERS: dict[str | None, Callable[[Path], Picture]] = {
@@ -17,6 +17,9 @@ READERS: dict[str | None, Callable[[Path], Picture]] = {
     "EXR": exr.read,
     "HEIC": heif.read_heic,
     "AVIF": heif.read_avif,
+    "JPEG 2000": deep.read_jpeg_2000,
+    "Netpbm": deep.read_netpbm,
+    "FITS": fits.read,
     None: common.read,
 }
 

@@ -146,6 +146,8 @@ def _fit_metadata(picture: Picture, form: Format, losses: Losses) -> Picture:
         picture = replace(picture, icc=None)
     if picture.dpi and not form.can_hold("dpi"):
         losses.append("the resolution")
+    if picture.nodata is not None and not form.can_hold("geotiff"):
+        losses.append("the nodata value")
     about = picture.metadata
     about = replace(
         about,

@@ -1,5 +1,7 @@
 """Reading a selection out of whatever was given as a mask. White always means "this one"."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from ..errors import TexengineError, note, warn
 from . import Array, Shape
 from .conversion import ImageLike, as_picture
 from .mask_copies import marks_on_copy
+from .mask_noise import without_background
 from .mask_paint import FAINT, paint, without_ringing
 from .morphology import erode
 from .picture import Picture, from_unit, full_scale, to_unit
@@ -26,12 +29,28 @@ class Selection(NamedTuple):
     coverage: Array
 
 
-def as_coverage(mask: ImageLike | Selection, image: Picture, *, invert: bool = False, hard: bool = False) -> Array:
-    """How far each pixel of `image` is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it."""
-    coverage, explicit = _read(mask, image, "mask"), isinstance(mask, Selection)
-    if invert:
+def as_coverage(
+    mask: ImageLike | Selection | list[ImageLike | Selection],
+    image: Picture,
+    *,
+    invert: bool = False,
+    hard: bool = False,
+    anchor: str | None = None,
+) -> Array:
+    """How far each pixel of `image` is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it.
+
+    Several masks are united. With an `anchor`, each keeps its size and is placed there.
+    """
+    masks = mask if isinstance(mask, list) else [mask]
+    explicit = all(isinstance(each, Selection) for each in masks)
+    parts = [_read(each, image, "mask", scaled=anchor is None) for each in masks]
+    # Inverting the union of masks that are each black on white would leave nothing.
+    one_by_one = invert and (len(parts) == 1 or all(map(_is_mostly_selected, parts)))
+    parts = [without_background(inverted(part) if one_by_one else part) for part in parts]
+    coverage = united([part if anchor is None else _placed(part, image.shape, anchor) for part in parts])
+    if invert and not one_by_one:
         coverage = inverted(coverage)
-    elif not explicit and _is_mostly_selected(coverage):
+    if not (invert or explicit) and _is_mostly_selected(coverage):
         warn(
             "The mask selects most of the picture, so most of it is filled; "
             "if the hole is the rest, add --invert-mask (invert_mask=True in Python)."
@@ -57,6 +76,12 @@ def as_selection(mask: ImageLike | Selection, image: Picture) -> Array:
 def as_avoided(mask: ImageLike | Selection, image: Picture) -> Array:
     """The pixels that are selected at all. There may be none."""
     return _read(mask, image, "avoid mask") > 0
+
+
+def united(coverages: Sequence[Array]) -> Array:
+    if len({coverage.dtype for coverage in coverages}) > 1:
+        coverages = [to_unit(coverage) for coverage in coverages]
+    return reduce(np.maximum, coverages)
 
 
 def inverted(coverage: Array) -> Array:
@@ -85,23 +110,35 @@ def widened(coverage: Array, radius: int) -> Array:
     return grown
 
 
-def _read(mask: ImageLike | Selection, image: Picture, name: str) -> Array:
+def _read(mask: ImageLike | Selection, image: Picture, name: str, *, scaled: bool = True) -> Array:
+    """Unless it is `scaled` to the image, it may have any size."""
     if isinstance(mask, Selection):
         given = np.nan_to_num(mask.coverage).clip(0, 1) if mask.coverage.dtype.kind == "f" else mask.coverage
+        if not scaled or given.shape == image.shape:
+            return given
         _check_proportions(given.shape, image.shape, name)
-        return given if given.shape == image.shape else _scaled(given, image.shape)
+        return _scaled(given, image.shape)
     if isinstance(mask, np.ndarray) and mask.dtype.kind in "biu" and mask.dtype.name not in ("uint8", "uint16"):
         mask = mask.view(np.uint8) if mask.dtype == bool else mask.clip(0, 255).astype(np.uint8)
     picture = as_picture(mask, name)
-    _check_proportions(picture.shape, image.shape, name)
-    coverage = marks_on_copy(picture, image, name)
+    if scaled:
+        _check_proportions(picture.shape, image.shape, name)
+    coverage = marks_on_copy(picture, image, name) if scaled or picture.shape == image.shape else None
     if coverage is None:
         coverage = paint(picture)
         coverage = _on_black(without_ringing(coverage) if picture.metadata.lossy else coverage)
-    if picture.shape != image.shape:
+    if scaled and picture.shape != image.shape:
         note(f"{_sizes(picture.shape, image.shape, name)}; it is scaled to fit.")
         coverage = _scaled(coverage, image.shape)
     return coverage
+
+
+def _placed(coverage: Array, shape: Shape, anchor: str) -> Array:
+    place = Box.anchored(coverage.shape, shape, anchor)
+    placed = Box(0, 0, *shape).inside(place).cut_from(coverage)
+    if np.count_nonzero(placed) < np.count_nonzero(coverage):
+        note(f"{_sizes(coverage.shape, shape, 'mask')}; at the {anchor}, some of what it selects lies outside.")
+    return placed
 
 
 def _sizes(own: Shape, wanted: Shape, name: str) -> str:
@@ -115,10 +152,12 @@ def _check_proportions(own: Shape, wanted: Shape, name: str) -> None:
 
     if in_proportion(*own):
         return
+    advice = "give it the image's proportions, at any size"
     if in_proportion(*own[::-1]):
         advice = "one of them is rotated, perhaps by an EXIF tag, so turn the mask as the image is displayed"
-        raise TexengineError(f"{_sizes(own, wanted, name)}; {advice}.")
-    raise TexengineError(f"{_sizes(own, wanted, name)}; give it the image's proportions, at any size.")
+    if name == "mask":
+        advice += ", or place it unscaled, as with --mask-anchor bottom-right (mask_anchor in Python and ComfyUI)"
+    raise TexengineError(f"{_sizes(own, wanted, name)}; {advice}.")
 
 
 def _on_black(coverage: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import Array, Shape
+from . import Array, Shape, nodata
 from .metadata import Metadata
 from .tone import linear_from_srgb, srgb_from_linear
 
@@ -21,6 +21,7 @@ class Pass(NamedTuple):
 
 
 INDEX = Pass("index", labels=True)
+MATTE = Pass("matte")  # an alpha that says nothing of the colour
 
 
 class Integers(NamedTuple):
@@ -43,6 +44,7 @@ class Picture:
     palette: Array | None = None
     integers: Integers | None = None
     normals: int = 0  # for a normal map, its convention: see normals.py
+    nodata: float | None = None  # the stored value that marks a pixel as having none, as in elevation maps
     metadata: Metadata = Metadata()
 
     @classmethod
@@ -53,6 +55,24 @@ class Picture:
     def of_integers(cls, values: Array) -> "Picture":
         white = 255 if values.max() <= 255 else 65_535
         return cls(np.atleast_3d(values) / white, integers=Integers(values.dtype, white))
+
+    @classmethod
+    def of_numbers(cls, values: Array) -> "Picture":
+        """(H, W, C) of any numeric type."""
+        is_usual = values.dtype.kind == "f" or values.dtype in (np.uint8, np.uint16)
+        return cls(values) if is_usual else cls.of_integers(values)
+
+    @classmethod
+    def of_levels(cls, levels: Array, white: int) -> "Picture":
+        """(H, W, C) from 0 to `white`, spread over 8 or 16 bits."""
+        dtype = np.dtype(np.uint8 if white <= 255 else np.uint16)
+        return cls(np.rint(np.minimum(levels, white) * (full_scale(dtype) / white)).astype(dtype))
+
+    @classmethod
+    def keyed(cls, colour: Array, key: Array | int) -> "Picture":
+        """With an alpha that hides the one colour `key`."""
+        alpha = (colour != key).any(-1) * colour.dtype.type(full_scale(colour.dtype))
+        return cls(np.dstack([colour, alpha]))
 
     @property
     def shape(self) -> Shape:
@@ -86,9 +106,25 @@ class Picture:
         """Colour and alpha alone, free of any palette."""
         return replace(self, data=self.data[..., : self.shown], passes=(), palette=None)
 
+    def with_matte_as_pass(self) -> "Picture":
+        """Premultiplied colour is black where alpha is 0. If it is not, as in a film's plates, the alpha is a matte."""
+        if not (self.premultiplied and self.has_alpha):
+            return self
+        hidden = self.data[self.data[..., self.colours] == 0][:, : self.colours]
+        if np.count_nonzero(hidden.any(-1)) <= len(hidden) / 2:
+            return self
+        return replace(self, premultiplied=False, passes=(MATTE, *self.passes))
+
+    def with_matte_as_alpha(self) -> "Picture":
+        is_matte = bool(self.passes) and self.passes[0] is MATTE
+        return replace(self, premultiplied=True, passes=self.passes[1:]) if is_matte else self
+
     def straight(self, index: Any = ALL) -> Array:
-        """The colour channels in float32, where white is 1, not multiplied by alpha. Values not finite become 0."""
-        colour = to_unit(self.data[index][..., : self.colours])
+        """The colour channels in float32, where white is 1, not multiplied by alpha. What has no value becomes 0."""
+        colour = self.data[index][..., : self.colours]
+        if self.nodata is not None:
+            colour = np.where(self._is_nodata(colour)[..., None], colour.dtype.type(0), colour)
+        colour = to_unit(colour)
         if self.data.dtype.kind == "f":
             colour[~np.isfinite(colour)] = 0
         if self.premultiplied:
@@ -97,7 +133,7 @@ class Picture:
         return colour
 
     def rgb(self, index: Any = ALL) -> Array:
-        """float32, where white is 1. `usable` rules out what was not finite."""
+        """float32, where white is 1. `usable` rules out what had no value."""
         colour = self.straight(index)
         if self.linear:
             colour = srgb_from_linear(colour)
@@ -112,8 +148,10 @@ class Picture:
         return np.nan_to_num(to_unit(part[..., self.colours])).clip(0, 1)
 
     def finite(self, index: Any = ALL) -> Array:
+        """The pixels that have a value: neither NaN, infinity nor `nodata`."""
         part = self.data[index][..., : self.shown]
-        return np.isfinite(part).all(-1) if part.dtype.kind == "f" else np.ones(part.shape[:-1], bool)
+        finite = np.isfinite(part).all(-1) if part.dtype.kind == "f" else np.ones(part.shape[:-1], bool)
+        return finite if self.nodata is None else finite & ~self._is_nodata(part)
 
     def usable(self, index: Any = ALL, among: Array | bool = True) -> Array:
         """Those of the pixels `among` that can serve as texture: finite, and not mostly transparent."""
@@ -176,6 +214,8 @@ class Picture:
     def blend(self, old: Array, new: Array, coverage: Array) -> Array:
         """Pixels (..., C) that are `coverage` of the way from `old` to `new`, and exactly those at either end."""
         share = to_unit(coverage)
+        if self.nodata is not None:
+            old = np.where((self._is_nodata(old) & (share > 0))[..., None], new, old)
         # Passes and palettes do not mix, and go to the nearer end.
         result = np.where(share[..., None] >= 0.5, new, old)
         soft = (share > 0) & (share < 1)
@@ -190,6 +230,18 @@ class Picture:
             mixed[:, :-1] = (before + share * (after - before))[:, :-1]
         result[soft, : self.shown] = from_unit(mixed, result.dtype)
         return result
+
+    def off_nodata(self, pixels: Array) -> Array:
+        """New pixels (N, C), with any that happen to be `nodata` moved by one level."""
+        if self.nodata is None or (self.data.dtype.kind == "f" and not self.integers):
+            return pixels
+        level = (1 if self.nodata <= 0 else -1) / (self.integers.white if self.integers else 1)
+        return np.where(self._is_nodata(pixels)[:, None], pixels + level, pixels).astype(pixels.dtype)
+
+    def _is_nodata(self, pixels: Array) -> Array:
+        assert self.nodata is not None
+        colour = pixels[..., : self.colours]
+        return nodata.marked(np.rint(colour * self.integers.white) if self.integers else colour, self.nodata)
 
     def _own_colours(self, rgb: Array) -> Array:
         if self.linear:

@@ -18,6 +18,7 @@ class Wrap(NamedTuple):
 
 NO_WRAP = Wrap()
 WRAPS = {None: NO_WRAP, "x": Wrap(across=True), "y": Wrap(down=True), "both": Wrap(True, True)}
+ANCHORS = ("top-left", "top", "top-right", "left", "center", "right", "bottom-left", "bottom", "bottom-right")
 
 
 class Box(NamedTuple):
@@ -32,6 +33,12 @@ class Box(NamedTuple):
         rows = np.flatnonzero(mask.any(1))
         columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(0))
         return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
+
+    @classmethod
+    def anchored(cls, shape: tuple[int, ...], canvas: Shape, anchor: str) -> "Box":
+        """Where a picture of this `shape` lies on the `canvas`, at one of the ANCHORS."""
+        row, column = divmod(ANCHORS.index(anchor), 3)
+        return cls(0, 0, *shape[:2]).moved((canvas[0] - shape[0]) * row // 2, (canvas[1] - shape[1]) * column // 2)
 
     @classmethod
     def of_labels(cls, labels: Array) -> Iterator[tuple[int, "Box"]]:

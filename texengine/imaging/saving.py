@@ -27,7 +27,7 @@ def check_output(path: Path, shape: Shape = (1, 1)) -> Format:
     if path.is_dir():
         raise TexengineError(f"{path} is a folder; give a file name such as {path / 'out.png'}.")
     form, advice = FORMATS.get(path.suffix.lower()), f"end it in {', '.join(FORMATS)}"
-    if form is None and (kind := named_as(path.suffix)) in ("HEIC", "AVIF"):
+    if form is None and (kind := named_as(path.suffix)):
         raise TexengineError(f"The name {path} asks for {kind}, which is read but not written; {advice}.")
     if form is None:
         raise TexengineError(f"The name {path} does not say which format to write; {advice}.")

@@ -1,6 +1,6 @@
 """Thin things that lie over a fill, such as a wire or a pole, each drawn along its own curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,9 @@ class Stroke:
     def enlarged(self, factor: int) -> "Stroke":
         points, *sources = (enlarged(curve, factor) for curve in (self.points, *self.sources))
         return Stroke(points, tuple(sources), tuple(factor * width for width in self.widths), factor * self.softness)
+
+    def moved(self, offset: Array) -> "Stroke":
+        return replace(self, points=self.points + offset, sources=tuple(curve + offset for curve in self.sources))
 
     def draw(self, picture: Array, canvas: Array, hole: Array) -> None:
         """Into the `hole` of `picture`, from `canvas`. Both are (H, W, C), in any channels."""

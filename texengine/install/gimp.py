@@ -57,7 +57,7 @@ def install(plug_ins: Path) -> Path:
     # -I keeps GIMP's own Python settings out, but would also hide what `pip install --user` installed.
     user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
     command = [sys.executable, "-E" if user_site else "-I", "-m", "texengine.worker"]
-    declarations = {name: _declared(task.inputs) for name, task in TASKS.items()}
+    declarations = {name: _declared(task.inputs_for("gimp")) for name, task in TASKS.items()}
     declarations["options"] = _declared(OPTIONS.values())
     record = {"format": RECORD_FORMAT, "version": __version__, "command": command}
     with folder.replacing(plug_ins / "texengine") as new:

@@ -9,6 +9,7 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.membrane import membrane
 from ..imaging.picture import Picture
+from ..imaging.regions import Box
 from ..imaging.scene import Scene
 from ..imaging.silhouette import continued_alpha
 from ..imaging.stepped import is_stepped
@@ -19,12 +20,16 @@ from .source import Source
 @dataclass(frozen=True)
 class Crop:
     picture: Picture
-    index: Any  # of the scene's canvas in the picture
+    box: Box  # of the scene's canvas in the picture
     own: Array  # the part of the scene's hole that is kept
     scene: Scene
     tone: ToneCurve
     source: Source | None  # the scene's exemplar, if that is not its canvas
     cut_out: bool = False  # the scene shows the picture over a backdrop, so that its silhouette is matched too
+
+    @cached_property
+    def index(self) -> Any:
+        return self.box.on(self.picture.shape)
 
     @cached_property
     def canvas(self) -> Picture:
@@ -51,7 +56,7 @@ class Crop:
         canvas, exemplar = tone.compress(canvas), tone.compress(exemplar)
         stepped = not picture.normals and is_stepped(exemplar, scene.sample)
         scene = replace(scene, canvas=canvas, exemplar=exemplar, stepped=stepped, normals=picture.normals)
-        return Crop(picture, self.index, self.own, scene, tone, source, self.cut_out and picture.has_alpha)
+        return Crop(picture, self.box, self.own, scene, tone, source, self.cut_out and picture.has_alpha)
 
     def encoded(self, canvas: Array) -> Array:
         """The hole's pixels (N, C), from a method that gives colours alone."""

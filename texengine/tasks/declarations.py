@@ -5,11 +5,11 @@ from these, and from the options that all tasks share.
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from ..inputs import Input
+from ..imaging.regions import ANCHORS
+from ..inputs import Host, Input
 from ..methods import FILL_METHODS, SYNTHESIS_METHODS, Method
 from ..options import MAX_OUTPUT_SIDE
 
-ANCHORS = ("top-left", "top", "top-right", "left", "center", "right", "bottom-left", "bottom", "bottom-right")
 SIDES = (1, MAX_OUTPUT_SIDE)
 
 
@@ -19,6 +19,9 @@ class Task:
     summary: str
     picture: Input  # the function's first argument
     inputs: tuple[Input, ...]
+
+    def inputs_for(self, host: Host) -> tuple[Input, ...]:
+        return tuple(each for each in self.inputs if host in each.hosts)
 
 
 def _picture(name: str, help: str) -> Input:
@@ -45,6 +48,47 @@ WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"
 LEVEL_LIGHT = Input(
     "level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False, release=3
 )
+MASK_COLOUR = Input(
+    "mask_colour",
+    "text",
+    "Mask colour",
+    "Fill what is painted in this colour: a name such as black, or #RRGGBB.",
+    "",
+    expert=True,
+    release=5,
+    hosts=("command", "comfyui", "demo"),
+    aliases=("mask_color",),
+)
+MASK_ANCHOR = Input(
+    "mask_anchor",
+    "choice",
+    "Mask anchor",
+    "Place a mask of another size here, unscaled.",
+    None,
+    dict.fromkeys(ANCHORS, ""),
+    expert=True,
+    release=5,
+    hosts=("command", "comfyui", "demo"),
+)
+PROJECTION = Input(
+    "projection",
+    "choice",
+    "Projection",
+    "equirectangular fills a 360° panorama on its sphere. auto goes by a file's XMP.",
+    "auto",
+    dict.fromkeys(("auto", "flat", "equirectangular"), ""),
+    expert=True,
+    release=5,
+)
+STEADY = Input(
+    "steady",
+    "flag",
+    "Steady",
+    "The images are a video's frames, in order: keep the fill from flickering.",
+    False,
+    release=5,
+    hosts=("command", "comfyui"),
+)
 STRENGTH = Input("strength", "float", "Strength", "0 keeps shapes closely; 1 leaves their outline.", 0.5, bounds=(0, 1))
 
 INPAINT = Task(
@@ -52,7 +96,7 @@ INPAINT = Task(
     "Fill the masked part of an image with texture from around it. All other pixels come back exact.",
     _picture("image", "The picture to mend."),
     (
-        Input("mask", "mask", "Mask", "White where to fill. Grey blends.", expert=True),
+        Input("mask", "mask", "Mask", "White where to fill. Grey blends.", several=True, expert=True),
         SAMPLE,
         Input("exemplar", "image", "Texture", "Take the texture from this image.", expert=True),
         FILL_METHOD,
@@ -62,6 +106,10 @@ INPAINT = Task(
         Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", False, expert=True, release=2),
         replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
         Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4),
+        MASK_COLOUR,
+        MASK_ANCHOR,
+        PROJECTION,
+        STEADY,
     ),
 )
 SYNTHESIZE = Task(

@@ -10,11 +10,10 @@ from ..errors import TexengineError
 from ..imaging import Shape
 from ..imaging.conversion import ImageT
 from ..imaging.limits import MAX_INPUT_PIXELS
-from ..imaging.regions import Box
+from ..imaging.regions import ANCHORS, Box
 from ..inputs import choice
 from ..options import Options, Settings, parse_size
 from ..progress import Reporter
-from .declarations import ANCHORS
 from .filling import fill
 from .material import Maps, Material
 
@@ -76,5 +75,4 @@ def placement(old: Shape, new: Shape, anchor: str) -> Box:
     if new[0] < old[0] or new[1] < old[1]:
         sizes = "{1}x{0} would cut the image; give at least {3}x{2}".format(*new, *old)
         raise TexengineError(f"The size {sizes}.")
-    row, column = divmod(ANCHORS.index(choice("anchor", anchor, ANCHORS)), 3)
-    return Box(0, 0, *old).moved((new[0] - old[0]) * row // 2, (new[1] - old[1]) * column // 2)
+    return Box.anchored(old, new, choice("anchor", anchor, ANCHORS))

@@ -1,14 +1,15 @@
 """What inpaint, tile and extend share: fill a picture hole by hole, looking only at each hole's surroundings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ..errors import TexengineError
+from ..frames.kept_plan import KeptPlan
+from ..frames.track import Track
 from ..imaging import Array
 from ..imaging.holes import Hole, find_holes, in_rounds
 from ..imaging.morphology import dilate
@@ -42,9 +43,11 @@ class Steering:
     guide: Guide | None = None
     avoided: Array | None = None  # never copied or continued
     distrusted: Array | None = None  # nor are these, while there is anything else: what is left of the object
+    tracks: Mapping[Hole, Track] | None = None  # in a video: the holes, each with what it had in the last frame
 
 
 UNSTEERED = Steering()
+Fill = Callable[..., list[Array]]  # `fill` with its method and settings bound, or what wraps that
 
 
 def fill(
@@ -70,12 +73,18 @@ def fill(
     for together, part in zip(rounds, reporter.split([sum(map(_cost, each)) for each in rounds]), strict=True):
         job.fill_together(together, part, silhouettes=silhouettes)
     # Blending comes last, so that what lay under a soft edge never shapes the fill of another hole.
-    for hole, (picture, result) in product(holes, zip(pictures, job.results, strict=True)):
-        old, new = picture.data[hole.box.slices], result.data[hole.box.slices]
-        blended = picture.blend(old[hole.mask], new[hole.mask], coverage[hole.box.slices][hole.mask])
-        new[hole.mask] = unit_normals(picture, blended)
+    for picture, result in zip(pictures, job.results, strict=True):
+        blend_in(picture, result.data, coverage, holes)
     reporter(1)
     return [result.data for result in job.results]
+
+
+def blend_in(picture: Picture, filled: Array, coverage: Array, holes: Sequence[Hole]) -> None:
+    """Let the picture show through the `filled` data, wherever a hole is only partly selected."""
+    for hole in holes:
+        old, new = picture.data[hole.box.slices], filled[hole.box.slices]
+        blended = picture.blend(old[hole.mask], new[hole.mask], coverage[hole.box.slices][hole.mask])
+        new[hole.mask] = picture.off_nodata(unit_normals(picture, blended))
 
 
 def _cost(hole: Hole) -> int:
@@ -106,7 +115,8 @@ class _Job:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
         self.mask = mask
         self.budgeted_area = int(np.count_nonzero(mask)) if one_budget else 0  # of the holes that share a budget
-        self.holes = find_holes(mask, wrap=wrap)
+        self.tracks = steering.tracks or {}
+        self.holes = list(self.tracks) or find_holes(mask, wrap=wrap)
         # Each hole draws from a stretch of the seed's sequence that is its own.
         sequence = np.random.PCG64(settings.seed)
         self.rngs = {hole: np.random.Generator(sequence.jumped(number)) for number, hole in enumerate(self.holes)}
@@ -144,10 +154,17 @@ class _Job:
         settings = self.settings
         if self.budgeted_area:  # by the root of its share, so that four holes together get twice the effort of one
             settings = replace(settings, effort=float(np.sqrt(hole.mask.sum() / self.budgeted_area)))
-        if cut_out:
+        track = self.tracks.get(hole)
+        if track and not track.uses_plan:
+            track.keep(None)
+        if track and track.plan:
+            crop = self.crop(hole, None, box=track.plan.reach(hole, track.travel, self.result.shape))
+            source_map = track.plan.moved_to(crop.box, crop.scene.hole, track.travel)
+            pixels = [drawn(crop, source_map, reporter.named("drawing"))]
+        elif cut_out:
             pixels = self.within_silhouette(hole, settings, reporter)
         else:
-            pixels = self.run(self.method, settings, hole, self.crop(hole, self.source), reporter)
+            pixels = self.run(self.method, settings, hole, self.crop(hole, self.source), reporter, track)
         for result, own in zip(self.results, pixels, strict=True):
             result.data[hole.box.slices][hole.mask] = own
 
@@ -168,18 +185,22 @@ class _Job:
         alphas = replace(self.result, data=np.stack([outline[0], solid[0]])).alpha()
         return [np.where((alphas[0] < 0.9 * alphas[1])[:, None], *pair) for pair in zip(outline, solid, strict=True)]
 
-    def run(self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter) -> list[Array]:
+    def run(
+        self, method: Method, settings: Settings, hole: Hole, crop: Crop, reporter: Reporter, track: Track | None = None
+    ) -> list[Array]:
         planning, drawing = reporter.framed(partial(self.preview, hole, crop)).split([9, 1])
         result = method(crop.scene, settings, self.rngs[hole], planning)
         if isinstance(result, np.ndarray):
             return [crop.encoded(result)]
         assert isinstance(result, SourceMap)
+        if track and crop.source is None and crop.box.within(self.result.shape) == crop.box:
+            track.keep(KeptPlan.of(result, self.result, crop.scene.sample, crop.box, hole))
         crops = [crop, *map(crop.of_map, self.others)]
         parts = drawing.named("drawing").split([1] * len(crops))
         return [drawn(each, result, part) for each, part in zip(crops, parts, strict=True)]
 
-    def crop(self, hole: Hole, source: Source | None, *, cut_out: bool = False) -> Crop:
-        box = hole.surroundings(self.result.shape, self.original, wrap=self.wrap)
+    def crop(self, hole: Hole, source: Source | None, *, cut_out: bool = False, box: Box | None = None) -> Crop:
+        box = box or hole.surroundings(self.result.shape, self.original, wrap=self.wrap)
         index, own = self.index(box), box.inside(hole.box).cut_from(hole.mask)
         if cut_out:
             known = self.result.finite(index) & ~self.pending[index]
@@ -209,7 +230,7 @@ class _Job:
         stepped &= not self.result.normals  # a copy would not turn them
         sketch = None if self.guide is None else self.guide.sketch(box, tone)
         scene = replace(scene, stepped=stepped, sketch=sketch, followed=bool(self.others), normals=self.result.normals)
-        return Crop(self.result, index, own, scene, tone, source, cut_out)
+        return Crop(self.result, box, own, scene, tone, source, cut_out)
 
     def trusted(self, pixels: Array, box: Box) -> Array:
         if self.distrusted is None:
@@ -224,7 +245,7 @@ class _Job:
         if not sample.any():
             raise TexengineError(
                 "The mask leaves no visible pixel to learn from; "
-                "paint only the hole in white, or give another image as the exemplar."
+                "paint only the hole in white, invert the mask, or give another image as the exemplar."
             )
         return sample
 

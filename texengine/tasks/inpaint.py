@@ -2,33 +2,39 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, overload
+from typing import Any, Literal, overload
 
+import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError, note
 from ..imaging import Array
 from ..imaging.conversion import ImageLike, ImageT, as_picture
-from ..imaging.masks import Selection, as_avoided, as_coverage, hardened
-from ..imaging.picture import Picture, from_unit
+from ..imaging.masks import Selection, as_avoided
+from ..imaging.morphology import erode
+from ..imaging.picture import Picture
 from ..imaging.regions import WRAPS
 from ..masks.growing import grown
 from ..masks.remains import Remains
+from ..masks.selection import Masks, selected
 from ..options import Options, Settings
 from ..progress import Reporter
-from .declarations import GROW, WRAP
-from .filling import Steering, fill
+from .declarations import GROW, MASK_ANCHOR, MASK_COLOUR, PROJECTION, WRAP
+from .filling import Fill, Steering, fill
 from .guide import Guide
 from .material import Maps, Material
+from .panorama import fill_sphere, sphere_of
 from .source import Source
+from .steady import Steady
 
 NEARLY_EMPTY = 0.2
+STRAY = 0.02  # of the picture
 
 
 @overload
 def inpaint(
     image: ImageT,
-    mask: ImageLike | Selection | None = None,
+    mask: Masks = None,
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
@@ -37,7 +43,11 @@ def inpaint(
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
+    mask_colour: str = "",
+    mask_anchor: str | None = None,
     wrap: str | None = None,
+    projection: str = "auto",
+    steady: Steady | Literal[False] = False,
     method: str = "hybrid",
     maps: None = None,
     **options: Unpack[Options],
@@ -47,7 +57,7 @@ def inpaint(
 @overload
 def inpaint(
     image: ImageT,
-    mask: ImageLike | Selection | None = None,
+    mask: Masks = None,
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
@@ -56,7 +66,11 @@ def inpaint(
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
+    mask_colour: str = "",
+    mask_anchor: str | None = None,
     wrap: str | None = None,
+    projection: str = "auto",
+    steady: Steady | Literal[False] = False,
     method: str = "hybrid",
     maps: Maps,
     **options: Unpack[Options],
@@ -65,7 +79,7 @@ def inpaint(
 
 def inpaint(
     image: ImageT,
-    mask: ImageLike | Selection | None = None,
+    mask: Masks = None,
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
@@ -74,7 +88,11 @@ def inpaint(
     guide: ImageLike | None = None,
     invert_mask: bool = False,
     hard_mask: bool = False,
+    mask_colour: str = "",
+    mask_anchor: str | None = None,
     wrap: str | None = None,
+    projection: str = "auto",
+    steady: Steady | Literal[False] = False,
     method: str = "hybrid",
     maps: Maps | None = None,
     **options: Unpack[Options],
@@ -83,7 +101,8 @@ def inpaint(
 
     image: a PIL image, or an array (H, W) or (H, W, 1 to 4) of uint8, uint16 or floats where white is 1.
     mask: of any size with the image's proportions. Grey blends the fill with the image. It may also be a copy of the
-        image with the hole erased or painted over. If None, transparent pixels are filled.
+        image with the hole erased or painted over. A list of masks is united.
+        With no mask and no mask_colour, what is transparent, NaN or nodata is filled.
     sample: a mask of the image, or of the exemplar if given, that is white where texture may come from.
     exemplar: another image to take the texture from.
     avoid: a mask of the image that is white on what must be neither copied nor continued into the hole.
@@ -92,30 +111,33 @@ def inpaint(
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
     invert_mask: fill the black part of the mask.
     hard_mask: fill all that the mask selects at all, with no blending.
+    mask_colour: also fill the flat areas of this colour, a name or "#RRGGBB".
+    mask_anchor: where to place a mask of another size, unscaled, such as "bottom-right".
     wrap: "x", "y" or "both", for an image that tiles that way and must go on doing so.
+    projection: "equirectangular" for a 360° panorama, "flat", or "auto" to go by a PIL image's XMP.
+    steady: for a video, one `texengine.Steady()` that is given with each frame in turn. An empty mask is then no error.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
     method: "hybrid", or another that `texengine methods` lists, such as "neural", which copies nothing.
     """
     material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap)]
+    settings, colour, grow = Settings.parse(options), MASK_COLOUR.check(mask_colour), GROW.check(grow)
+    _check_steady(steady, material)
     picture, *others = material.pictures
-    if mask is not None:
-        coverage = as_coverage(mask, picture, invert=invert_mask, hard=hard_mask)
-    elif invert_mask:
-        raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
-    else:
-        picture, coverage = _transparency(picture)
-        coverage = hardened(coverage) if hard_mask or picture.palette is not None else coverage
+    picture, coverage = selected(
+        picture, mask, colour=colour, anchor=MASK_ANCHOR.check(mask_anchor), invert=invert_mask, hard=hard_mask
+    )
+    pictures = [picture, *others]
     if not coverage.any():
-        raise TexengineError("The mask selects nothing; paint the area to fill in white.")
-    grow = GROW.check(grow)
-    coverage = grown(coverage, picture, grow)
+        if steady:
+            steady.forget()
+            return material.returned(pictures, [picture.data.copy()])
+        raise _nothing_selected(colour)
+    if exemplar is None:
+        _check_some_is_left(coverage)
+    measure = partial(_measured, coverage, picture, grow)
+    coverage, remains = steady.begin(picture, coverage, measure) if steady else measure()
+
     hole = coverage > 0
-    remains = Remains.around(picture, hole)
-    if remains.width and isinstance(grow, int):
-        note(
-            "The mask leaves the edge of its object outside it, which may show as an outline; "
-            f"grow it by {grow + remains.width} pixels, or automatically (--grow auto, or grow='auto' in Python)."
-        )
     avoided = None if avoid is None else as_avoided(avoid, picture)
     source = None
     if exemplar is not None:
@@ -123,31 +145,59 @@ def inpaint(
     elif sample is not None:
         source = Source.of(picture, sample, hole=hole, avoided=avoided).without(remains.pixels)
     layout = None if guide is None else Guide.of(guide, picture.shape)
-    pictures, settings = [picture, *others], Settings.parse(options)
     steering = Steering(source, layout, avoided, remains.pixels)
-    filled = partial(fill, pictures, coverage, method, settings, steering=steering, wrap=edges, one_budget=True)
-    reporter = Reporter.of(options)
+
+    fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
+    if steady:
+        fill_view = partial(steady.fill, fill_view)
+    sphere = sphere_of(picture, PROJECTION.check(projection))
+    fill_all = partial(fill_sphere, sphere, fill_view) if sphere else partial(fill_view, wrap=edges)
+    filled, reporter = partial(fill_all, pictures, coverage, steering=steering), Reporter.of(options)
     if not picture.has_alpha or picture.alpha(hole).any():
-        return material.returned(pictures, filled(reporter))
+        return material.returned(pictures, filled(reporter=reporter))
+    if steady:  # a frame is filled only once
+        return material.returned(pictures, filled(reporter=reporter, silhouettes=False))
     # The hole is empty already. If its silhouette leaves it so, what is wanted there is texture.
     first, second = reporter.split([9, 1])
-    data = filled(first)
+    data = filled(reporter=first)
     if replace(picture, data=data[0]).alpha(hole).mean() < NEARLY_EMPTY * picture.alpha().max():
-        data = filled(second, silhouettes=False)
+        data = filled(reporter=second, silhouettes=False)
     reporter(1)
     return material.returned(pictures, data)
 
 
-def _transparency(picture: Picture) -> tuple[Picture, Array]:
-    """The picture made as opaque as its most opaque pixel, and how much of each pixel was missing."""
-    alpha = picture.alpha()
-    if not alpha.any():
-        raise TexengineError("The image is wholly transparent; give one with some texture left to learn from.")
-    if alpha.min() == alpha.max():
-        raise TexengineError("The image has no transparent pixels to fill; give a mask that is white in the hole.")
-    data = picture.data.copy()
-    data[..., picture.colours] = data[..., picture.colours].flat[alpha.argmax()]
-    if picture.premultiplied:
-        faded = alpha < alpha.max()
-        data[faded, : picture.colours] = from_unit(picture.straight(faded) * alpha.max(), data.dtype)
-    return replace(picture, data=data), 1 - alpha / alpha.max()
+def _measured(coverage: Array, picture: Picture, grow: int | str) -> tuple[Array, Remains]:
+    """The mask once it is grown, and what it still leaves of its object."""
+    coverage = grown(coverage, picture, grow)
+    remains = Remains.around(picture, coverage > 0)
+    if remains.width and isinstance(grow, int):
+        note(
+            "The mask leaves the edge of its object outside it, which may show as an outline; "
+            f"grow it by {grow + remains.width} pixels, or automatically (--grow auto, or grow='auto' in Python)."
+        )
+    return coverage, remains
+
+
+def _check_steady(steady: object, material: Material) -> None:
+    if steady and not isinstance(steady, Steady):
+        raise TexengineError(
+            "Steady frames need a memory to share; make one with texengine.Steady(), and give it with each frame."
+        )
+    if steady and len(material.pictures) > 1:
+        raise TexengineError("A material's maps cannot be filled as steady frames; leave out the one or the other.")
+
+
+def _nothing_selected(colour: str) -> TexengineError:
+    if colour:
+        return TexengineError(f"The image has no flat area of {colour}; give its exact colour as #RRGGBB, or a mask.")
+    return TexengineError("The mask selects nothing; paint the area to fill in white.")
+
+
+def _check_some_is_left(coverage: Array) -> None:
+    """A few stray pixels are no texture, and the whole picture would be made of them."""
+    left = coverage.size - np.count_nonzero(coverage)
+    if 0 < left < STRAY * coverage.size and not erode(coverage == 0, 1).any():
+        raise TexengineError(
+            "The mask selects everything but a few stray pixels, so no texture is left to learn from; "
+            "make it black wherever the picture is to stay."
+        )

@@ -30,10 +30,11 @@ class Material:
             if picture.shape != pictures[0].shape:
                 sizes = "{1}x{0} but the first image is {3}x{2}".format(*picture.shape, *pictures[0].shape)
                 raise TexengineError(f"The map {name} is {sizes}; give all of a material's maps at one size.")
-        return cls(tuple(pictures), (image, *named.values()), maps)
+        return cls(tuple(each.with_matte_as_pass() for each in pictures), (image, *named.values()), maps)
 
     def returned(self, pictures: Sequence[Picture], results: Sequence[Array]) -> Any:
         """The image alone if no maps were given. Otherwise the image, and the maps as a list or a dictionary."""
+        pictures = [each.with_matte_as_alpha() for each in pictures]
         image, *others = (as_type_of(*each) for each in zip(self.given, pictures, results, strict=True))
         if self.maps is None:
             return image

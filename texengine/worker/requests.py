@@ -69,7 +69,7 @@ def _fill(
 
     boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
     region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
-    if options.get("wrap") or everywhere or surfaces.keys() & {"sample", "avoid"}:
+    if _goes_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)
     if (
@@ -85,6 +85,10 @@ def _fill(
             result[..., -1] = surfaces[name].data[region.slices][..., -1]
         for hole in holes:
             yield name, hole.box, result[hole.box.inside(region).slices], hole.mask
+
+
+def _goes_around(options: dict[str, Any]) -> bool:
+    return bool(options.get("wrap")) or options.get("projection") == "equirectangular"
 
 
 def _with_maps(task: Callable[..., Any], surfaces: Surfaces, region: Box, **options: Any) -> list[tuple[str, Array]]:
@@ -124,7 +128,7 @@ def _within_selection(surfaces: Surfaces, task: Callable[..., Array], margin: in
     """Run `task` on the selection's box and a margin, and keep what it did to the selected pixels."""
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
-    region = Box(0, 0, *image.shape) if margin and options.get("wrap") else box.grown(margin).within(image.shape)
+    region = Box(0, 0, *image.shape) if margin and _goes_around(options) else box.grown(margin).within(image.shape)
     _require_visible(image.read(region))
     coverage = selection.read()[..., 0] if selection else None
     for name, result in _with_maps(task, surfaces, region, **_pictures(surfaces, region), **options):

@@ -12,11 +12,15 @@ from ..limits import check_pixel_count
 from ..metadata import Metadata
 from ..picture import Picture
 from .orientation import upright
+from .shortfalls import shortfall
 
 
 def read(path: Path) -> Picture:
     with Image.open(path) as image:
-        return upright(decoded(image, path))
+        picture = upright(decoded(image, path))
+        if lost := shortfall(image, path):
+            note(f"{path} is read without {lost}; to keep that, export it as TIFF or EXR first.")
+        return picture
 
 
 def decoded(image: Image.Image, path: Path) -> Picture:

@@ -13,7 +13,7 @@ from PIL import Image
 from ..conversion import to_pil
 from ..limits import check_pixel_count
 from ..metadata import Chunk, Metadata
-from ..picture import Picture
+from ..picture import Picture, full_scale
 from . import iptc
 from .common import decoded
 from .orientation import upright
@@ -22,6 +22,7 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 TEXT = (b"tEXt", b"zTXt", b"iTXt")
 COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
 PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"fcTL", b"IDAT", b"fdAT", b"IEND")
+KEYED_TYPES = (0, 2)  # grey and RGB, in which tRNS names one transparent colour
 XMP = b"XML:com.adobe.xmp"
 RAW_PROFILE = b"Raw profile type "  # ImageMagick's and GIMP's way to hold other formats' blocks, in hexadecimal
 COMPRESSION = 3
@@ -31,18 +32,24 @@ INCHES = 1 / 0.0254  # in a metre
 
 def read(path: Path) -> Picture:
     content = path.read_bytes()
-    width, height, depth = struct.unpack_from(">IIB", content, 16)
+    width, height, depth, colour_type = struct.unpack_from(">IIBB", content, 16)
     check_pixel_count(width, height, str(path))
     chunks = list(_chunks(content))
+    found = dict(chunks)
+    key = found.get(b"tRNS") if colour_type in KEYED_TYPES else None
     # The decoders see the pixels alone: Pillow refuses a file with much text, and libpng prints its opinions.
-    bare = _file([chunk for chunk in chunks if chunk[0] in PIXELS])
+    bare = _file([chunk for chunk in chunks if chunk[0] in PIXELS and chunk != (b"tRNS", key)])
     if depth == 16:
         import imagecodecs
 
         picture = Picture(np.atleast_3d(imagecodecs.png_decode(bare)))
     else:
         picture = decoded(Image.open(io.BytesIO(bare)), path)
-    found = dict(chunks)
+    if key is not None:  # Pillow misses it at some depths
+        colour = picture.without_passes().data
+        levels = np.frombuffer(key[: len(key) // 2 * 2], ">u2") & (2**depth - 1)
+        if len(levels) == colour.shape[2]:
+            picture = Picture.keyed(colour, levels * (full_scale(colour.dtype) // (2**depth - 1)))
     icc = _inflated(found[b"iCCP"].partition(b"\0")[2][1:]) if b"iCCP" in found else None
     return upright(replace(picture, icc=icc or None, dpi=_dpi(found.get(b"pHYs", b"")), metadata=_metadata(chunks)))
 

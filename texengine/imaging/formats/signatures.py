@@ -14,6 +14,11 @@ SIGNATURES = {
     "TIFF": rb"II[*+]\0|MM\0[*+]",
     "AVIF": rb"....ftyp(avi[fs]|(mif1|msf1)(....){1,6}?avi[fs])",
     "HEIC": rb"....ftyp(he[iv][cxms]|mif1|msf1)",
+    "JPEG 2000": rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  ",
+    "FITS": rb"SIMPLE  =",
+    "Netpbm": rb"P[1-6][\s#]",
+    "PAM": rb"P7[\r\n]",
+    "colour PFM": rb"PF\s",
     "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
     "JPEG XR": rb"II\xbc",
     "video": rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI ",
@@ -42,8 +47,11 @@ SUFFIXES = {
     "TIFF": (".tif", ".tiff"),
     "AVIF": (".avif",),
     "HEIC": (".heic", ".heif", ".hif"),
+    "JPEG 2000": (".jp2", ".j2k"),
+    "FITS": (".fits", ".fit", ".fts"),
+    "Netpbm": (".ppm", ".pgm", ".pbm", ".pnm"),
 }
-OTHER_SUFFIXES = (".bmp", ".gif", ".tga", ".dds", ".psd", ".jp2", ".ppm", ".pgm", ".pbm", ".pcx", ".qoi")
+OTHER_SUFFIXES = (".bmp", ".gif", ".tga", ".dds", ".psd", ".pcx", ".qoi")
 READABLE_SUFFIXES = frozenset(OTHER_SUFFIXES).union(*SUFFIXES.values())
 # These begin as TIFF does, and their first image is a small preview.
 RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".sr2", ".pef", ".srw", ".3fr", ".iiq", ".erf", ".dcr", ".mos")

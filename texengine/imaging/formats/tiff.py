@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from ...errors import note
-from .. import Array
+from .. import Array, nodata
 from ..conversion import BLACK_AND_WHITE, as_picture
 from ..limits import check_pixel_count
 from ..picture import Pass, Picture, full_scale
@@ -21,7 +21,7 @@ WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, INKS, YCBCR, LAB = 0, 1, 2, 3, 5, 6,
 COLOURS = {WHITE_IS_ZERO: 1, BLACK_IS_ZERO: 1, RGB: 3, PALETTE: 1, INKS: 4, YCBCR: 3}
 SPACES = {LAB: "Lab", 9: "Lab", 10: "Lab", 32844: "LogLuv", 32845: "LogLuv", 32803: "raw", 34892: "raw"}
 UNSPECIFIED, ASSOCIATED, UNASSOCIATED = 0, 1, 2  # what an extra sample is
-JPEG_COMPRESSIONS = (6, 7)
+JPEG_COMPRESSIONS, FAX_COMPRESSIONS = (6, 7), (2, 3, 4, 32771)
 ORIENTATION = 274
 CLASSIC_BYTES = 2**32 - 2**25  # a file with more pixel data needs BigTIFF
 
@@ -42,9 +42,12 @@ def read(path: Path) -> Picture:
         if page.photometric == LAB and page.bitspersample == 8:
             note(f"{path} is in Lab; it is converted to RGB.")
             return replace(_through_pillow(path), icc=None, metadata=metadata)
-        if page.photometric == YCBCR and page.compression != JPEG_COMPRESSIONS[1]:
+        is_fax = page.compression in FAX_COMPRESSIONS  # tifffile loses its place at a run of no length
+        if is_fax or (page.photometric == YCBCR and page.compression != JPEG_COMPRESSIONS[1]):
             return replace(_through_pillow(path), metadata=metadata)
         picture = replace(_pixels(page, path), icc=page.iccprofile, dpi=tiff_tags.dpi(page), metadata=metadata)
+        if page.photometric not in (PALETTE, WHITE_IS_ZERO) and picture.palette is None:
+            picture = replace(picture, nodata=nodata.parsed(page.tags.valueof(nodata.TAG)))
         return upright(picture, page.tags.valueof(ORIENTATION, 1))
 
 
@@ -62,7 +65,7 @@ def _pixels(page: Any, path: Path) -> Picture:
     planes, _, height, width, _ = page.shaped
     data = np.moveaxis(page.asarray().reshape(planes, height, width, -1), 0, -1).reshape(height, width, -1)
     if page.photometric == PALETTE:
-        return _indexed(data, page.colormap)
+        return _indexed(data, page.colormap, path)
     if data.dtype == bool and data.shape[2] == 1:
         white = data[..., 0] ^ (page.photometric == WHITE_IS_ZERO)
         return Picture.of_indices(white.view(np.uint8), BLACK_AND_WHITE)
@@ -78,7 +81,10 @@ def _pixels(page: Any, path: Path) -> Picture:
     return replace(picture, cmyk=colours == 4, premultiplied=has_alpha and kind == ASSOCIATED, passes=passes)
 
 
-def _indexed(data: Array, colour_map: Array) -> Picture:
+def _indexed(data: Array, colour_map: Array, path: Path) -> Picture:
+    top, bottom = np.divmod(colour_map, 256)
+    if top.any() and ((bottom != 0) & (bottom != top)).any():
+        note(f"The palette of {path} has 16 bits, and is read in 8; to keep them, convert it to RGB first.")
     palette = (colour_map.T >> 8 if colour_map.max() > 255 else colour_map.T).astype(np.uint8)
     if len(palette) <= 256 and data.shape[2] == 1:
         return Picture.of_indices(data[..., 0].astype(np.uint8), palette)
@@ -86,12 +92,9 @@ def _indexed(data: Array, colour_map: Array) -> Picture:
 
 
 def _at_full_scale(data: Array, bits: int) -> Picture:
-    if data.dtype.kind == "i" or (data.dtype.kind == "u" and data.itemsize > 2):
-        return Picture.of_integers(data)
-    if data.dtype.kind == "f" or bits == 8 * data.itemsize and data.dtype != bool:
-        return Picture(data)
-    dtype = np.dtype(np.uint8 if bits < 8 else np.uint16)
-    return Picture(np.rint(data * (full_scale(dtype) / (2**bits - 1))).astype(dtype))
+    if data.dtype.kind in "if" or data.itemsize > 2 or (bits == 8 * data.itemsize and data.dtype != bool):
+        return Picture.of_numbers(data)
+    return Picture.of_levels(data, 2**bits - 1)
 
 
 def write(path: Path, picture: Picture, quality: int | None) -> None:
@@ -117,7 +120,7 @@ def write(path: Path, picture: Picture, quality: int | None) -> None:
         compression="zlib",
         iccprofile=picture.icc,
         resolution=picture.dpi,
-        extratags=tiff_tags.of(picture.metadata),
+        extratags=tiff_tags.of(picture.metadata, picture.nodata),
         byteorder=tiff_tags.BYTE_ORDER,
         bigtiff=big,
         software=False,

@@ -7,20 +7,21 @@ from typing import Any
 from PIL import ExifTags, Image
 
 from ...errors import note
+from .. import nodata
 from ..metadata import Metadata
 from . import exif, iptc
 
 Tag = ExifTags.Base
 BYTE_ORDER: Any = "<"
 XMP, IPTC, PHOTOSHOP = 700, 33_723, 34_377
-GEOTIFF = (33_550, 33_922, 34_264, 34_735, 34_736, 34_737, 42_112, 42_113)
+GEOTIFF = (33_550, 33_922, 34_264, 34_735, 34_736, 34_737, 42_112, nodata.TAG)
 DESCRIPTIVE = (
     *(Tag.DocumentName, Tag.ImageDescription, Tag.Make, Tag.Model, Tag.PageName, Tag.Software, Tag.DateTime),
     *(Tag.Artist, Tag.HostComputer, Tag.WhitePoint, Tag.PrimaryChromaticities, Tag.Copyright, Tag.Rating),
     *(Tag.RatingPercent, Tag.XPTitle, Tag.XPComment, Tag.XPAuthor, Tag.XPKeywords, Tag.XPSubject),
 )
 LAYOUTS = ('{"shape"', "ImageJ=", "<?xml")  # descriptions by which programs find a stack's pages
-BYTES, LONGS = 1, 4
+BYTES, TEXT, LONGS = 1, 2, 4
 PER_INCH = {2: 1, 3: 2.54}  # by the resolution's unit
 
 
@@ -50,12 +51,15 @@ def metadata(page: Any, path: Path) -> Metadata:
         return Metadata(exif=_descriptive(found), xmp=xmp, iptc=resources, geotiff=geotiff)
 
 
-def of(about: Metadata) -> list[Any]:
+def of(about: Metadata, no_value: float | None) -> list[Any]:
     """Tags for tifffile to write."""
     record = iptc.record(about.iptc)
     record += bytes(-len(record) % 4)  # by custom it is counted in fours
     blocks = ((XMP, BYTES, len(about.xmp), about.xmp), (PHOTOSHOP, BYTES, len(about.iptc), about.iptc))
-    return [*about.geotiff, *((*tag, True) for tag in (*blocks, (IPTC, LONGS, len(record) // 4, record)) if tag[-1])]
+    geotiff = list(about.geotiff)
+    if no_value is not None and all(tag[0] != nodata.TAG for tag in geotiff):
+        geotiff.append((nodata.TAG, TEXT, 0, f"{no_value:.17g}", True))
+    return [*geotiff, *((*tag, True) for tag in (*blocks, (IPTC, LONGS, len(record) // 4, record)) if tag[-1])]
 
 
 def add_exif(path: Path, block: bytes) -> None:

@@ -10,11 +10,17 @@ STALE = (
 STALE_ELEMENT = re.compile(rb"<(" + STALE + rb")\b(?:[^>]*/>|.*?</\1\s*>)", re.DOTALL)
 STALE_ATTRIBUTE = re.compile(rb"\s(?:" + STALE + rb""")\s*=\s*(?:"[^"]*"|'[^']*')""")
 ORIENTATION = re.compile(rb"""(tiff:Orientation\s*(?:=\s*["']|>)\s*)([1-8])""")
+PANORAMA = re.compile(rb"""GPano:(\w+)\s*(?:=\s*["']|>)\s*(\w+)""")
 
 
 def orientation(packet: bytes) -> int:
     found = ORIENTATION.search(packet)
     return int(found[2]) if found else 1
+
+
+def panorama(packet: bytes) -> dict[str, str]:
+    """Google's Photo Sphere properties, by name."""
+    return {name.decode(): value.decode() for name, value in PANORAMA.findall(packet)}
 
 
 def for_edited(packet: bytes) -> bytes:

@@ -1,0 +1,65 @@
+"""What to fill, from all the ways in which a user may say it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..errors import TexengineError
+from ..imaging import Array
+from ..imaging.conversion import ImageLike
+from ..imaging.masks import Selection, as_coverage, hardened
+from ..imaging.picture import Picture, from_unit
+from .by_colour import painted_in
+
+Masks = ImageLike | Selection | Sequence[ImageLike | Selection] | None
+
+
+def listed(mask: Masks) -> list[ImageLike | Selection]:
+    if isinstance(mask, Selection) or not isinstance(mask, Sequence) or isinstance(mask, str):
+        return [] if mask is None else [mask]
+    return list(mask)
+
+
+def selected(
+    picture: Picture,
+    mask: Masks,
+    *,
+    colour: str = "",
+    anchor: str | None = None,
+    invert: bool = False,
+    hard: bool = False,
+) -> tuple[Picture, Array]:
+    """The picture to fill, and how far each pixel is selected, which may be not at all.
+
+    The masks and the colour are united. With neither, what the picture lacks is selected.
+    """
+    masks = listed(mask)
+    if anchor and not masks:
+        raise TexengineError("There is no mask to place at the anchor; give one, or leave the anchor out.")
+    if colour:
+        masks.append(Selection(painted_in(colour, picture)))
+    if masks:
+        return picture, as_coverage(masks, picture, invert=invert, hard=hard, anchor=anchor)
+    if invert:
+        raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
+    picture, coverage = _missing(picture.with_matte_as_alpha())
+    return picture, hardened(coverage) if hard or picture.palette is not None else coverage
+
+
+def _missing(picture: Picture) -> tuple[Picture, Array]:
+    """The picture made as opaque as its most opaque pixel, and how much of each pixel was transparent or nodata."""
+    alpha = picture.alpha() * picture.finite()
+    if not alpha.any():
+        raise TexengineError("The image is wholly transparent; give one with some texture left to learn from.")
+    if alpha.min() == alpha.max():
+        raise TexengineError(
+            "The image has no transparent pixels to fill; give a mask that is white in the hole, "
+            "or the colour to fill (--mask-colour, or mask_colour in Python)."
+        )
+    if picture.has_alpha:
+        data = picture.data.copy()
+        data[..., picture.colours] = data[..., picture.colours].flat[alpha.argmax()]
+        if picture.premultiplied:
+            faded = alpha < alpha.max()
+            data[faded, : picture.colours] = from_unit(picture.straight(faded) * alpha.max(), data.dtype)
+        picture = replace(picture, data=data)
+    return picture, 1 - alpha / alpha.max()

@@ -61,7 +61,7 @@ def task_inputs(task: declarations.Task, side: int) -> dict[str, Controls]:
     optional: Controls = {}
     for declared in inputs:
         if declared.release == 1:
-            is_optional = declared.is_picture and not declared.required
+            is_optional = declared.is_picture and not (declared.required or declared.name == "mask")
             (optional if is_optional else required).update(controls(declared, side))
     optional["settings"] = SETTINGS, {"tooltip": "From a Settings node, for experts."}
     for declared in sorted(inputs, key=lambda declared: declared.release):

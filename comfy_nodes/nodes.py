@@ -31,6 +31,8 @@ class _Task:
         task = declarations.TASKS[self.task]
         first: Tensor = values[task.picture.name]
         batches: dict[str, host.Batch] = {}
+        if values.get("mask_colour") and not values["mask"].any():  # such as Load Image's, if none was painted
+            del values["mask"]
         for declared in (task.picture, *task.inputs_for("comfyui")):
             name = declared.name
             if declared.kind == "size":
@@ -76,13 +78,11 @@ class Inpaint(_Task, task="inpaint"):
     OUTPUT_TOOLTIPS = (*_Task.OUTPUT_TOOLTIPS, "What was filled: the mask, at the image's size and grown.")
 
     def call(self, **arguments: Any) -> tuple[Any, ...]:
-        image, mask, colour = arguments.pop("image"), arguments.pop("mask", None), arguments.pop("mask_colour", "")
-        if mask is None and not colour:
-            raise texengine.TexengineError("Nothing says what to fill; connect a mask, or give a mask_colour.")
+        image = arguments.pop("image")
         _, coverage = selection.selected(
             conversion.as_picture(image),
-            mask,
-            colour=colour,
+            arguments.pop("mask", None),
+            colour=arguments.pop("mask_colour", ""),
             anchor=arguments.pop("mask_anchor", None),
             invert=arguments.pop("invert_mask", False),
             hard=arguments.pop("hard_mask", False),

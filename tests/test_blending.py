@@ -16,6 +16,7 @@ def is_green(image):
     return image[..., 1] > image[..., 0]
 
 
+@pytest.mark.slow
 def test_each_exemplar_gets_an_equal_share():
     for seed in range(3):
         owners = synthesize(RED, 200, blend=[GREEN, BLUE[:60]], seed=seed).argmax(2)

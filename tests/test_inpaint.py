@@ -26,7 +26,10 @@ def test_the_fill_depends_on_the_seed_and_not_on_what_the_hole_held(options):
     assert gap(inpaint(IMAGE, MASK, seed=2**40, **options)[MASK], result[MASK]) > 1
 
 
-@pytest.mark.parametrize(("options", "most"), [({"quality": "draft"}, 1), ({}, 4), ({"method": "neural"}, 12)])
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [({"quality": "draft"}, 1), ({}, 4), pytest.param({"method": "neural"}, 12, marks=pytest.mark.slow)],
+)
 def test_lines_run_straight_through(options, most):
     mask = hole((96, 96), 30, 31, 30)
     assert gap(inpaint(stripes() * ~mask[..., None], mask, **options)[mask], stripes()[mask]) < most

@@ -180,10 +180,18 @@ def _surfaces(target: Target, seen: Gimp.Layer, options: dict[str, Any]) -> dict
         if not extent.area:
             raise Refusal(f'The selection misses "{layer.get_name()}". Move it, or choose another layer.')
         surfaces["selection"] = Surface(target.image.get_selection(), COVERAGE, frame, extent)
+    if options.get("projection") == "auto" and frame.width == 2 * frame.height and _is_panorama(target.image):
+        options["projection"] = "equirectangular"
     for name, value in list(options.items()):
         if isinstance(value, Gimp.Layer):
             surfaces[name] = Surface(options.pop(name), encoding_for(layer, alpha=True), frame)
     return surfaces
+
+
+def _is_panorama(image: Gimp.Image) -> bool:
+    """The engine is sent no XMP."""
+    metadata = image.get_metadata()
+    return metadata is not None and 'GPano.ProjectionType">equirectangular' in metadata.serialize()
 
 
 def _focus(surfaces: dict[str, Surface]) -> Box:

@@ -188,6 +188,20 @@ def test_a_tight_mask_grows_by_itself_and_an_avoid_mask_reaches_the_engine(page,
     assert not (result == (0, 255, 255)).all(2).any()
 
 
+def test_a_colour_is_removed_with_no_painting_and_can_be_varied(page, tmp_path):
+    photo, mask = texture("grass", 128), hole((128, 128), 40, 40, 40)
+    photo[mask] = 255, 0, 0
+    Image.fromarray(photo).save(tmp_path / "painted.png")
+    upload(page, "remove-image", tmp_path / "painted.png")
+    page.get_by_role("button", name="More settings").click()
+    page.get_by_role("radio", name="draft").check()
+    page.locator("#remove-mask_colour").get_by_role("textbox").fill("red")
+    first, second = np.array(press(page, "run")), np.array(press(page, "vary"))
+    np.testing.assert_array_equal(first, texengine.inpaint(photo, mask, quality="draft"))
+    np.testing.assert_array_equal(second[~mask], photo[~mask])
+    assert gap(first[mask], second[mask]) > 1 and second[mask, 0].mean() < 150
+
+
 def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
     Image.fromarray(photo := texture("fig", 128, 160)).save(tmp_path / "photo.png")
     page.get_by_role("tab", name="Extend").click()

@@ -137,6 +137,30 @@ def test_a_batch_is_made_as_one_material(comfy):
     assert gap(colour[hole()], texture()[hole()]) > 3 and gap(colour, 255 - inverse) < 1.1
 
 
+def test_a_batch_of_masks_is_united_and_a_colour_needs_none(comfy):
+    photo, masks = texture(), [hole(top=2), hole(top=40)]
+    prompt = changed(small_inpaint(comfy, hole()), image=["4", 0], mask=["8", 0], unite_masks=True, quality="draft")
+    for number, pixels in enumerate([np.where(hole()[..., None], np.uint8((0, 0, 255)), photo), *masks], 4):
+        Image.fromarray(pixels).convert("RGB").save(comfy.base / f"input/{number}.png")
+        prompt[str(number)] = {"class_type": "LoadImage", "inputs": {"image": f"{number}.png"}}
+    prompt["7"] = {"class_type": "ImageBatch", "inputs": {"image1": ["5", 0], "image2": ["6", 0]}}
+    prompt["8"] = {"class_type": "ImageToMask", "inputs": {"image": ["7", 0], "channel": "red"}}
+    (result,) = comfy.run(changed(prompt, image=["1", 0]))
+    assert np.abs(1.0 * result - texengine.inpaint(photo, masks, quality="draft")).max() <= 1
+    (result,) = comfy.run(changed(prompt, mask=["4", 1], unite_masks=False, mask_colour="blue"))
+    assert np.abs(1.0 * result - texengine.inpaint(photo, hole(), quality="draft")).max() <= 1
+
+
+def test_a_steady_batch_does_not_flicker(comfy):
+    prompt = small_inpaint(comfy, hole(), image=["5", 0], quality="draft")
+    noisy = (texture() + np.random.default_rng(0).normal(0, 2, (64, 64, 3))).clip(0, 255).astype(np.uint8)
+    Image.fromarray(noisy).save(comfy.base / "input/noisy.png")
+    prompt["4"] = {"class_type": "LoadImage", "inputs": {"image": "noisy.png"}}
+    prompt["5"] = {"class_type": "ImageBatch", "inputs": {"image1": ["1", 0], "image2": ["4", 0]}}
+    steady, loose = (gap(*(each[hole()] for each in comfy.run(changed(prompt, steady=on)))) for on in (True, False))
+    assert steady < 3.4 < loose
+
+
 def test_an_interrupt_stops_the_work_and_the_next_prompt_succeeds(comfy, prompts):
     asked = None
     for kind, data in comfy.events(changed(prompts["synthesize"], quality="best")):

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import panoramas
 import pytest
 from PIL import Image
 from scipy import ndimage
@@ -282,6 +283,15 @@ def test_wrap_and_level_light_reach_the_engine(gimp):
     gimp("image, layer = load('photo.png'); select(image, 0, 50, 20, 30)")
     run(gimp, arguments="wrap='both'")
     np.testing.assert_array_equal(pixels(gimp), texengine.inpaint(PHOTO, selection(gimp), wrap="both", quality="draft"))
+
+
+@pytest.mark.parametrize(("packet", "arguments"), [(panoramas.XMP, ""), (b"", "projection='equirectangular'")])
+def test_a_panorama_is_filled_on_its_sphere(gimp, packet, arguments):
+    Image.fromarray(panoramas.room()).save(gimp.scratch / "sphere.jpg", xmp=packet)
+    gimp("image, layer = load('sphere.jpg'); select(image, 0, 172, 384, 20)")
+    expected = texengine.inpaint(pixels(gimp), selection(gimp), projection="equirectangular", quality="draft")
+    run(gimp, arguments=arguments)
+    np.testing.assert_array_equal(pixels(gimp), expected)
 
 
 @pytest.mark.parametrize(

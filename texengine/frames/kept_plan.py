@@ -63,17 +63,20 @@ class KeptPlan:
         known, own = usable[box.slices], box.inside(hole.box).cut_from(hole.mask)
         colours, rim = _blurred(frame, box, known), _witnesses(dilate(own, RIM) & known)
         sources = self._sources(_witnesses(hole.mask) + hole.box[:2], travel) - box[:2]
-        places = np.vstack([sources, rim])
+        rim_sources = self._sources(rim + box[:2], travel) - box[:2]
+        # All that is in view says how the light has changed.
+        groups = [rim, sources, rim_sources, _witnesses(known)]
+        places = np.vstack(groups)
         then = np.rint(places + box[:2] - travel - self.box[:2]).astype(int)
         compared = _holds(known, places) & _holds(self.known, then)
         differs = np.zeros(len(places), bool)
         differs[compared] = changed(_at(self.colours, then[compared]), _at(colours, places[compared]))
-        on_rim = differs[len(sources) :]
+        differs = differs[: len(places) - len(groups[-1])]
 
         # A part of the rim that has only now come into view must be like what the plan would put there.
-        rim_sources = self._sources(rim + box[:2], travel) - box[:2]
-        is_new = ~_holds(np.ones_like(self.known), then[len(sources) :]) & _holds(known, rim_sources)
-        on_rim = on_rim | is_new & (np.abs(_at(colours, rim) - _at(colours, rim_sources)).max(1) > 2 * CHANGE)
+        is_new = ~_holds(np.ones_like(self.known), then[: len(rim)]) & _holds(known, rim_sources)
+        unlike = np.abs(_at(colours, rim) - _at(colours, rim_sources)).max(1) > 2 * CHANGE
+        on_rim = differs[: len(rim)] | (is_new & unlike)
         if on_rim.sum() > SPOILT_RIM * len(on_rim):
             return Fit.RIM_CHANGED
         lost = 1 - _holds(known, sources).mean() - self.lacking

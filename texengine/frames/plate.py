@@ -6,9 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.holes import Hole
 from ..imaging.membrane import membrane
 from ..imaging.morphology import dilate, erode
-from ..imaging.picture import Picture, full_scale
+from ..imaging.picture import Picture, from_unit, full_scale, to_unit
 from ..imaging.pyramid import blurred_within
 from ..imaging.regions import Box
 from ..imaging.stepped import can_be_blended
@@ -72,6 +73,19 @@ class Plate:
         wanted = part.cut_from(known if with_fill else self.seen)
         values = self._read(self.values, known, part, self.corner.round() - self.corner) if wanted.any() else None
         return self._picture(part.cut_from(self.values) if values is None else values).data, wanted
+
+    def hold_tone(self, frame: Picture, hole: Hole) -> None:
+        """Give the frame's new fill the broad colours of the last one.
+
+        In a pan the rim is another in each frame, and a fill that is joined to it anew would throb.
+        """
+        held, known = self.recall(hole.box, with_fill=True)
+        if not self.blends or not (known := known & hole.mask).any():
+            return
+        drawn = frame.data[hole.box.slices][..., : frame.colours]
+        gap = np.where(known[..., None], to_unit(held[..., : frame.colours]) - to_unit(drawn), 0)
+        gap = membrane(blurred_within(gap, known, LIGHT_BLUR), known)
+        drawn[hole.mask] = from_unit(to_unit(drawn[hole.mask]) + gap[hole.mask], drawn.dtype)
 
     def take_fill(self, data: Array, filled: Array) -> None:
         """Of the latest frame's `data`, the part that is `filled`, (H, W), and was never seen."""

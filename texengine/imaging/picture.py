@@ -95,6 +95,11 @@ class Picture:
     def is_one_bit(self) -> bool:
         return self.palette is not None and self.colours == 1
 
+    @property
+    def is_deep_grey(self) -> bool:
+        """One channel of whole numbers, of which 65,535 is white."""
+        return self.shown == 1 and (self.integers.white if self.integers else full_scale(self.data.dtype)) == 65_535
+
     def stored(self) -> Array:
         """The data in the type that it came in."""
         if self.integers is None:

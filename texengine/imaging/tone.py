@@ -1,8 +1,12 @@
 """Fitting values beyond [0, 1] into the range that the methods work in, and back."""
 
+import copy
+
 import numpy as np
 
 from . import Array
+
+DIM = 1 / 6  # of white: in 16 bits, higher than any mountain
 
 
 class ToneCurve:
@@ -27,6 +31,15 @@ class ToneCurve:
         """For colours and the masks of those that count. Picking these out is slow, and matters only beyond white."""
         tone = cls(*(rgb for rgb, _ in parts))
         return tone if tone.span == 1 else cls(*(rgb[valid] for rgb, valid in parts))
+
+    def stretched_over(self, values: Array, level: float) -> "ToneCurve":
+        """Whole numbers that use little of their type, such as metres in 16 bits, are spread as 8 bits would be."""
+        if not values.size or np.abs(values).max() > DIM:
+            return self
+        tone = copy.copy(self)
+        tone.span = max(float(np.ptp(values)), 255 * level)
+        tone.low = float(values.min() + values.max() - tone.span) / 2
+        return tone
 
     def compress(self, values: Array) -> Array:
         if (self.low, self.span) == (0, 1):

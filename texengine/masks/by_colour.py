@@ -17,7 +17,7 @@ from ..imaging.picture import Picture, from_unit
 from ..imaging.regions import Box
 from .areas import NEIGHBOURS, each_area, holding, labelled
 from .growing import grown
-from .padding import padding_among
+from .padding import CORNERS, padding_among
 
 
 class Leeway(NamedTuple):
@@ -54,7 +54,10 @@ def painted_in(colour: str, picture: Picture) -> Array:
     if min(np.abs(paint - each).max() for each in meant) > leeway.noise:
         note(f"The paint that is nearest to {colour} is #{bytes(paint.tolist()).hex()}, so that is selected.")
     if leeway is FOR_GREY:
-        padding = padding_among(areas, distance <= (0 if is_clean else leeway.noise))
+        of_its_colour = distance <= (0 if is_clean else leeway.noise)
+        if not is_clean:  # a thin wedge is nowhere pure, so it is traced from its corner
+            of_its_colour[CORNERS] = distance[CORNERS] <= 3 * leeway.ringing
+        padding = padding_among(areas, of_its_colour)
         if padding.any() and (areas & ~padding).any():
             note(f"Only the {colour} that pads the picture's edge is selected; for the rest, run it again.")
         areas = padding if padding.any() else areas
@@ -98,7 +101,7 @@ def _commonest_near(meant: list[Array], planes: Array, leeway: Leeway) -> Array:
         as_asked = np.count_nonzero(np.abs(near - wanted).max(1) <= SHADE // 4)
         for colour, count in ((wanted, 50 * as_asked), (commonest, counts.max())):
             if count > most:
-                best, most = colour, count
+                best, most = colour, float(count)
     return best
 
 

@@ -8,6 +8,7 @@ from ..imaging.morphology import erode
 from .areas import each_area, holding, labelled
 
 LEAST_LENGTH = 0.15  # along the picture's edge, of its shorter side
+CORNERS = np.ix_([0, -1], [0, -1])
 SMOOTHING = 9  # pixels
 RAGGED = 1.2  # an outline's length over that of its smoothed self, beyond which it is a real thing's
 
@@ -23,7 +24,7 @@ def padding_among(areas: Array, of_its_colour: Array) -> Array:
     padding = kept[labels]
 
     corners = np.zeros_like(areas)
-    corners[np.ix_([0, -1], [0, -1])] = True
+    corners[CORNERS] = True
     if (padding & corners).any():  # so the other corners are padding too, even where they run into a shadow
         padding |= holding(areas | of_its_colour, corners & ~padding)
     return np.asarray(padding)

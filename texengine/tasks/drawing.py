@@ -7,7 +7,8 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.creases import ironed, is_smooth
 from ..imaging.membrane import membrane
-from ..imaging.picture import from_unit, to_unit
+from ..imaging.morphology import dilate
+from ..imaging.picture import MATTE, from_unit, to_unit
 from ..imaging.pyramid import blurred_within
 from ..imaging.render import render, spread
 from ..imaging.source_map import SourceMap
@@ -126,6 +127,11 @@ def _passes(crop: Crop, source_map: SourceMap) -> Array:
     passes = _copied(crop, source_map, np.argwhere(crop.own))[:, shown:]
     for number, extra in enumerate(crop.picture.passes):
         canvas, exemplar = (to_unit(part.data[..., shown + number]) for part in (crop.canvas, crop.exemplar))
+        if (
+            extra is MATTE and (rim := known & dilate(crop.own, 1)).any()
+        ):  # it took no part in the matching, so its sources mean nothing
+            passes[:, number] = from_unit(membrane(canvas[..., None], rim)[crop.own, 0], passes.dtype)
+            continue
         values = np.concatenate([canvas[known], exemplar[sample]])
         if extra.labels or not (np.abs(values) < FAR).all() or not np.ptp(values):
             continue

@@ -219,7 +219,9 @@ class _Job:
 
         source = None if source is None else source.excerpt(max(448, *box.shape), (canvas, known))
         tone = ToneCurve.of_masked((canvas, known), *([] if source is None else [(source.rgb, source.valid)]))
-        canvas = tone.compress(canvas)
+        if source is None and self.result.is_deep_grey:
+            tone = tone.stretched_over(canvas[known, 0], 1 / 65_535)
+        canvas = tone.compress(canvas) * known[..., None]
         if source is None:
             sample = known & ~self.barred[index] if cut_out else self.sample(box)
             scene = Scene(canvas, filled, canvas, sample, ~known, origin=(0, 0))

@@ -77,7 +77,9 @@ class Steady:
         if open_holes:
             steering = replace(steering, tracks=open_holes)
             (data,) = fill([frame], rest, reporter=reporter, steering=steering, wrap=wrap, **more)
-        for track in open_holes.values():
+        for hole, track in open_holes.items():
+            if track.uses_plan and track.travel.any():
+                track.plate.hold_tone(replace(frame, data=data), hole)
             track.plate.take_fill(data, rest)
         self._latest.append(tracks)
         blend_in(given, data, coverage, holes)

@@ -1,12 +1,17 @@
-"""A real ComfyUI with the nodes installed, and a client for it."""
+"""A real ComfyUI with the nodes installed, and a client for it.
+
+Test files name this module in `pytest_plugins`, and so share one ComfyUI. They import it first: PYTEST_DONT_REWRITE.
+"""
 
 import contextlib
 import json
+import subprocess
 import time
 import urllib.request
 import uuid
 
 import numpy as np
+import pytest
 import websocket
 from PIL import Image
 
@@ -35,6 +40,20 @@ def running(base):
         client.socket.close()
 
 
+def host_packages():
+    listed = subprocess.run([PYTHON, "-m", "pip", "list", "--format=freeze"], capture_output=True, text=True).stdout
+    return [line for line in listed.lower().split() if line.startswith(("torch", "numpy", "pillow"))]
+
+
+@pytest.fixture(scope="session")
+def comfy(tmp_path_factory):
+    base, before = tmp_path_factory.mktemp("comfyui"), host_packages()
+    install(base)
+    assert before and host_packages() == before
+    with running(base) as client:
+        yield client
+
+
 class ComfyUI:
     def __init__(self, base, address, process):
         self.base, self.address, self.process, self.name = base, address, process, uuid.uuid4().hex
@@ -57,7 +76,7 @@ class ComfyUI:
 
     def images(self, events):
         assert events[-1][0] == "execution_success", events[-1]
-        saved = [image for kind, data in events if kind == "executed" for image in data["output"]["images"]]
+        saved = [image for kind, data in events if kind == "executed" for image in data["output"].get("images", [])]
         return [np.array(Image.open(self.base / "output" / image["filename"])) for image in saved]
 
     def run(self, prompt):

@@ -11,26 +11,14 @@ import pytest
 from PIL import Image
 
 import texengine
-from hosts.comfyui_session import PYTHON, install, open_workflow, running
+from hosts.comfyui_session import PYTHON, host_packages, open_workflow, running
 from hosts.web import browser
 from support import EXAMPLES, RELEASED, ROOT, gap, hole, seam, texture
 
+pytest_plugins = ["hosts.comfyui_session"]
 WORKFLOWS = sorted(path.stem for path in (ROOT / "example_workflows").glob("*.json"))
 FIRST = sorted(path.stem for path in (RELEASED / "workflows").iterdir())
-
-
-def host_packages():
-    listed = subprocess.run([PYTHON, "-m", "pip", "list", "--format=freeze"], capture_output=True, text=True).stdout
-    return [line for line in listed.lower().split() if line.startswith(("torch", "numpy", "pillow"))]
-
-
-@pytest.fixture(scope="module")
-def comfy(tmp_path_factory):
-    base, before = tmp_path_factory.mktemp("comfyui"), host_packages()
-    install(base)
-    assert before and host_packages() == before
-    with running(base) as client:
-        yield client
+SAVED = [(path.parts[-3], path.stem) for path in sorted(RELEASED.parent.glob("*/workflows/*.json"))]
 
 
 @pytest.fixture(scope="module")
@@ -38,9 +26,13 @@ def prompts(comfy):
     with browser() as context:
         page = context.new_page()
         opened = {name: open_workflow(page, comfy, name) for name in WORKFLOWS}
-        for path in (RELEASED / "workflows").iterdir():
-            opened[f"released {path.stem}"] = open_workflow(page, comfy, path.stem, json.loads(path.read_text()))
+        for release, name in SAVED:
+            opened[release, name] = open_workflow(page, comfy, name, released(release, f"workflows/{name}"))
         return opened
+
+
+def released(release, name):
+    return json.loads((RELEASED.parent / release / f"{name}.json").read_text())
 
 
 def changed(prompt, **inputs):
@@ -80,21 +72,28 @@ def test_the_other_examples_run(comfy, prompts):
     assert gap(results["transfer"].mean((0, 1)), grass.mean((0, 1))) < 8
 
 
-@pytest.mark.parametrize("name", FIRST)
-def test_a_released_workflow_opens_whole_and_its_prompt_gives_the_same(comfy, prompts, name):
-    posted, opened = json.loads((RELEASED / f"prompts/{name}.json").read_text()), prompts[f"released {name}"]
+@pytest.mark.parametrize(("release", "name"), SAVED)
+def test_a_released_workflow_opens_whole(prompts, release, name):
+    posted, opened = released(release, f"prompts/{name}"), prompts[release, name]
     assert opened.keys() == posted.keys()
     assert all(node["inputs"].items() <= opened[key]["inputs"].items() for key, node in posted.items())
+
+
+# The later releases' copies of the first examples are the same graphs.
+@pytest.mark.parametrize(("release", "name"), [each for each in SAVED if each[0] == "1" or each[1] not in FIRST])
+def test_a_released_prompt_gives_the_same_as_its_workflow(comfy, prompts, release, name):
+    posted, opened = released(release, f"prompts/{name}"), prompts[release, name]
     first, second = (comfy.run(changed(prompt, quality="draft"))[0] for prompt in (posted, opened))
     np.testing.assert_array_equal(first, second)
     assert first.std() > 10
 
 
-def test_new_inputs_come_after_the_released_ones(comfy):
+@pytest.mark.parametrize("release", sorted({release for release, _ in SAVED}))
+def test_new_inputs_come_after_the_released_ones(comfy, release):
     nodes = json.loads(comfy.request("/object_info"))
-    for name, released in json.loads((RELEASED / "nodes.json").read_text()).items():
-        order, optional = nodes[name]["input_order"], released.get("optional", [])
-        assert order["required"] == released["required"] and order.get("optional", [])[: len(optional)] == optional
+    for name, inputs in released(release, "nodes").items():
+        order, optional = nodes[name]["input_order"], inputs.get("optional", [])
+        assert order["required"] == inputs["required"] and order.get("optional", [])[: len(optional)] == optional
 
 
 def test_a_small_rough_fill_is_redrawn_at_full_size(comfy, prompts):

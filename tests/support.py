@@ -13,6 +13,7 @@ from PIL import Image
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 RELEASED = ROOT / "tests/released/1"
+RELEASES = sorted(RELEASED.parent.iterdir())
 HOSTS = Path(os.environ.get("TEXENGINE_HOSTS", Path.home() / ".cache/texengine-hosts"))
 COMMAND = [sys.executable, "-I", "-m", "texengine"]
 
@@ -48,9 +49,9 @@ def command_line(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options)
 
 
-def released_record():
-    """The plug-in's record of the engine, as the first release would have written it here."""
-    return (RELEASED / "engine.json").read_text().replace('"PYTHON"', json.dumps(sys.executable))
+def released_record(release=RELEASED):
+    """The plug-in's record of the engine, as a release would have written it here."""
+    return (release / "engine.json").read_text().replace('"PYTHON"', json.dumps(sys.executable))
 
 
 def wait_for(condition, seconds):

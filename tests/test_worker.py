@@ -21,8 +21,8 @@ ENDLESS = {"method": "neural", "iterations": 100_000}
 
 
 @contextlib.contextmanager
-def worker():
-    with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+def worker(folder=None):
+    with subprocess.Popen(COMMAND, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
             yield process
         finally:
@@ -57,12 +57,14 @@ def released_request(name):
     return wire.receive(io.BytesIO((RELEASED / f"messages/{name}.txe").read_bytes()))[0]
 
 
-@pytest.mark.parametrize("path", sorted((RELEASED / "messages").iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.parent.glob("*/messages/*")), ids=lambda path: f"{path.parts[-3]}-{path.stem}"
+)
 def test_the_released_plug_ins_messages_are_answered_as_it_expects(path):
     with worker() as process:
         process.stdin.write(path.read_bytes())
         process.stdin.flush()
-        messages = converse(process.stdout, process.stdin, request := released_request(path.stem))
+        messages = converse(process.stdout, process.stdin, request := wire.receive(io.BytesIO(path.read_bytes()))[0])
         assert process.wait(10) == 0
     patches = [(message["box"], payload) for message, payload in messages if message["kind"] == "patch"]
     assert patches
@@ -73,8 +75,10 @@ def test_the_released_plug_ins_messages_are_answered_as_it_expects(path):
 
 @pytest.fixture
 def warm(tmp_path):
-    with worker() as process:
-        wire.send(process.stdin, {"listen": str(tmp_path), "idle": 60})
+    """Started by the second release's message."""
+    with worker(tmp_path) as process:
+        process.stdin.write((RELEASED.parent / "2/listen.txe").read_bytes())
+        process.stdin.flush()
         yield process, wire.receive(process.stdout)[0]
 
 

@@ -13,6 +13,7 @@ from . import Refusal, checks
 from .pixels import COVERAGE, Box, Patch, Surface, bounds, encoding_for
 from .writing import reveal, write
 
+FILL_LAYER = "texengine-fill"  # a parasite on the layers that hold only fills
 MEASURED_GROWTH = 8  # the most pixels by which the engine grows a selection by itself
 
 
@@ -61,6 +62,7 @@ class Target:
     def close(self) -> None:
         for layer in self._merged.values():
             layer.delete()
+        self._merged.clear()
 
 
 def fill_selection(
@@ -78,6 +80,8 @@ def fill_selection(
         raise Refusal("Several layers are filled as one material, each from itself. Choose one layer to sample others.")
     for each in () if new_layer else target.layers.values():
         checks.require_writable(each, alternative=" Or tick Result on a new layer.")
+    # A layer of earlier fills is nearly empty, and is meant to be seen over the picture.
+    sample_merged = sample_merged or (not target.maps and FILL_LAYER in layer.get_parasite_list())
     seen = target.merged(options.get("guide"), options.get("avoid")) if sample_merged else layer
     surfaces = _surfaces(target, seen, options)
     if sample == "exemplar":
@@ -91,11 +95,15 @@ def fill_selection(
     focus = bounds(seen).inside(bounds(seen)) if options["invert_mask"] else _focus(surfaces).grown(margin)
 
     def apply(patches: list[Patch]) -> None:
-        with _one_undo_step(image):
+        with one_undo_step(image):
             for name, each, own in target.each(patches):
                 if new_layer:
                     each = _layer_above(each, bounds(seen if each.is_group() else each))
                 write(each, own, surfaces[name], undo=not new_layer)
+            if new_layer and target.maps:  # their fills cannot be sampled merged, so the next starts from the maps
+                image.set_selected_layers(list(target.layers.values()))
+            elif new_layer:
+                target.layer = each
 
     return Work("fill-selection", surfaces, options, apply, focus)
 
@@ -144,7 +152,7 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
     surfaces = {name: Surface(each, encoding_for(each), new, old) for name, each in target.layers.items()}
 
     def apply(patches: list[Patch]) -> None:
-        with _one_undo_step(image):
+        with one_undo_step(image):
             for name, each, own in target.each(patches):
                 if not each.resize(new.width, new.height, old.left - new.left, old.top - new.top):
                     raise Refusal(f'GIMP would not resize "{each.get_name()}". Unlock it in the Layers dialog.')
@@ -162,7 +170,7 @@ def _in_place(
     surfaces = _surfaces(target, target.layer, options)
 
     def apply(patches: list[Patch]) -> None:
-        with _one_undo_step(target.image):
+        with one_undo_step(target.image):
             for name, layer, own in target.each(patches):
                 write(layer, own, surfaces[name], undo=True)
 
@@ -208,6 +216,7 @@ def _exemplar(exemplar: Gimp.Layer | None, layer: Gimp.Layer) -> Surface:
 def _layer_above(layer: Gimp.Layer, place: Box) -> Gimp.Layer:
     image = layer.get_image()
     above = _blank_layer(image, "Fill", place, alpha=True)
+    above.attach_parasite(Gimp.Parasite.new(FILL_LAYER, Gimp.PARASITE_PERSISTENT, b"1"))
     if not image.insert_layer(above, layer.get_parent(), image.get_item_position(layer)):
         raise Refusal("GIMP would not add a layer here. Anchor any floating selection, and try again.")
     return above
@@ -222,7 +231,7 @@ def _blank_layer(image: Gimp.Image, name: str, place: Box, *, alpha: bool) -> Gi
 
 
 @contextlib.contextmanager
-def _one_undo_step(image: Gimp.Image) -> Iterator[None]:
+def one_undo_step(image: Gimp.Image) -> Iterator[None]:
     image.undo_group_start()
     try:
         yield

@@ -21,6 +21,13 @@ def chosen_layers(drawables: list[Gimp.Drawable], *, several: bool) -> list[Gimp
     return sorted(drawables, key=_place_in_stack)
 
 
+def layer_in_view(image: Gimp.Image) -> list[Gimp.Layer]:
+    """For when a channel is active, and so no layer is: the topmost that shows in the middle of the selection."""
+    _, _, left, top, right, bottom = Gimp.Selection.bounds(image)
+    found = image.pick_correlate_layer((left + right) // 2, (top + bottom) // 2)
+    return [found] if found else [layer for layer in image.get_layers() if layer.get_visible()][:1]
+
+
 def _place_in_stack(layer: Gimp.Layer | None) -> list[int]:
     return [] if layer is None else [*_place_in_stack(layer.get_parent()), layer.get_image().get_item_position(layer)]
 

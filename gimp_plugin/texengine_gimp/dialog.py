@@ -24,9 +24,11 @@ def ask(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, session: Sessio
     preview, row = Preview(config, session), dialog.fill_box("row", ["controls"])
     row.set_orientation(Gtk.Orientation.HORIZONTAL)
     row.set_spacing(12)
-    row.pack_start(preview.widget, False, False, 0)
+    row.pack_start(preview.widget, True, True, 0)
     row.reorder_child(preview.widget, 0)
     controls.set_size_request(300, -1)
+    row.set_child_packing(controls, False, False, 0, Gtk.PackType.START)
+    controls.set_hexpand(False)
     dialog.fill(["row"])
     accepted = dialog.run()
     preview.close()
@@ -51,6 +53,10 @@ def _controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig, sess
             chooser = _overlay_chooser(argument, config, session.target)
             controls.pack_start(chooser, False, False, 0)
             controls.reorder_child(chooser, len(names))
+    if "grow" in names:
+        switch = _halo_switch(config)
+        controls.pack_start(switch, False, False, 0)
+        controls.reorder_child(switch, names.index("grow") + 1)
     if "sample" in names:
         choosers = {name: dialog.get_widget(name, Gtk.Widget.__gtype__) for name in ("channel", "exemplar")}
 
@@ -61,6 +67,24 @@ def _controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig, sess
         config.connect("notify::sample", show_chooser)
         show_chooser()
     return controls
+
+
+def _halo_switch(config: Gimp.ProcedureConfig) -> Gtk.CheckButton:
+    """Scripts and presets say the same with a growth of -1."""
+    help = "Grow over what Fuzzy Select or Select by Color leaves of the thing's edge, and no further."
+    switch = Gtk.CheckButton(label="Loo_k for a halo", use_underline=True, tooltip_text=help, visible=True)
+
+    def follow(*_: object) -> None:
+        switch.set_active(config.get_property("grow") < 0)
+
+    def lead(_: Gtk.CheckButton) -> None:
+        if switch.get_active() != (config.get_property("grow") < 0):
+            config.set_property("grow", -1 if switch.get_active() else 0)
+
+    config.connect("notify::grow", follow)
+    switch.connect("toggled", lead)
+    follow()
+    return switch
 
 
 def _overlay_chooser(argument: Argument, config: Gimp.ProcedureConfig, target: Target) -> Gtk.Box:

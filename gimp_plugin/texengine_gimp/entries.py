@@ -33,6 +33,7 @@ class Entry:
     check: Callable[[Gimp.Image, Gimp.Layer], None] | None = None  # what no setting could put right
     makes_image: bool = False
     takes_maps: bool = True  # further chosen layers
+    retouches: bool = False  # its dialog has brushes, and stays open for the next selection
 
     def values(self, config: Gimp.ProcedureConfig) -> dict[str, Any]:
         """The action's keyword arguments. What is left to the engine is left out."""
@@ -56,6 +57,7 @@ ENTRIES = {
             *(declared("inpaint", "method"), *TUNING, *since_first_release("inpaint")),
         ),
         checks.require_selection,
+        retouches=True,
     ),
     "texengine-fill-transparency": Entry(
         "Fill _Transparency...",

@@ -12,19 +12,16 @@ from .actions import Work
 from .pixels import Box, Encoding, Patch, bounds, get
 
 SCREEN = "R'G'B'A u8"
+LEAST_MARGIN = 600  # pixels
 Pixbuf = Any
 
 
-def shown_area(work: Work, least: Box) -> Box:
-    """What is to change, with enough around it to judge it by."""
+def shown_area(work: Work) -> Box:
+    """What is to change, with all around it that it may be copied from."""
     if work.repeated:
         return work.focus
-    focus, frame = work.focus, work.surfaces["image"].frame
-    down = max(focus.height // 3, (least.height - focus.height) // 2)
-    across = max(focus.width // 3, (least.width - focus.width) // 2)
-    return Box(focus.top - down, focus.left - across, focus.bottom + down, focus.right + across).overlap(
-        frame.inside(frame)
-    )
+    frame = work.surfaces["image"].frame
+    return work.focus.grown(max(LEAST_MARGIN, work.focus.height, work.focus.width)).overlap(frame.inside(frame))
 
 
 def before(work: Work, area: Box) -> Pixbuf:
@@ -51,9 +48,28 @@ def after(work: Work, area: Box, original: Pixbuf, patches: Sequence[Patch]) -> 
     return result
 
 
+def selection(work: Work) -> tuple[Box, Pixbuf]:
+    """Where it lies, and itself as a picture."""
+    surface = work.surfaces["selection"]
+    box = (surface.extent or surface.frame).inside(surface.frame)
+    return box, of_mask(get(surface.drawable.get_buffer(), surface.extent or surface.frame, "Y u8"), box)
+
+
+def of_mask(mask: bytes, box: Box) -> Pixbuf:
+    """Its red channel is full wherever the mask is not 0."""
+    pixels = bytearray(b"\xff" * 4 * box.area)
+    pixels[0::4] = mask.translate(b"\0" + b"\xff" * 255)
+    return pixbuf(bytes(pixels), box)
+
+
+def forget() -> None:
+    """The layer may have been painted on."""
+    _read.cache_clear()
+
+
 @functools.lru_cache(maxsize=1)
 def _read(drawable: Gimp.Drawable, box: Box) -> Pixbuf:
-    return _pixbuf(get(drawable.get_buffer(), box, SCREEN), box)
+    return pixbuf(get(drawable.get_buffer(), box, SCREEN), box)
 
 
 def _decoded(patch: Patch, encoding: Encoding, drawable: Gimp.Drawable) -> Pixbuf:
@@ -61,9 +77,9 @@ def _decoded(patch: Patch, encoding: Encoding, drawable: Gimp.Drawable) -> Pixbu
     box = patch.box.inside(patch.box)
     buffer = Gegl.Buffer.new(Babl.get_name(drawable.get_format()), 0, 0, box.width, box.height)
     buffer.set(box.rectangle(), encoding.name, patch.pixels)
-    return _pixbuf(get(buffer, box, SCREEN), box)
+    return pixbuf(get(buffer, box, SCREEN), box)
 
 
-def _pixbuf(pixels: bytes, box: Box) -> Pixbuf:
+def pixbuf(pixels: bytes, box: Box) -> Pixbuf:
     colours, data = GdkPixbuf.Colorspace.RGB, GLib.Bytes.new(pixels)
     return GdkPixbuf.Pixbuf.new_from_bytes(data, colours, True, 8, box.width, box.height, 4 * box.width)

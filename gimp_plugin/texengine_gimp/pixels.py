@@ -57,6 +57,10 @@ class Encoding(NamedTuple):
     channels: int
     dtype: str  # NumPy's
 
+    @property
+    def pixel_size(self) -> int:
+        return self.channels * {"uint8": 1, "uint16": 2}.get(self.dtype, 4)
+
 
 # Not Y', which would bend a feathered edge.
 COVERAGE = Encoding("Y float", 1, "float32")
@@ -99,6 +103,28 @@ class Surface:
     def read(self, box: Box) -> bytes:
         own = box.moved(self.frame.top, self.frame.left).inside(bounds(self.drawable))
         return get(self.drawable.get_buffer(), own, self.encoding.name)
+
+
+@dataclass(frozen=True)
+class Patched(Surface):
+    """A surface as it will be once these patches are applied. With no drawable, it is zero under them."""
+
+    patches: tuple[Patch, ...] = ()
+
+    @classmethod
+    def over(cls, surface: Surface, patches: tuple[Patch, ...]) -> Patched:
+        return cls(surface.drawable, surface.encoding, surface.frame, surface.extent, patches)
+
+    def read(self, box: Box) -> bytes:
+        size = self.encoding.pixel_size
+        pixels = bytearray(box.area * size) if self.drawable is None else bytearray(super().read(box))
+        for patch in self.patches:
+            shared = patch.box.overlap(box)
+            for row in range(shared.top, shared.bottom if shared.area else shared.top):
+                source = size * ((row - patch.box.top) * patch.box.width + shared.left - patch.box.left)
+                target = size * ((row - box.top) * box.width + shared.left - box.left)
+                pixels[target : target + size * shared.width] = patch.pixels[source : source + size * shared.width]
+        return bytes(pixels)
 
 
 def get(buffer: Gegl.Buffer, box: Box, encoding: str) -> bytes:

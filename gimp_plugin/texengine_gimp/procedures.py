@@ -7,7 +7,7 @@ import traceback
 
 from gi.repository import Babl, Gegl, Gimp, GLib, GObject
 
-from . import Refusal, checks, log
+from . import Refusal, checks, last_run, log
 from .actions import Target
 from .arguments import EXEMPLAR, SAMPLE
 from .entries import ENTRIES, Entry
@@ -52,19 +52,27 @@ def _run(
     Gegl.init(None)
     log.write(f"{procedure.get_name()} in GIMP {Gimp.version()}", afresh=True)
     try:
+        if mode != Gimp.RunMode.NONINTERACTIVE:
+            last_run.recall(procedure.get_name(), entry, config, image, repeating=mode == Gimp.RunMode.WITH_LAST_VALS)
+            drawables = _past_a_channel(entry, config, image, drawables)
         layer, *maps = checks.chosen_layers(drawables, several=entry.takes_maps)
         with contextlib.closing(Session(entry, Target(image, layer, maps))) as session:
             session.check()
+            accepted, result = True, None
             if _needs_dialog(mode, entry, config):
                 from .dialog import ask
 
-                if not ask(procedure, config, session):
-                    return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
+                accepted = ask(procedure, config, session)
+            if not accepted and not session.applied:
+                return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
             values = entry.values(config)
             if mode == Gimp.RunMode.NONINTERACTIVE and values.get("sample") == "around":
                 # A script that gives a source means it to be used.
                 values["sample"] = next((name for name in ("exemplar", "channel") if values[name]), "around")
-            result = session.apply(values)
+            if accepted and not (session.applied and Gimp.Selection.is_empty(image)):
+                result = session.apply(values)
+        if mode != Gimp.RunMode.NONINTERACTIVE:
+            last_run.remember(procedure.get_name(), entry, config)
     except Exception as error:
         log.write(traceback.format_exc())
         reason = str(error) if isinstance(error, Refusal) else f"The plug-in failed: {error!r}. Please report it."
@@ -78,6 +86,18 @@ def _run(
             Gimp.Display.new(result)
     Gimp.displays_flush()
     return returned
+
+
+def _past_a_channel(
+    entry: Entry, config: Gimp.ProcedureConfig, image: Gimp.Image, drawables: list[Gimp.Drawable]
+) -> list[Gimp.Drawable]:
+    """Select > Save to Channel leaves its channel active, in place of the layer. It is then meant as the sample."""
+    if not drawables or not all(each.is_channel() and not each.is_layer_mask() for each in drawables):
+        return drawables
+    if SAMPLE in entry.arguments:
+        config.set_property("sample", "channel")
+        config.set_property("channel", drawables[0])
+    return checks.layer_in_view(image)
 
 
 def _needs_dialog(mode: Gimp.RunMode, entry: Entry, config: Gimp.ProcedureConfig) -> bool:

@@ -1,74 +1,128 @@
-"""A window on a picture: whole or at 100%, perhaps repeated, and moved by dragging. It needs no Cairo bindings."""
+"""A window on a picture, which may be repeated. It fills the room that it is given, and zooms and pans."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
-from gi.repository import Gdk, GdkPixbuf, Gtk
+from gi.repository import Gdk, GdkPixbuf, GLib, Gtk
 
+from .overlays import Projection, blank
 from .pictures import Pixbuf
 from .pixels import Box
 
-SIZE = Box(0, 0, 420, 560)
+LEAST = Box(0, 0, 400, 560)
 REPEATS = 2.2  # along a side, when a repeated picture is seen whole
+NOTCH, CLOSEST = 2**0.25, 8  # of zoom
 CHECK, LIGHT, DARK = 8, 0x999999, 0x666666
 
 
 class View:
-    def __init__(self) -> None:
-        self._image = Gtk.Image()
-        self._image.set_size_request(SIZE.width, SIZE.height)
-        self.widget = Gtk.EventBox(child=self._image, valign=Gtk.Align.START, halign=Gtk.Align.CENTER)
-        self.widget.add_events(Gdk.EventMask.BUTTON1_MOTION_MASK)
-        self.widget.connect("button-press-event", self._grab)
-        self.widget.connect("motion-notify-event", self._drag)
-        self._picture: Pixbuf = None
-        self._repeated = False
-        self._centre = (0.5, 0.5)  # the place in the picture, across and down, that is in the middle
-        self._pointer = (0.0, 0.0)
+    """Places are in the pixels of the surface that the picture is a part of."""
 
-    def show(self, picture: Pixbuf, *, whole: bool, repeated: bool, like: Pixbuf) -> None:
-        """The scale is that which suits `like`, so that before and after have the same."""
-        room = min(SIZE.width / like.get_width(), SIZE.height / like.get_height()) / (REPEATS if repeated else 1)
-        if whole:
-            self._centre = (0.0, 0.0) if repeated else (0.5, 0.5)  # where four copies meet
-            if room < 1:
-                width, height = (max(1, round(side * room)) for side in (picture.get_width(), picture.get_height()))
-                picture = picture.scale_simple(width, height, GdkPixbuf.InterpType.BILINEAR)
-        self._picture, self._repeated = picture, repeated
-        self._draw()
+    def __init__(self, decorate: Callable[[Pixbuf, Projection], None]) -> None:
+        self._image, self._decorate = Gtk.Image(), decorate
+        self._layout = Gtk.Layout()  # which, unlike the image, can shrink again
+        self._layout.put(self._image, 0, 0)
+        self._layout.set_size_request(LEAST.width, LEAST.height)
+        self._layout.connect("size-allocate", self._resize)
+        self.widget = Gtk.EventBox(child=self._layout, above_child=True, hexpand=True, vexpand=True)
+        self.widget.add_events(Gdk.EventMask.POINTER_MOTION_MASK | Gdk.EventMask.SCROLL_MASK)
+        # After the brushes, which keep a drag to themselves.
+        self.widget.connect_after("button-press-event", self._grab)
+        self.widget.connect_after("motion-notify-event", self._drag)
+        self.widget.connect("scroll-event", self._zoom)
+
+        self._window, self._area, self._focus = LEAST, LEAST, LEAST
+        self._picture: Pixbuf = None
+        self._scaled: Pixbuf = None  # the picture, if it is shown smaller
+        self._repeated, self._redraw_due = False, False
+        self._scale: float | None = None  # None fits the focus
+        self._centre, self._pointer = (0.0, 0.0), (0.0, 0.0)
+
+    def show(self, picture: Pixbuf, area: Box, *, repeated: bool) -> None:
+        self._picture, self._scaled, self._area, self._repeated = picture, None, area, repeated
+        self.redraw()
+
+    def look_at(self, focus: Box, scale: float | None = None) -> None:
+        """A repeated picture is seen where four copies meet."""
+        self._focus, self._scale = focus, scale
+        middle = (focus.left + focus.right) / 2, (focus.top + focus.bottom) / 2
+        self._centre = (self._area.left, self._area.top) if self._repeated else middle
+        self.redraw()
+
+    @property
+    def projection(self) -> Projection:
+        scale, window, area = self._scale or self._fitting(self._focus), self._window, self._area
+        left = self._start(area.width * scale, window.width, (self._centre[0] - area.left) * scale)
+        top = self._start(area.height * scale, window.height, (self._centre[1] - area.top) * scale)
+        return Projection(window, scale, left - area.left * scale, top - area.top * scale)
+
+    def redraw(self) -> None:
+        """Once, however often it is asked for before then."""
+        if not self._redraw_due:
+            self._redraw_due = True
+            GLib.idle_add(self._draw)
+
+    def _fitting(self, box: Box) -> float:
+        room = min(self._window.width / box.width, self._window.height / box.height)
+        return min(1, room / (REPEATS if self._repeated else 1))
+
+    def _start(self, side: float, room: int, centre: float) -> int:
+        """Where the picture begins along one side of the window."""
+        start = math.floor(room / 2 - centre)
+        if self._repeated:
+            return start
+        return int(room - side) // 2 if side <= room else min(0, max(start, math.ceil(room - side)))
+
+    def _resize(self, widget: Gtk.Widget, room: Gdk.Rectangle) -> None:
+        if (window := Box(0, 0, room.height, room.width)) != self._window:
+            self._window = window
+            self.redraw()
 
     def _grab(self, widget: Gtk.Widget, event: Gdk.EventButton) -> None:
         self._pointer = event.x, event.y
 
     def _drag(self, widget: Gtk.Widget, event: Gdk.EventMotion) -> None:
-        if self._picture is None:
-            return
-        across = self._centre[0] - (event.x - self._pointer[0]) / self._picture.get_width()
-        down = self._centre[1] - (event.y - self._pointer[1]) / self._picture.get_height()
-        self._centre = (across, down) if self._repeated else (min(max(across, 0), 1), min(max(down, 0), 1))
-        self._pointer = event.x, event.y
-        self._draw()
+        if event.state & (Gdk.ModifierType.BUTTON1_MASK | Gdk.ModifierType.BUTTON2_MASK):
+            self._pin(self.projection.from_window(*self._pointer), event.x, event.y)
+            self._pointer = event.x, event.y
 
-    def _draw(self) -> None:
-        picture = self._picture
-        width, height = picture.get_width(), picture.get_height()
-        screen = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, True, 8, SIZE.width, SIZE.height)
-        screen.fill(0)
-        for top in self._starts(height, SIZE.height, self._centre[1]):
-            for left in self._starts(width, SIZE.width, self._centre[0]):
-                part = Box(0, 0, height, width).moved(top, left).overlap(SIZE)
+    def _zoom(self, widget: Gtk.Widget, event: Gdk.EventScroll) -> None:
+        notches = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}.get(event.direction, 0)
+        before = self.projection
+        self._scale = min(max(before.scale * NOTCH**notches, self._fitting(self._area)), CLOSEST)
+        self._pin(before.from_window(event.x, event.y), event.x, event.y)
+
+    def _pin(self, place: tuple[float, float], x: float, y: float) -> None:
+        """Bring this place of the picture to that point of the window."""
+        scale = self.projection.scale
+        self._centre = place[0] + (self._window.width / 2 - x) / scale, place[1] + (self._window.height / 2 - y) / scale
+        self.redraw()
+
+    def _draw(self) -> bool:
+        self._redraw_due = False
+        if self._picture is None:
+            return bool(GLib.SOURCE_REMOVE)
+        projection, screen = self.projection, blank(self._window)
+        picture, magnified = self._picture, max(1, projection.scale)
+        width, height = (max(1, round(side * projection.scale)) for side in (picture.get_width(), picture.get_height()))
+        if projection.scale < 1:
+            if self._scaled is None or self._scaled.get_width() != width:
+                self._scaled = picture.scale_simple(width, height, GdkPixbuf.InterpType.BILINEAR)
+            picture = self._scaled
+        first_left, first_top = map(round, projection.to_window(self._area.left, self._area.top))
+        for top in self._copies(first_top, height, self._window.height):
+            for left in self._copies(first_left, width, self._window.width):
+                part = Box(0, 0, height, width).moved(top, left).overlap(self._window)
                 if part.area:
                     picture.composite_color(
-                        *(screen, part.left, part.top, part.width, part.height, left, top, 1, 1),
+                        *(screen, part.left, part.top, part.width, part.height, left, top, magnified, magnified),
                         *(GdkPixbuf.InterpType.NEAREST, 255, part.left, part.top, CHECK, LIGHT, DARK),
                     )
+        self._decorate(screen, projection)
         self._image.set_from_pixbuf(screen)
+        return bool(GLib.SOURCE_REMOVE)
 
-    def _starts(self, side: int, room: int, centre: float) -> range:
-        """Where each copy begins along one side of the window."""
-        start = math.floor(room / 2 - centre * side)
-        if self._repeated:
-            return range(start % side - side, room, side)
-        start = (room - side) // 2 if side <= room else min(0, max(start, room - side))
-        return range(start, start + 1)
+    def _copies(self, start: int, side: int, room: int) -> range:
+        return range(start % side - side, room, side) if self._repeated else range(start, start + 1)

@@ -1,6 +1,7 @@
 """What the GIMP tests share."""
 
 import contextlib
+import shutil
 import time
 
 import numpy as np
@@ -14,6 +15,7 @@ PHOTO = texture("fig", 160, 200)
 SELECT = "select(image, 70, 50, 40, 36)"
 HOLE = np.s_[50:86, 70:110]
 MAIN = "layers?.*GIMP$"  # the title of the image window
+FILL = "^Fill Selection$"
 MASK = np.zeros(PHOTO.shape[:2], bool)
 MASK[HOLE] = True
 
@@ -52,6 +54,38 @@ def press(window, title, *keys):
     window.tool("xdotool", "mousemove", "--window", found, 5, 5, "windowfocus", found, "sleep", 0.5, "key", *keys)
 
 
+def open_dialog(window, name, title):
+    """With no settings from before. Returns the call's outcome, to wait for."""
+    forget_settings(window)
+    (window.profile / "texengine.log").unlink(missing_ok=True)
+    outcome = window.begin(f"call({name!r}, image, layer, 'INTERACTIVE')")
+    wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30)
+    return outcome
+
+
+def forget_settings(gimp):
+    shutil.rmtree(gimp.profile / "plug-in-settings", ignore_errors=True)
+    gimp("[Gimp.detach_parasite(name) for name in Gimp.get_parasite_list() if name.startswith('texengine-last')]")
+
+
+def await_log(window, words):
+    wait_for(lambda: words in log(window), 90)
+    time.sleep(0.5)
+
+
+def point(window, title, *actions):
+    """xdotool's commands, in which a pair is a move to that place in the window."""
+    found = wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30).split()[-1]
+    words = []
+    for each in actions:
+        words += ["mousemove", "--window", found, *each, "sleep", 0.1] if isinstance(each, tuple) else [each]
+    window.tool("xdotool", *words)
+
+
+def drag(window, title, first, *others):
+    point(window, title, first, "mousedown", 1, *others, "mouseup", 1)
+
+
 def undo(window):
     press(window, MAIN, "ctrl+z")
     time.sleep(1)
@@ -85,8 +119,12 @@ def screenshot(window, title):
     return np.array(Image.open(window.scratch / "screen.png").convert("RGB"))
 
 
-def places(screen, part):
-    """How often the screen has these very pixels."""
+def corners(screen, part):
+    """Where the screen has these very pixels, across and down."""
     height, width = part.shape[:2]
-    corners = np.argwhere((screen[:-height, :-width] == part[0, 0, :3]).all(-1))
-    return sum(np.array_equal(screen[y : y + height, x : x + width], part[..., :3]) for y, x in corners)
+    found = np.argwhere((screen[:-height, :-width] == part[0, 0, :3]).all(-1)).tolist()
+    return [(x, y) for y, x in found if np.array_equal(screen[y : y + height, x : x + width], part[..., :3])]
+
+
+def places(screen, part):
+    return len(corners(screen, part))

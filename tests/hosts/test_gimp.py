@@ -354,6 +354,17 @@ def test_a_write_that_gimp_refuses_is_reported(gimp):
     np.testing.assert_array_equal(pixels(gimp), PHOTO)
 
 
+def test_a_fill_after_one_on_a_new_layer_learns_from_the_picture(gimp):
+    gimp(f"image, layer = load('photo.png'); {SELECT}")
+    run(gimp, arguments="new_layer=True")
+    first = texengine.inpaint(PHOTO, MASK, quality="draft")
+    gimp("(layer,) = image.get_selected_layers(); select(image, 120, 100, 40, 36)")
+    run(gimp)
+    mask, fills = selection(gimp) > 0, pixels(gimp)
+    np.testing.assert_array_equal(fills[..., 3] > 0, mask | MASK)
+    np.testing.assert_array_equal(fills[mask, :3], texengine.inpaint(first, mask, quality="draft")[mask])
+
+
 def test_an_empty_layer_is_offered_sample_merged(gimp):
     gimp(f"image, _ = load('photo.png'); {SELECT}; layer = {BLANK}; image.insert_layer(layer, None, 0)")
     message = gimp("call('fill-selection', image, layer)")

@@ -11,10 +11,11 @@ from hosts.gimp_helpers import (
     MASK,
     PHOTO,
     SELECT,
+    forget_settings,
     pixels,
     session,
 )
-from support import RELEASED, released_record
+from support import RELEASED, RELEASES, released_record
 
 
 @pytest.fixture(scope="module")
@@ -22,13 +23,11 @@ def gimp(tmp_path_factory):
     yield from session(tmp_path_factory.mktemp("gimp"))
 
 
-PROCEDURES = json.loads((RELEASED / "procedures.json").read_text())
-
-
-@pytest.mark.parametrize("name", PROCEDURES)
-def test_a_released_scripts_call_works_with_the_released_record_of_the_engine(gimp, name):
-    (gimp.plug_in / "engine.json").write_text(released_record())
-    released = PROCEDURES[name]
+@pytest.mark.parametrize("name", json.loads((RELEASED / "procedures.json").read_text()))
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_released_scripts_call_works_with_the_released_record_of_the_engine(gimp, release, name):
+    (gimp.plug_in / "engine.json").write_text(released_record(release))
+    released = json.loads((release / "procedures.json").read_text())[name]
     gimp(f"procedure = Gimp.get_pdb().lookup_procedure('texengine-{name}')")
     arguments = gimp("[[each.name, each.value_type.name] for each in procedure.get_arguments()]")
     assert arguments[: len(released["arguments"])] == released["arguments"]
@@ -45,10 +44,23 @@ def test_a_released_scripts_call_works_with_the_released_record_of_the_engine(gi
         assert (gimp("image.get_width(), len(image.get_layers())"), pixels(gimp).tobytes()) != before
 
 
-def test_a_released_preset_opens_whole(gimp):
-    shutil.copytree(RELEASED / "presets", gimp.profile / "plug-in-settings", dirs_exist_ok=True)
+def install_presets(gimp, release):
+    forget_settings(gimp)
+    shutil.copytree(release / "presets", gimp.profile / "plug-in-settings")
+
+
+@pytest.mark.parametrize(("release", "options"), zip(RELEASES, [{}, {"grow": 3, "quality": "draft"}], strict=True))
+def test_a_released_preset_opens_whole(gimp, release, options):
+    install_presets(gimp, release)
     gimp(f"image, layer = load('photo.png'); {SELECT}")
     assert gimp("call('fill-selection', image, layer, 'WITH_LAST_VALS')") is None
     above = pixels(gimp, "image.get_layers()[0]")
-    np.testing.assert_array_equal(above[MASK, :3], texengine.inpaint(PHOTO, MASK, seed=42)[MASK])
+    np.testing.assert_array_equal(above[MASK, :3], texengine.inpaint(PHOTO, MASK, seed=42, **options)[MASK])
     np.testing.assert_array_equal(pixels(gimp), PHOTO)
+
+
+def test_the_second_releases_preset_for_tiles_opens_whole(gimp):
+    install_presets(gimp, RELEASES[1])
+    gimp("image, layer = load('photo.png')")
+    assert gimp("call('make-seamless', image, layer, 'WITH_LAST_VALS')") is None
+    np.testing.assert_array_equal(pixels(gimp), texengine.tile(PHOTO, band=9, seed=5, quality="draft"))

@@ -9,12 +9,15 @@ from PIL import Image
 
 import texengine
 from hosts.gimp_helpers import (
+    FILL,
     HOLE,
     MAIN,
     PHOTO,
+    await_log,
     busy,
     engine_of,
     log,
+    open_dialog,
     pixels,
     places,
     press,
@@ -33,20 +36,6 @@ def window(tmp_path_factory):
     yield from session(tmp_path_factory.mktemp("window"), window=True)
 
 
-def open_dialog(window, name, title):
-    """With no settings from before. Returns the call's outcome, to wait for."""
-    shutil.rmtree(window.profile / "plug-in-settings", ignore_errors=True)
-    (window.profile / "texengine.log").unlink(missing_ok=True)
-    outcome = window.begin(f"call({name!r}, image, layer, 'INTERACTIVE')")
-    wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30)
-    return outcome
-
-
-def await_log(window, words):
-    wait_for(lambda: words in log(window), 90)
-    time.sleep(0.5)
-
-
 def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     show(window, "'FLOAT_LINEAR', wide=True")
     window("select(image, 70, 50, 50, 44, feather=8, shape='ellipse')")
@@ -60,10 +49,14 @@ def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     undo(window)
     assert pixels(window).tobytes() == before.tobytes()
     press(window, MAIN, "ctrl+f")
-    wait_for(lambda: pixels(window).tobytes() == first.tobytes(), 90)
-    undo(window)
-    run(window, arguments="seed=42", quality="standard")
-    assert pixels(window).tobytes() == first.tobytes()
+    wait_for(lambda: (pixels(window) != before).any(), 90)
+    time.sleep(1)
+    repeated = pixels(window)
+    assert (repeated != first).any()
+    for seed, expected in ((42, first), (43, repeated)):  # a script's seed is exact
+        undo(window)
+        run(window, arguments=f"seed={seed}", quality="standard")
+        assert pixels(window).tobytes() == expected.tobytes()
 
 
 @pytest.mark.parametrize(
@@ -81,9 +74,6 @@ def test_changes_beyond_the_selection_are_one_undo_step(window, name, arguments)
     undo(window)
     assert window(state) == before
     np.testing.assert_array_equal(pixels(window), PHOTO)
-
-
-FILL = "^Fill Selection$"
 
 
 def test_the_preview_steps_through_variations_and_ok_applies_the_one_shown(window):

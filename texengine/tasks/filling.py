@@ -44,6 +44,7 @@ class Steering:
     avoided: Array | None = None  # never copied or continued
     distrusted: Array | None = None  # nor are these, while there is anything else: what is left of the object
     tracks: Mapping[Hole, Track] | None = None  # in a video: the holes, each with what it had in the last frame
+    origins: Array | None = None  # (H, W, 2), in which to note the row and column that each pixel is copied from
 
 
 UNSTEERED = Steering()
@@ -115,6 +116,7 @@ class _Job:
             raise TexengineError("An exemplar has none of the other maps; use a sample mask of the image instead.")
         self.mask = mask
         self.budgeted_area = int(np.count_nonzero(mask)) if one_budget else 0  # of the holes that share a budget
+        self.origins = steering.origins
         self.tracks = steering.tracks or {}
         self.holes = list(self.tracks) or find_holes(mask, wrap=wrap)
         # Each hole draws from a stretch of the seed's sequence that is its own.
@@ -195,6 +197,10 @@ class _Job:
         assert isinstance(result, SourceMap)
         if track and crop.source is None and crop.box.within(self.result.shape) == crop.box:
             track.keep(KeptPlan.of(result, self.result, crop.scene.sample, crop.box, hole))
+        if self.origins is not None and (crop.source is None or crop.source.own):
+            found = np.stack(result.sources(np.argwhere(crop.own), crop.scene.sample), axis=-1)
+            corner = (crop.source or crop).box[:2]
+            self.origins[hole.box.slices][hole.mask] = (found + corner) % self.result.shape
         crops = [crop, *map(crop.of_map, self.others)]
         parts = drawing.named("drawing").split([1] * len(crops))
         return [drawn(each, result, part) for each, part in zip(crops, parts, strict=True)]

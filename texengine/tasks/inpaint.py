@@ -28,6 +28,7 @@ from .source import Source
 from .steady import Steady
 
 NEARLY_EMPTY = 0.2
+HOW_TO_GROW = "automatically (--grow auto, or grow='auto' in Python)"  # a host puts its own words for this
 STRAY = 0.02  # of the picture
 
 
@@ -49,6 +50,7 @@ def inpaint(
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
     method: str = "hybrid",
+    return_map: Literal[False] = False,
     maps: None = None,
     **options: Unpack[Options],
 ) -> ImageT: ...
@@ -72,9 +74,34 @@ def inpaint(
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
     method: str = "hybrid",
+    return_map: Literal[False] = False,
     maps: Maps,
     **options: Unpack[Options],
 ) -> tuple[ImageT, Any]: ...
+
+
+@overload
+def inpaint(
+    image: ImageT,
+    mask: Masks = None,
+    *,
+    sample: ImageLike | None = None,
+    exemplar: ImageLike | None = None,
+    avoid: ImageLike | Selection | None = None,
+    grow: int | str = 0,
+    guide: ImageLike | None = None,
+    invert_mask: bool = False,
+    hard_mask: bool = False,
+    mask_colour: str = "",
+    mask_anchor: str | None = None,
+    wrap: str | None = None,
+    projection: str = "auto",
+    steady: Steady | Literal[False] = False,
+    method: str = "hybrid",
+    return_map: Literal[True],
+    maps: Maps | None = None,
+    **options: Unpack[Options],
+) -> tuple[Any, Array]: ...
 
 
 def inpaint(
@@ -94,6 +121,7 @@ def inpaint(
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
     method: str = "hybrid",
+    return_map: bool = False,
     maps: Maps | None = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -117,20 +145,27 @@ def inpaint(
     projection: "equirectangular" for a 360° panorama, "flat", or "auto" to go by a PIL image's XMP.
     steady: for a video, one `texengine.Steady()` that is given with each frame in turn. An empty mask is then no error.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
+    return_map: also return (H, W, 2), the image's row and column that each pixel was copied from, or -1.
     method: "hybrid", or another that `texengine methods` lists, such as "neural", which copies nothing.
     """
     material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap)]
     settings, colour, grow = Settings.parse(options), MASK_COLOUR.check(mask_colour), GROW.check(grow)
     _check_steady(steady, material)
-    picture, *others = material.pictures
+    given, *others = material.pictures
     picture, coverage = selected(
-        picture, mask, colour=colour, anchor=MASK_ANCHOR.check(mask_anchor), invert=invert_mask, hard=hard_mask
+        given, mask, colour=colour, anchor=MASK_ANCHOR.check(mask_anchor), invert=invert_mask, hard=hard_mask
     )
     pictures = [picture, *others]
+    origins = np.full((*picture.shape, 2), -1, np.int32) if return_map else None
+
+    def returned(data: list[Array]) -> Any:
+        result = material.returned(pictures, data)
+        return (result, origins) if return_map else result
+
     if not coverage.any():
         if steady:
             steady.forget()
-            return material.returned(pictures, [picture.data.copy()])
+            return returned([picture.data.copy()])
         raise _nothing_selected(colour)
     if exemplar is None:
         _check_some_is_left(coverage)
@@ -145,7 +180,7 @@ def inpaint(
     elif sample is not None:
         source = Source.of(picture, sample, hole=hole, avoided=avoided).without(remains.pixels)
     layout = None if guide is None else Guide.of(guide, picture.shape)
-    steering = Steering(source, layout, avoided, remains.pixels)
+    steering = Steering(source, layout, avoided, remains.pixels, origins=origins)
 
     fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
     if steady:
@@ -154,16 +189,16 @@ def inpaint(
     fill_all = partial(fill_sphere, sphere, fill_view) if sphere else partial(fill_view, wrap=edges)
     filled, reporter = partial(fill_all, pictures, coverage, steering=steering), Reporter.of(options)
     if not picture.has_alpha or picture.alpha(hole).any():
-        return material.returned(pictures, filled(reporter=reporter))
+        return returned(filled(reporter=reporter))
     if steady:  # a frame is filled only once
-        return material.returned(pictures, filled(reporter=reporter, silhouettes=False))
+        return returned(filled(reporter=reporter, silhouettes=False))
     # The hole is empty already. If its silhouette leaves it so, what is wanted there is texture.
     first, second = reporter.split([9, 1])
     data = filled(reporter=first)
     if replace(picture, data=data[0]).alpha(hole).mean() < NEARLY_EMPTY * picture.alpha().max():
         data = filled(reporter=second, silhouettes=False)
     reporter(1)
-    return material.returned(pictures, data)
+    return returned(data)
 
 
 def _measured(coverage: Array, picture: Picture, grow: int | str) -> tuple[Array, Remains]:
@@ -173,7 +208,7 @@ def _measured(coverage: Array, picture: Picture, grow: int | str) -> tuple[Array
     if remains.width and isinstance(grow, int):
         note(
             "The mask leaves the edge of its object outside it, which may show as an outline; "
-            f"grow it by {grow + remains.width} pixels, or automatically (--grow auto, or grow='auto' in Python)."
+            f"grow it by {grow + remains.width} pixels, or {HOW_TO_GROW}."
         )
     return coverage, remains
 

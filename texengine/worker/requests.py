@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from .. import inpaint, synthesize, tile, transfer
-from ..errors import TexengineError
+from ..errors import TexengineError, note
 from ..imaging import Array
-from ..imaging.holes import find_holes
+from ..imaging.holes import Hole, find_holes
 from ..imaging.masks import Selection, hardened, inverted, widened
 from ..imaging.picture import Picture
 from ..imaging.regions import Box
 from ..masks.growing import grown
 from ..masks.remains import REACH
 from ..tasks.declarations import GROW
+from .retouch import ORIGINS, Retouch
 from .surface import Surface
 
 Surfaces = dict[str, Surface]
@@ -28,13 +29,26 @@ EMPTY_LAYER = (
     "The layer is empty outside the selection. Choose the layer with the picture, "
     "or in Fill Selection tick Sample merged to learn from all visible layers."
 )
+ADRIFT = (
+    "The layer is empty all around the selection, so the fill comes from further off. "
+    "To learn from what you see there, tick Sample merged."
+)
 ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from. Select only the area to fill."
 
 
 def _fill_selection(
-    surfaces: Surfaces, grow: int = 0, invert_mask: bool = False, hard_mask: bool = False, **options: Any
+    surfaces: Surfaces,
+    grow: int = 0,
+    invert_mask: bool = False,
+    hard_mask: bool = False,
+    retouch: dict[str, Any] | None = None,
+    **options: Any,
 ) -> Patches:
     selection, amount = surfaces.pop("selection"), GROW.check(GROW.from_control(grow))
+    session = None if retouch is None else Retouch(selection.shape, surfaces.pop(ORIGINS, None), **retouch)
+    if session and session.redo:
+        return _fill(surfaces, *session.part_to_redo(), retouch=session, **options | session.effort(options))
+    options["retouch"] = session
     margin = amount if isinstance(amount, int) else REACH
     selection.read()
     extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(margin).within(selection.shape)
@@ -56,7 +70,13 @@ def _extend(surfaces: Surfaces, **options: Any) -> Patches:
 
 
 def _fill(
-    surfaces: Surfaces, coverage: Array, extent: Box, everywhere: bool = False, keep_alpha: bool = False, **options: Any
+    surfaces: Surfaces,
+    coverage: Array,
+    extent: Box,
+    everywhere: bool = False,
+    keep_alpha: bool = False,
+    retouch: Retouch | None = None,
+    **options: Any,
 ) -> Patches:
     """Read only around each hole. The result is what the whole image would give."""
     image = surfaces["image"]
@@ -64,8 +84,10 @@ def _fill(
     mask[extent.slices] = coverage
     holes = [hole.moved(extent.top, extent.left) for hole in find_holes(coverage > 0)]
 
+    avoided = retouch.avoided if retouch else np.zeros(image.shape, bool)
+
     def usable(box: Box) -> Array:
-        return Picture(image.read(box)).usable(among=mask[box.slices] == 0)
+        return Picture(image.read(box)).usable(among=(mask[box.slices] == 0) & ~avoided[box.slices])
 
     boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
     region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
@@ -77,14 +99,35 @@ def _fill(
         and not Picture(image.data[region.slices]).usable(among=mask[region.slices] == 0).any()
     ):
         raise TexengineError(ALL_SELECTED if mask.all() else EMPTY_LAYER)
+    if "exemplar" not in surfaces and all(_is_adrift(hole, image) for hole in holes):
+        note(ADRIFT)
     options |= _pictures(surfaces, region)
+    if (brushed := avoided[region.slices]).any():
+        marked = options["avoid"].coverage > 0 if "avoid" in options else False
+        options["avoid"] = Selection((brushed | marked).view(np.uint8))
     if everywhere and "exemplar" not in surfaces:
         options["sample"] = np.ones(image.shape, bool)
-    for name, result in _with_maps(inpaint, surfaces, region, mask=Selection(mask[region.slices]), **options):
+
+    def task(*arguments: Any, **options: Any) -> Any:
+        if retouch is None:
+            return inpaint(*arguments, **options)
+        result, origins = inpaint(*arguments, return_map=True, **options)
+        retouch.note(holes, origins, region)
+        return result
+
+    for name, result in _with_maps(task, surfaces, region, mask=Selection(mask[region.slices]), **options):
         if keep_alpha and Picture(result).has_alpha:
             result[..., -1] = surfaces[name].data[region.slices][..., -1]
         for hole in holes:
             yield name, hole.box, result[hole.box.inside(region).slices], hole.mask
+    if retouch:
+        yield from retouch.patches()
+
+
+def _is_adrift(hole: Hole, image: Surface) -> bool:
+    """There is nothing in it or beside it, as on a layer that holds only earlier fills."""
+    box = hole.box.grown(2).within(image.shape)
+    return not Picture(image.data[box.slices]).alpha().any()
 
 
 def _goes_around(options: dict[str, Any]) -> bool:

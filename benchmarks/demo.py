@@ -18,13 +18,13 @@ from support import COMMAND
 
 from .common import median_seconds, photograph
 
-SHAPE, BRUSH = (3000, 4000), 32  # the brush is in pixels of the screen
+SHAPE, BRUSH = (3000, 4000), 56  # the brush is in pixels of the screen
 SHOWN = "([image, old]) => image.getAttribute('src') != old && image.complete"
 
 
 def dab(page: Any, across: float) -> float:
     """From the click on Remove until the editor shows the result."""
-    box, picture = page.locator("#remove-image canvas").bounding_box(), page.locator("#remove-image .picture")
+    box, picture = page.locator("#remove-image .sheet").bounding_box(), page.locator("#remove-image .picture")
     page.mouse.click(box["x"] + box["width"] * across, box["y"] + box["height"] * 0.3)
     watched, began = [picture.element_handle(), picture.get_attribute("src")], time.perf_counter()
     page.locator("#remove-run").click()
@@ -44,8 +44,10 @@ if __name__ == "__main__":
             page.locator("#remove-image input[type=file]").set_input_files(scratch / "photo.jpg")
             page.locator("#remove-image .picture").wait_for()
             page.get_by_role("radio", name="draft").check()
+            page.evaluate("scrollTo(0, 0)")
+            page.locator("#remove-image .size").fill(str(BRUSH))
             shown = statistics.median(dab(page, across) for across in (0.1, 0.2, 0.3, 0.4, 0.5))
-            radius = BRUSH / 2 * SHAPE[1] / page.locator("#remove-image canvas").bounding_box()["width"]
+            radius = BRUSH / 2 * SHAPE[1] / page.locator("#remove-image .sheet").bounding_box()["width"]
         rows, columns = np.ogrid[: SHAPE[0], : SHAPE[1]]
         Image.fromarray(np.hypot(rows - 900, columns - 1200) < radius).save(scratch / "mask.png")
         line = "inpaint photo.jpg --mask mask.png -o out.jpg --quality draft"

@@ -4,6 +4,8 @@ import io
 import json
 import os
 import time
+import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,102 +15,27 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import texengine
-from hosts.web import browser, serving
+from hosts.browser_helpers import (
+    FIXTURES,
+    centre_of_change,
+    dab,
+    download,
+    expect_no_result,
+    press,
+    start_long_job,
+    upload,
+)
 from samples import PROFILE
-from support import COMMAND, gap, hole, texture, wait_for
-from texengine.demo.strokes import painted
+from support import gap, hole, texture, wait_for
+from texengine.demo.strokes import Painting
 
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    environment = os.environ | {"GRADIO_TEMP_DIR": str(folder / "cache")}
-    with serving([*COMMAND, "demo", "--no-browser"], folder / "demo.log", cwd=folder, env=environment) as running:
-        yield *running, folder / "cache"
-
-
-@pytest.fixture(scope="module")
-def context():
-    with browser() as context:
-        yield context
-
-
-@pytest.fixture
-def visit(server, context):
-    pages = []
-
-    def visit():
-        pages.append(page := context.new_page())
-        page.goto(server[0])
-        page.locator("#remove-image .invitation").wait_for()
-        return page
-
-    yield visit
-    for page in pages:
-        page.close()
-    assert context.outside == []
-
-
-@pytest.fixture
-def page(visit):
-    return visit()
-
-
-def upload(page, slot, path):
-    picture = page.locator(f"#{slot} .picture")
-    old = picture.get_attribute("src") or ""
-    page.locator(f"#{slot} input[type=file]").set_input_files(path)
-    expect(picture).to_be_visible()
-    expect(picture).not_to_have_attribute("src", old)
-
-
-def fetch(page, tab):
-    with page.expect_download() as event:
-        page.locator(f"#{tab}-download").click()
-    image = Image.open(event.value.path())
-    image.filename = event.value.suggested_filename
-    return image
-
-
-def download(page, tab):
-    expect(page.locator(f"#{tab}-status")).to_contain_text("Done")
-    return np.array(fetch(page, tab))
-
-
-def dab(page, across, down):
-    box = page.locator("#remove-image canvas").bounding_box()
-    page.mouse.click(box["x"] + box["width"] * across, box["y"] + box["height"] * down)
-
-
-def press(page, button, outcome="Done"):
-    """A button of the Remove tab that changes the picture. Returns the download."""
-    picture = page.locator("#remove-image .picture")
-    old = picture.get_attribute("src")
-    page.locator(f"#remove-{button}").click()
-    expect(picture).not_to_have_attribute("src", old)
-    expect(page.locator("#remove-status")).to_contain_text(outcome)
-    return fetch(page, "remove")
+server, context, visit, page = FIXTURES
 
 
 def shown(page, tab):
     """The result's picture on the page."""
     answer = page.request.get(page.locator(f"#{tab}-result img").last.evaluate("image => image.src"))
     return np.array(Image.open(io.BytesIO(answer.body())))
-
-
-def centre_of_change(before, after):
-    changed = np.argwhere(np.atleast_3d(np.array(before) != np.array(after)).any(2))
-    assert len(changed) and np.ptp(changed, axis=0).max() < 0.1 * np.array(before).shape[1]
-    return changed.mean(0)[::-1] / np.array(before).shape[1::-1]
-
-
-def start_long_job(page):
-    page.get_by_role("tab", name="Synthesize").click()
-    page.get_by_role("radio", name="best").check()
-    page.get_by_text("Example: wider gravel").click()
-    expect(page.locator("#synthesize-status")).to_contain_text("Synthesizing")
 
 
 def idle(server):
@@ -125,7 +52,7 @@ def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp
     page.on("request", lambda request: sent.append((request.url, len(request.post_data_buffer or b""))))
 
     dab(page, 0.7, 0.4)
-    mask = painted(page.evaluate("window.texengineStrokes()"), photo.shape[:2]) > 0
+    mask = Painting.parse(page.evaluate("window.texengineStrokes()")).mask("remove", photo.shape[:2]) > 0
     first = np.array(press(page, "run"))
     assert 0 < mask.mean() < 0.05
     np.testing.assert_array_equal(first, texengine.inpaint(photo, mask, quality="draft"))
@@ -215,15 +142,15 @@ def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
 def test_visitors_are_kept_apart_and_leave_nothing_behind(visit, server, tmp_path):
     def files():
         # Not rglob, which raises if the server deletes a folder that it is about to enter.
-        return [name for _, _, names in os.walk(server[2]) for name in names]
+        return {Path(folder, name) for folder, _, names in os.walk(server[2]) for name in names}
 
-    wait_for(lambda: not files(), 20)
+    earlier = files()  # of pages that have just closed
     Image.fromarray(texture()).save(tmp_path / "mine.png")
     mine, theirs = visit(), visit()
     upload(mine, "remove-image", tmp_path / "mine.png")
     dab(mine, 0.5, 0.5)
     press(mine, "run")
-    assert files() and "mine.png" not in files()
+    assert files() - earlier and "mine.png" not in {path.name for path in files()}
     theirs.locator("#remove-run").click()
     expect(theirs.locator("#remove-status")).to_contain_text("There is no picture yet")
     mine.close()
@@ -241,6 +168,55 @@ def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
     np.testing.assert_array_equal(first, texengine.tile(scan, quality="draft"))
     page.locator("#seamless-vary").click()
     wait_for(lambda: (download(page, "seamless") != first).any(), 30)
+
+
+@pytest.mark.parametrize(
+    ("title", "tab", "slot", "task"),
+    [
+        ("Make Seamless", "seamless", "image", texengine.tile),
+        ("Synthesize", "synthesize", "exemplar", partial(texengine.synthesize, size=(96, 96))),
+    ],
+)
+def test_a_materials_maps_come_back_as_one_download(page, tmp_path, title, tab, slot, task):
+    colour = texture("gravel", 64)
+    height = colour[..., 0].astype(np.uint16) * 251
+    normal = np.dstack([colour[..., :2] // 4 + 100, np.full((64, 64), 230, np.uint8)])  # known only by its name
+    maps = {"rock_height.png": height, "rock_normal.png": normal}
+    for name, data in {"rock.png": colour, "small.png": colour[:32], **maps}.items():
+        Image.fromarray(data).save(tmp_path / name)
+    page.get_by_role("tab", name=title).click()
+    upload(page, f"{tab}-{slot}", tmp_path / "rock.png")
+    page.get_by_role("radio", name="draft").check()
+    if tab == "synthesize":
+        for side in ("Width", "Height"):
+            page.locator(f"#synthesize-size-{side} input").fill("96")
+    names, status = page.locator(f"#{tab}-maps .names"), page.locator(f"#{tab}-status")
+
+    def add(*files):
+        with page.expect_file_chooser() as chooser:
+            page.locator(f"#{tab}-maps .invitation").click()
+        chooser.value.set_files([tmp_path / name for name in files])
+
+    add("small.png")
+    expect(names).to_have_text("small.png")
+    page.locator(f"#{tab}-run").click()
+    expect(status).to_contain_text("small.png is 64x32")
+    page.get_by_role("button", name="Close the maps").click()
+    add(*maps)
+    expect(names).to_have_text("rock_height.png, rock_normal.png (normals)")
+    page.locator(f"#{tab}-run").click()
+    expect(status).to_contain_text("all 3 maps")
+    with page.expect_download() as event:
+        page.locator(f"#{tab}-download").click()
+    first, others = task(colour, maps=maps, quality="draft")
+    with zipfile.ZipFile(event.value.path()) as archive:
+        found = {name: np.array(Image.open(archive.open(name))) for name in archive.namelist()}
+    assert event.value.suggested_filename == f"rock-{tab}.zip"
+    np.testing.assert_equal(found, {"rock.png": first, **others})
+
+    upload(page, f"{tab}-{slot}", tmp_path / "small.png")
+    expect_no_result(page, tab)
+    expect(names).to_be_empty()
 
 
 @pytest.mark.parametrize(

@@ -1,25 +1,48 @@
 """The page and its server."""
 
 import importlib
+from collections.abc import Iterator
+from typing import Any
 
 import gradio as gr
 
 from ..errors import TexengineError
 from . import visitors
-from .slot import LARGEST_UPLOAD
+from .panel import Panel
+from .slot import LARGEST_UPLOAD, QUIET, web_file
 from .tabs import TABS
 
 
 def build() -> gr.Blocks:
     # An upload is deleted when it is read. Gradio's own sweep is for one that never was.
     sweeps = visitors.LIFETIME // 60, visitors.LIFETIME
-    with gr.Blocks(title="texengine", analytics_enabled=False, delete_cache=sweeps) as page:
-        gr.Markdown("# texengine")
+    with gr.Blocks(title="texengine", analytics_enabled=False, delete_cache=sweeps, fill_width=True) as page:
+        gr.Markdown("# texengine", elem_id="title")
+        panels: list[Panel] = []
         for tab in TABS:
             with gr.Tab(tab.title):
-                tab()
+                panels.append(tab())
+        _resume_on_load(page, panels)
         page.unload(visitors.leave)
-    return page.queue(max_size=16, default_concurrency_limit=1)
+    return page.queue(max_size=64, default_concurrency_limit=1)
+
+
+def _resume_on_load(page: gr.Blocks, panels: list[Panel]) -> None:
+    """To Gradio, a reloaded page is a new visitor. web/slot.js keeps the token of the one that it was."""
+
+    def resume(request: gr.Request, token: str) -> Iterator[Any]:
+        if (earlier := visitors.visitor_with(token)) is None:
+            yield gr.skip()
+            return
+        visitor = visitors.visitor_of(request)
+        visitor.inherit(earlier)
+        yield {slot: value for panel in panels for slot, value in panel.slot_values(visitor).items()}
+        for panel in panels:
+            yield from panel.resumed(visitor)
+
+    outputs = [component for panel in panels for component in panel.outputs]
+    script = "() => sessionStorage.getItem('texengine-token') ?? ''"
+    page.load(resume, gr.Textbox(visible=False), outputs, js=script, concurrency_limit=None, **QUIET)
 
 
 def launch(host: str, port: int | None, *, open_browser: bool) -> None:
@@ -35,6 +58,7 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
             max_file_size=LARGEST_UPLOAD,
             enable_monitoring=False,
             footer_links=[],
+            css=web_file("page.css"),
             theme=gr.themes.Default(font=["system-ui", "sans-serif"], font_mono=["monospace"]),
         )
     except OSError as error:

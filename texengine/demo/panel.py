@@ -3,8 +3,8 @@
 import importlib
 import secrets
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import gradio as gr
@@ -13,22 +13,34 @@ from PIL import Image
 from ..bundle import bundled
 from ..errors import TexengineError, explain
 from ..imaging.files import read_image
-from ..imaging.fitting import JPEG
 from ..imaging.picture import Picture
-from ..imaging.saving import FORMATS, write_image
 from ..inputs import Input
 from ..options import OPTIONS
 from ..tasks.declarations import Task
 from .controls import controls_for, value_of
+from .download import saved
+from .held import Held
 from .job import Job, Stopped
+from .removal import Marks
 from .screen import for_screen
-from .slot import QUIET, Slot
-from .visitors import Held, Visitor, visitor_of
+from .slot import QUIET, Changes, Slot
+from .visitors import Visitor, visitor_of
 
 Arguments = dict[str, Any]
-Changes = dict[Any, Any]  # new values, by component
 Pair = tuple[Image.Image, Image.Image]
 EXPERT_OPTIONS = ("seed", "loss", "scales", "iterations")  # no others, since those name the server's files and devices
+
+
+@dataclass
+class Run:
+    """One press of a tab's button."""
+
+    visitor: Visitor
+    held: Held  # the picture that it works on
+    arguments: Arguments
+    painting: str
+    vary: bool
+    marks: Marks | None = None
 
 
 class Panel:
@@ -40,17 +52,14 @@ class Panel:
     verb: str
     hint: str
     examples: Mapping[str, Arguments]  # by label; pictures are the names of bundled files
-    paintable = False
+    attached: tuple[str, ...] = ()  # the slots that are emptied when the main picture goes
+    first_status = ""
+    script: str | None = None  # puts the page's painting in the place of a run's first input
 
     def __init__(self) -> None:
         self.slots: dict[str, Slot] = {}
         self.controls: list[tuple[Input, list[Any]]] = []
-        gr.Markdown(self.hint)
-        with gr.Row():
-            with gr.Column():
-                self._lay_out_inputs()
-            with gr.Column():
-                self._lay_out_result()
+        self.lay_out()
         self.outputs = [self.slider, self.status, self.download, *(slot.component for slot in self.slots.values())]
         self._connect()
 
@@ -61,35 +70,55 @@ class Panel:
     def control(self, name: str) -> list[Any]:
         return next(components for declared, components in self.controls if declared.name == name)
 
-    def more_buttons(self) -> None:
-        """Laid out beside the others."""
+    def more_slots(self) -> None:
+        """Laid out under the pictures."""
 
-    def prepare(self, visitor: Visitor, arguments: Arguments, strokes: str, *, vary: bool) -> Arguments:
-        """The task's arguments, checked."""
-        return arguments
+    def prepare(self, run: Run) -> None:
+        """Checks and completes the task's arguments."""
 
     def compared(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
         """At one size and scale."""
         return before, after
 
-    def keep(self, visitor: Visitor, held: Held, arguments: Arguments, result: Picture, screen: Image.Image) -> None:
+    def in_progress(self, run: Run, preview: str) -> Changes:
+        """What else changes when a job begins, and with each preview's file."""
+        return {}
+
+    def keep(self, run: Run, result: Picture, screen: Image.Image) -> None:
         """What the tab remembers of a result."""
 
-    def _lay_out_inputs(self) -> None:
+    def resumed(self, visitor: Visitor) -> Iterator[Changes]:
+        """What a reload brings back besides the pictures."""
+        yield from ()
+
+    def lay_out(self) -> None:
+        gr.Markdown(self.hint)
         with gr.Row():
-            self.example_buttons = [gr.Button(f"Example: {label}", size="sm") for label in self.examples]
-        pictures = [
-            each for each in (self.task.picture, *self.task.inputs_for("demo")) if each.is_picture and each.required
-        ]
-        with gr.Row():
-            for declared in pictures:
-                self._add(declared, height=440 if self.paintable else 260)
-        with gr.Row():
-            self.run = gr.Button(self.verb, variant="primary", min_width=110, elem_id=f"{self.key}-run")
-            self.vary = gr.Button("Another variation", min_width=205, elem_id=f"{self.key}-vary")
-            self.more_buttons()
-            self.stop = gr.Button("Stop", min_width=70, elem_id=f"{self.key}-stop")
-        others = [each for each in self.task.inputs_for("demo") if each not in pictures]
+            with gr.Column():
+                with gr.Row():
+                    self.add_examples()
+                with gr.Row():
+                    for declared in filter(_is_required_picture, self._declared):
+                        self._add(declared, height=260)
+                self.more_slots()
+                with gr.Row():
+                    self.add_buttons()
+                self.add_settings()
+            with gr.Column():
+                self.add_slider()
+                self.add_status()
+                self.add_download()
+
+    def add_examples(self, **look: Any) -> None:
+        self.example_buttons = [gr.Button(f"Example: {label}", size="sm", **look) for label in self.examples]
+
+    def add_buttons(self, **look: Any) -> None:
+        self.run = gr.Button(self.verb, variant="primary", min_width=110, elem_id=f"{self.key}-run", **look)
+        self.vary = gr.Button("Another variation", min_width=205, elem_id=f"{self.key}-vary", **look)
+        self.stop = gr.Button("Stop", min_width=70, elem_id=f"{self.key}-stop", **look)
+
+    def add_settings(self) -> None:
+        others = [each for each in self._declared if not _is_required_picture(each)]
         folded = sorted((each for each in others if each.expert or each.is_picture), key=lambda each: each.is_picture)
         for declared in (*(each for each in others if each not in folded), OPTIONS["quality"]):
             self._add(declared)
@@ -97,15 +126,7 @@ class Panel:
             for declared in (*folded, *(OPTIONS[name] for name in EXPERT_OPTIONS)):
                 self._add(declared)
 
-    def _add(self, declared: Input, height: int = 120) -> None:
-        key, main = f"{self.key}-{declared.name}", declared is self.task.picture
-        if declared.is_picture:
-            title = declared.label if declared.required else f"{declared.label}: {declared.help}"
-            self.slots[declared.name] = Slot(key, title, height=height, main=main, paintable=main and self.paintable)
-        else:
-            self.controls.append((declared, controls_for(declared, key)))
-
-    def _lay_out_result(self) -> None:
+    def add_slider(self) -> None:
         self.slider = gr.ImageSlider(
             label="Before and after",
             interactive=False,
@@ -114,25 +135,67 @@ class Panel:
             slider_position=35,  # clear of the seam between copies
             elem_id=f"{self.key}-result",
         )
-        self.status = gr.Markdown(elem_id=f"{self.key}-status")
-        self.download = gr.DownloadButton("Download at full size", interactive=False, elem_id=f"{self.key}-download")
+
+    def add_status(self) -> None:
+        self.status = gr.Markdown(self.first_status, elem_id=f"{self.key}-status")
+
+    def add_download(self, **look: Any) -> None:
+        label, key = "Download at full size", f"{self.key}-download"
+        self.download = gr.DownloadButton(label, interactive=False, elem_id=key, **look)
+
+    @property
+    def _declared(self) -> tuple[Input, ...]:
+        return self.task.picture, *self.task.inputs_for("demo")
+
+    def _add(self, declared: Input, height: int = 120) -> None:
+        key, main = f"{self.key}-{declared.name}", declared is self.task.picture
+        if declared.is_picture:
+            title = declared.label if declared.required else f"{declared.label}: {declared.help}"
+            self.slots[declared.name] = Slot(key, title, height=height, main=main)
+        else:
+            self.controls.append((declared, controls_for(declared, key)))
 
     def _connect(self) -> None:
         inputs = [gr.Textbox(visible=False), *(each for _, components in self.controls for each in components)]
-        script = "(_, ...values) => [window.texengineStrokes(), ...values]" if self.paintable else None
 
-        def start(trigger: Any, *, vary: bool = False) -> Any:
-            def watch(request: gr.Request, strokes: str, *values: Any) -> Iterator[Changes]:
-                yield from self._watch(visitor_of(request), strokes, list(values), vary)
+        def start(trigger: Any, *, vary: bool = False) -> None:
+            def watch(request: gr.Request, painting: str, *values: Any) -> Iterator[Changes]:
+                yield from self._watch(visitor_of(request), painting, list(values), vary)
 
-            return trigger(watch, inputs, self.outputs, js=script, concurrency_id="engine", **QUIET)
+            # Jobs wait in job.py's queue and not in Gradio's, where nothing could be said to their visitors.
+            trigger(watch, inputs, self.outputs, js=self.script, concurrency_limit=None, **QUIET)
 
-        varied = self.vary.click(lambda: secrets.randbelow(10**6), None, self.control("seed"), **QUIET)
-        runs = [start(self.run.click), start(varied.then, vary=True)]
+        def stop(request: gr.Request) -> None:
+            visitor_of(request).stop(self.key)
+
+        start(self.run.click)
+        start(self.vary.click(lambda: secrets.randbelow(10**6), None, self.control("seed"), **QUIET).then, vary=True)
         for button, example in zip(self.example_buttons, self.examples.values(), strict=True):
-            loaded = button.click(self._loader(example), None, [*self.outputs, *inputs], **QUIET)
-            runs.append(start(loaded.success))
-        self.stop.click(_stop, cancels=runs, **QUIET).then(lambda: "Stopped.", None, self.status, **QUIET)
+            start(button.click(self._loader(example), None, [*self.outputs, *inputs], **QUIET).success)
+        self.stop.click(stop, **QUIET)
+        for name, slot in self.slots.items():
+            slot.connect(partial(self._slot_changed, name), self.outputs)
+
+    def _slot_changed(self, name: str, visitor: Visitor, one_has_gone: bool) -> Changes:
+        if not any(each.name == name and each.required for each in self._declared):
+            return self.slot_values(visitor)
+        if self.slots[name] is self.main and one_has_gone:
+            self.detach(visitor)
+        return self._begin_afresh(visitor)
+
+    def detach(self, visitor: Visitor) -> None:
+        for name in self.attached:
+            self.slots[name].put(visitor, None)
+
+    def _begin_afresh(self, visitor: Visitor) -> Changes:
+        """Nothing is left of the work on an earlier picture."""
+        if job := visitor.jobs.pop(self.key, None):
+            job.stop()
+        return self._no_result() | self.slot_values(visitor)
+
+    def _no_result(self) -> Changes:
+        download = gr.DownloadButton(value=None, interactive=False)
+        return {self.slider: None, self.status: self.first_status, self.download: download}
 
     def _loader(self, example: Arguments) -> Callable[[gr.Request], Changes]:
         def load(request: gr.Request) -> Changes:  # Gradio passes the request by this annotation
@@ -144,48 +207,58 @@ class Panel:
         changes = Changes()
         for name, slot in self.slots.items():
             file = example.get(name)
-            visitor.hold(slot.key, file and Held(read_image(bundled("examples") / file), file))
+            slot.put(visitor, file and Held(read_image(bundled("examples") / file), file))
         for name in example.keys() - self.slots.keys():
             values = example[name] if isinstance(example[name], tuple) else [example[name]]
             changes.update(zip(self.control(name), values, strict=True))
-        return changes | self.slot_values(visitor)
+        return changes | self._begin_afresh(visitor)
 
     def slot_values(self, visitor: Visitor) -> Changes:
         return {slot.component: slot.value(visitor) for slot in self.slots.values()}
 
-    def _watch(self, visitor: Visitor, strokes: str, values: list[Any], vary: bool) -> Iterator[Changes]:
+    def _watch(self, visitor: Visitor, painting: str, values: list[Any], vary: bool) -> Iterator[Changes]:
+        visitor.stop(self.key)
+        job = visitor.jobs[self.key] = Job()
         try:
-            arguments = self.prepare(visitor, self._arguments(visitor, values), strokes, vary=vary)
-            held = visitor.slots[self.main.key]
-            function = getattr(importlib.import_module("..", __package__), self.task.name)
-            job = visitor.job = Job(partial(function, **arguments))
-            try:
-                before, shown = Image.open(held.shown).copy(), None
-                for update in job.updates():
-                    changes: Changes = {self.status: f"{update.stage.capitalize()}… {update.fraction:.0%}"}
-                    if update.preview is not None and update.preview is not shown:
-                        shown = update.preview
-                        changes |= self.shown(visitor, self.compared(before, for_screen(Picture(shown)), arguments))
-                    yield changes
-                result = job.result()
-            finally:
-                job.stop()
-            after = for_screen(result)
-            self.keep(visitor, held, arguments, result, after)
-            changes = self.shown(visitor, self.compared(before, after, arguments)) | self.slot_values(visitor)
-            yield changes | {self.status: "Saving…", self.download: gr.DownloadButton(interactive=False)}
-            done = "Done: {1}×{0} pixels.".format(*result.shape)
-            yield self.offered(visitor, held.name, result, " ".join([done, *job.notes]))
+            arguments = self._arguments(visitor, values)
+            yield from self._follow(job, Run(visitor, visitor.slots[self.main.key], arguments, painting, vary))
         except Stopped:
-            yield {self.status: "Stopped."}
+            if visitor.jobs.get(self.key) is job:
+                yield self.slot_values(visitor) | {self.status: "Stopped."}
+            elif self.key not in visitor.jobs:  # a picture was opened, and a late preview may have followed it
+                yield self.slot_values(visitor) | self._no_result()
+            else:
+                yield {self.status: gr.skip()}  # a newer job has the page
         except Exception as error:
             if (message := explain(error)) is None:
                 raise
-            yield {self.status: f"⚠️ **{message}**"}
+            yield self.slot_values(visitor) | {self.status: f"⚠️ **{message}**"}
+        finally:
+            job.stop()
+            if visitor.jobs.get(self.key) is job:
+                del visitor.jobs[self.key]
+
+    def _follow(self, job: Job, run: Run) -> Iterator[Changes]:
+        visitor, before, shown = run.visitor, Image.open(run.held.shown).copy(), None
+        self.prepare(run)
+        job.start(partial(getattr(importlib.import_module("..", __package__), self.task.name), **run.arguments))
+        changes = self.in_progress(run, "")
+        for update in job.updates():
+            if update.preview is not None and update.preview is not shown:
+                shown = update.preview
+                changes = self.shown(visitor, self.compared(before, for_screen(Picture(shown)), run.arguments))
+                changes |= self.in_progress(run, changes[self.slider][1])
+            yield changes | {self.status: update.status}
+            changes = {}
+        result, maps = job.result() if "maps" in run.arguments else (job.result(), {})
+        self.keep(run, result, after := for_screen(result))
+        done = " ".join(["Done: {1}×{0} pixels.".format(*result.shape), *job.notes])
+        pair = self.compared(before, after, run.arguments)
+        yield from self.present(visitor, pair, [(run.held.name, result), *maps.items()], done)
 
     def _arguments(self, visitor: Visitor, values: list[Any]) -> Arguments:
         arguments: Arguments = {}
-        for declared in (self.task.picture, *self.task.inputs_for("demo")):
+        for declared in self._declared:
             if declared.is_picture and (held := visitor.slots.get(self.slots[declared.name].key)):
                 arguments[declared.name] = held.picture
             elif declared.is_picture and declared.required:
@@ -197,17 +270,18 @@ class Panel:
     def shown(self, visitor: Visitor, pair: Pair) -> Changes:
         return {self.slider: tuple(str(visitor.publish(f"{self.key}-{side}", pair[side])) for side in (0, 1))}
 
-    def offered(self, visitor: Visitor, name: str, result: Picture, status: str) -> Changes:
-        """In the format that it came in, if that is one that is written."""
-        suffix = Path(name).suffix
-        form = FORMATS.get(suffix.lower())
-        if form is None or (form is JPEG and not result.metadata.jpeg):  # a new texture has no JPEG to follow
-            suffix = ".png"
-        path = visitor.new_file(f"{self.key}-download", f"{Path(name).stem[:80]}-{self.key}{suffix}")
-        if losses := write_image(path, result):
-            status += f" The download loses {' and '.join(losses)}."
-        return {self.status: status, self.download: gr.DownloadButton(value=str(path), interactive=True)}
+    def present(self, visitor: Visitor, pair: Pair, files: list[tuple[str, Picture]], status: str) -> Iterator[Changes]:
+        """A result is shown at once, and offered when it has been saved."""
+        held = visitor.slots.get(self.main.key)
+        saving = {self.status: "Saving…", self.download: gr.DownloadButton(interactive=False)}
+        yield self.shown(visitor, pair) | self.slot_values(visitor) | saving
+        path, remarks = saved(visitor, self.key, files)
+        if visitor.slots.get(self.main.key) is held:
+            download = gr.DownloadButton(value=str(path), interactive=True)
+            yield {self.status: " ".join([status, *remarks]), self.download: download}
+        else:
+            yield {self.status: gr.skip()}  # the visitor has gone on to another picture, or another step
 
 
-def _stop(request: gr.Request) -> None:
-    visitor_of(request).stop()
+def _is_required_picture(declared: Input) -> bool:
+    return declared.is_picture and declared.required

@@ -3,17 +3,27 @@
 import numpy as np
 from PIL import Image
 
+from ..imaging import Array
 from ..imaging.conversion import to_pil
 from ..imaging.fitting import displayed
-from ..imaging.picture import Picture
+from ..imaging.picture import Picture, to_unit
 from ..imaging.regions import Box
 
 SIDE = 2048
 
 
-def for_screen(picture: Picture) -> Image.Image:
-    image = to_pil(displayed(picture))
-    factor = -(-max(image.size) // SIDE)
+def for_screen(picture: Picture, side: int = SIDE) -> Image.Image:
+    return _reduced(to_pil(displayed(picture)), side)
+
+
+def as_overlay(coverage: Array) -> Image.Image:
+    """As opaque as the mask selects. The page colours it."""
+    alpha = _reduced(Image.fromarray(np.rint(to_unit(coverage) * 255).astype(np.uint8)), SIDE)
+    return Image.merge("LA", (Image.new("L", alpha.size), alpha))
+
+
+def _reduced(image: Image.Image, side: int) -> Image.Image:
+    factor = -(-max(image.size) // side)
     return image.reduce(factor) if factor > 1 else image
 
 

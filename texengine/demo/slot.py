@@ -1,7 +1,8 @@
-"""A place for one picture, which stays on the server. slot.js is its half in the browser."""
+"""Places for pictures, which stay on the server. web/slot.js is their half in the browser."""
 
 import json
 import secrets
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -11,43 +12,91 @@ from gradio.utils import get_upload_folder
 
 from ..errors import TexengineError, explain
 from ..imaging.files import read_image
-from .visitors import Held, Visitor, visitor_of, visitors_folder
+from ..imaging.normals import recognised
+from ..imaging.picture import Picture
+from .held import Held
+from .visitors import Visitor, visitor_of, visitors_folder
 
 LARGEST_UPLOAD = 50 * 2**20  # bytes
 MAX_PIXELS = 50_000_000
+MOST_MAPS = 12
 QUIET: dict[str, Any] = {"show_progress": "hidden", "api_visibility": "undocumented"}
+Changes = dict[Any, Any]  # new values, by component
+Value = dict[str, Any]
+
+
+def web_file(name: str) -> str:
+    return (Path(__file__).with_name("web") / name).read_text("utf-8")
+
+
+def address(path: Path) -> str:
+    return f"gradio_api/file={quote(path.as_posix())}"
 
 
 class Slot:
-    def __init__(self, key: str, title: str, *, height: int, main: bool = False, paintable: bool = False) -> None:
+    """For one picture."""
+
+    markup: tuple[str, ...] = ("slot.html",)
+    scripts: tuple[str, ...] = ("slot.js",)  # they share one scope
+    several = False
+
+    def __init__(self, key: str, title: str, *, height: int, main: bool = False, **options: Any) -> None:
         self.key = key
-        settings = {"title": title, "height": height, "main": main, "paintable": paintable, "largest": LARGEST_UPLOAD}
-        settings["markup"] = Path(__file__).with_name("slot.html").read_text("utf-8")
+        settings = {"title": title, "height": height, "main": main, "several": self.several, "largest": LARGEST_UPLOAD}
+        settings["markup"] = "".join(map(web_file, self.markup))
         # In the script and not as props, which a component loses if it is updated while it is folded away.
-        script = f"const settings = {json.dumps(settings)};\n" + Path(__file__).with_name("slot.js").read_text("utf-8")
-        self.component = gr.HTML({}, html_template="", js_on_load=script, elem_id=key)
-        self.uploaded = self.component.upload(self._receive, None, self.component, **QUIET)
-        self.cleared = self.component.clear(self._clear, None, self.component, **QUIET)
+        script = "\n".join([f"const settings = {json.dumps(settings)};", *map(web_file, self.scripts)])
+        self.component = gr.HTML({}, html_template="", js_on_load=script, elem_id=key, **options)
 
-    def value(self, visitor: Visitor, message: str = "") -> dict[str, str]:
+    def connect(self, changed: Callable[[Visitor, bool], Changes], outputs: list[Any]) -> None:
+        """`changed` is told whether a picture has gone, and says what the page is to show."""
+
+        def receive(event: gr.EventData, request: gr.Request) -> Changes:
+            visitor = visitor_of(request)
+            was_filled = self.key in visitor.slots
+            try:
+                self.put(visitor, _taken(Path(str(event.file))))
+            except Exception as error:
+                if (message := explain(error)) is None:
+                    raise
+                return {self.component: self.value(visitor) | {"message": f"⚠️ {message}"}}
+            return changed(visitor, was_filled)
+
+        def clear(request: gr.Request) -> Changes:
+            self.put(visitor := visitor_of(request), None)
+            return changed(visitor, True)
+
+        self.uploaded = self.component.upload(receive, None, outputs, trigger_mode="multiple", **QUIET)
+        self.component.clear(clear, None, outputs, **QUIET)
+
+    def put(self, visitor: Visitor, held: Held | None) -> None:
+        visitor.hold(self.key, held)
+
+    def value(self, visitor: Visitor) -> Value:
         held = visitor.slots.get(self.key)
-        url = f"gradio_api/file={quote(held.shown.as_posix())}" if held else ""
-        return {"url": url, "message": message, "id": secrets.token_hex(4)}  # the page ignores a value that is not new
+        url = address(held.shown) if held else ""
+        return {"url": url, "token": visitor.token, "id": secrets.token_hex(4)}  # the page ignores a value that is old
 
-    def _receive(self, event: gr.EventData, request: gr.Request) -> dict[str, str]:
-        visitor = visitor_of(request)
-        try:
-            visitor.hold(self.key, _taken(Path(str(event.file))))
-        except Exception as error:
-            if (message := explain(error)) is None:
-                raise
-            return self.value(visitor, f"⚠️ {message}")
-        return self.value(visitor)
 
-    def _clear(self, request: gr.Request) -> dict[str, str]:
-        visitor = visitor_of(request)
-        visitor.hold(self.key, None)
-        return self.value(visitor)
+class MapsSlot(Slot):
+    """For a material's further maps. Each upload adds one."""
+
+    several = True
+
+    def put(self, visitor: Visitor, held: Held | None) -> None:
+        maps = {}
+        if held:
+            maps = self.maps(visitor) | {held.name: recognised(held.picture, Path(held.name).stem)}
+        if len(maps) > MOST_MAPS:
+            raise TexengineError(f"The demo takes {MOST_MAPS} maps at most; use the command line for more.")
+        visitor.maps[self.key] = maps
+
+    def maps(self, visitor: Visitor) -> dict[str, Picture]:
+        return visitor.maps.get(self.key, {})
+
+    def value(self, visitor: Visitor) -> Value:
+        names = [f"{name} (normals)" if each.normals else name for name, each in self.maps(visitor).items()]
+        return super().value(visitor) | {"names": names}
 
 
 def _taken(path: Path) -> Held:

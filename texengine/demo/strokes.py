@@ -1,35 +1,67 @@
-"""From the strokes that a visitor painted on a small copy to a mask of the original's size."""
+"""The strokes that a visitor painted, as the page sends them."""
 
 import json
+from dataclasses import dataclass
+from itertools import dropwhile
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw
 
 from ..errors import TexengineError
 from ..imaging import Array, Shape
+from ..masks.brush import BrushStroke, brushed
 
 MOST_POINTS = 100_000
+KINDS = ("remove", "erase", "avoid")
 
 
-def painted(strokes: str, shape: Shape) -> Array | None:
-    """None if nothing is painted. Each stroke has `points` and a `radius`, in shares of the width, and may `erase`."""
-    try:
-        parsed = [
-            (np.array(stroke["points"], float).reshape(-1, 2), float(stroke["radius"]), bool(stroke["erase"]))
-            for stroke in json.loads(strokes or "[]")
+class Stroke(NamedTuple):
+    id: str
+    kind: str
+    points: Array  # (N, 2), in shares of the picture's width, as is the radius
+    radius: float
+
+
+@dataclass(frozen=True)
+class Painting:
+    picture: str = ""  # the identity of the one that it was painted on
+    strokes: tuple[Stroke, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "Painting":
+        if not text:
+            return cls()
+        try:
+            sent = json.loads(text)
+            painting = cls(str(sent["picture"]), tuple(map(_stroke, sent["strokes"])))
+            if sum(len(stroke.points) for stroke in painting.strokes) > MOST_POINTS:
+                raise ValueError("too many points")
+        except (ValueError, TypeError, KeyError, OverflowError) as error:
+            raise TexengineError("The painting cannot be read; clear it and paint again.") from error
+        return painting
+
+    @property
+    def ids(self) -> frozenset[str]:
+        return frozenset(stroke.id for stroke in self.strokes)
+
+    def without(self, ids: frozenset[str]) -> "Painting":
+        return Painting(self.picture, tuple(stroke for stroke in self.strokes if stroke.id not in ids))
+
+    def mask(self, kind: str, shape: Shape) -> Array | None:
+        """255 where that brush's paint lies, or None if there is none. web/overlay.js shows the same."""
+        layer = [stroke for stroke in self.strokes if stroke.kind in (kind, "erase")]
+        strokes = [
+            BrushStroke(stroke.points * shape[1], stroke.radius * shape[1], stroke.kind == "erase")
+            for stroke in dropwhile(lambda stroke: stroke.kind == "erase", layer)
         ]
-        sound = all(np.isfinite(points).all() and 0 < radius < 1e3 for points, radius, _ in parsed)
-    except (ValueError, TypeError, KeyError):
-        sound = False
-    if not sound or sum(len(points) for points, _, _ in parsed) > MOST_POINTS:
-        raise TexengineError("The painting cannot be read; clear it and paint again.")
-    mask = Image.new("L", shape[::-1])
-    pen = ImageDraw.Draw(mask)
-    for shares, share, erase in parsed:
-        # Pillow's whole coordinates are the centres of pixels.
-        points = [(x, y) for x, y in (shares * shape[1] - 0.5).clip(-1e5, 1e5).tolist()]
-        radius, ink = min(max(share * shape[1], 0.5), max(shape)), 0 if erase else 255
-        pen.line(points, ink, round(2 * radius))
-        for point in points:
-            pen.circle(point, radius, ink)
-    return np.asarray(mask) if mask.getbbox() else None
+        if not strokes:
+            return None
+        paint = brushed(strokes, shape)
+        return paint * np.uint8(255) if paint.any() else None
+
+
+def _stroke(sent: Any) -> Stroke:
+    points, radius = np.array(sent["points"], float).reshape(-1, 2), float(sent["radius"])
+    if sent["kind"] not in KINDS or not len(points) or not np.isfinite(points).all() or not 0 < radius < 1e3:
+        raise ValueError("not a stroke")
+    return Stroke(str(sent["id"])[:32], sent["kind"], points, radius)

@@ -1,76 +1,23 @@
-"""What is particular to each tab."""
+"""What is particular to each tab, but for Remove, which has a file of its own."""
+
+from pathlib import Path
 
 import gradio as gr
 from PIL import Image
 
 from ..errors import TexengineError
-from ..imaging.masks import Selection
-from ..imaging.picture import Picture
+from ..imaging.normals import recognised
 from ..imaging.regions import Box
 from ..options import parse_size
-from ..tasks.declarations import EXTEND, INPAINT, SYNTHESIZE, TILE, TRANSFER
+from ..tasks.declarations import EXTEND, SYNTHESIZE, TILE, TRANSFER
 from ..tasks.extend import placement
-from .panel import Arguments, Changes, Pair, Panel
-from .removal import Removal
-from .screen import for_screen, on_canvas, repeated, two_by_two
-from .slot import MAX_PIXELS, QUIET
-from .strokes import painted
-from .visitors import Held, Visitor, visitor_of
+from .panel import Arguments, Pair, Panel, Run
+from .remove_tab import Remove
+from .screen import on_canvas, repeated, two_by_two
+from .slot import MAX_PIXELS, QUIET, MapsSlot
+from .visitors import visitor_of
 
 MAX_SIDE = 2048  # of a synthesized texture
-
-
-class Remove(Panel):
-    """Each result takes the picture's place, ready to be painted on again."""
-
-    task, key, title, verb, paintable = INPAINT, "remove", "Remove", "Remove", True
-    hint = "Paint over the thing to remove, with its shadow. Then paint over the next."
-    examples = {f"a {name}": {"image": f"{name}.jpg", "mask": f"{name}-mask.png"} for name in ("wall", "summit")}
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.undo.click(self._undo, None, self.outputs, concurrency_id="engine", **QUIET)
-
-    def more_buttons(self) -> None:
-        self.undo = gr.Button("Undo", min_width=70, elem_id="remove-undo")
-
-    def prepare(self, visitor: Visitor, arguments: Arguments, strokes: str, *, vary: bool) -> Arguments:
-        held = visitor.slots[self.main.key]
-        if (coverage := painted(strokes, held.picture.shape)) is not None:
-            return arguments | {"mask": Selection(coverage)}
-        if "mask" in arguments:
-            return arguments
-        if vary and held.history:
-            return arguments | {"image": _undone(held).picture, "mask": held.history[-1].mask(held.picture)}
-        if arguments["mask_colour"]:
-            return arguments | {"mask": None}
-        raise TexengineError("Nothing is painted yet; paint over the thing to remove.")
-
-    def keep(self, visitor: Visitor, held: Held, arguments: Arguments, result: Picture, screen: Image.Image) -> None:
-        if visitor.slots.get(self.main.key) is not held:  # another picture has been opened since
-            return
-        old = arguments["image"]
-        earlier = held.history if old is held.picture else held.history[:-1]
-        visitor.hold(
-            self.main.key, Held(result, held.name, (*earlier, Removal.of(old, result, arguments["mask"]))), screen
-        )
-        visitor.hold(self.slots["mask"].key, None)
-
-    def _undo(self, request: gr.Request) -> Changes:
-        visitor = visitor_of(request)
-        held = visitor.slots.get(self.main.key)
-        if held is None or not held.history:
-            return {self.status: "There is nothing to undo."}
-        held = _undone(held)
-        visitor.hold(self.main.key, held, screen := for_screen(held.picture))
-        before = for_screen(_undone(held).picture) if held.history else screen
-        changes = self.shown(visitor, (before, screen)) | self.slot_values(visitor)
-        return changes | self.offered(visitor, held.name, held.picture, "Undone.")
-
-
-def _undone(held: Held) -> Held:
-    *earlier, last = held.history
-    return Held(last.undone(held.picture), held.name, tuple(earlier))
 
 
 class Extend(Panel):
@@ -89,11 +36,10 @@ class Extend(Panel):
         held = visitor_of(request).slots.get(self.main.key)
         return [side + min(held.picture.shape) // 4 for side in held.picture.shape[::-1]] if held else [384, 384]
 
-    def prepare(self, visitor: Visitor, arguments: Arguments, strokes: str, *, vary: bool) -> Arguments:
-        height, width = parse_size(arguments["size"])
+    def prepare(self, run: Run) -> None:
+        height, width = parse_size(run.arguments["size"])
         if height * width > MAX_PIXELS:
             raise TexengineError(f"That size is over {MAX_PIXELS // 10**6} megapixels; use the command line for it.")
-        return arguments
 
     def compared(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
         place = placement(arguments["image"].shape, arguments["size"][::-1], arguments["anchor"])
@@ -101,7 +47,22 @@ class Extend(Panel):
         return on_canvas(before, Box(*(round(edge * scale) for edge in place)), after.size), after
 
 
-class Synthesize(Panel):
+class MaterialPanel(Panel):
+    """A tab that also takes the other maps of its picture's material."""
+
+    attached = ("maps",)
+
+    def more_slots(self) -> None:
+        title = "Other maps of the material, such as normals and roughness (optional)"
+        self.slots["maps"] = self.maps_slot = MapsSlot(f"{self.key}-maps", title, height=64)
+
+    def prepare(self, run: Run) -> None:
+        run.arguments[self.task.picture.name] = recognised(run.held.picture, Path(run.held.name).stem)
+        if maps := self.maps_slot.maps(run.visitor):
+            run.arguments["maps"] = maps
+
+
+class Synthesize(MaterialPanel):
     task, key, title, verb = SYNTHESIZE, "synthesize", "Synthesize", "Synthesize"
     hint = "Turn a scrap of texture into a new piece of any size. A tileable one is shown repeated 2×2."
     examples = {
@@ -109,9 +70,9 @@ class Synthesize(Panel):
         "a tile of grass": {"exemplar": "grass.jpg", "size": (320, 320), "tile": True},
     }
 
-    def prepare(self, visitor: Visitor, arguments: Arguments, strokes: str, *, vary: bool) -> Arguments:
-        parse_size(arguments["size"], MAX_SIDE)
-        return arguments
+    def prepare(self, run: Run) -> None:
+        parse_size(run.arguments["size"], MAX_SIDE)
+        super().prepare(run)
 
     def compared(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
         """The scrap is repeated, to show what synthesis improves on."""
@@ -119,7 +80,7 @@ class Synthesize(Panel):
         return (two_by_two(pair[0]), two_by_two(after)) if arguments["tile"] else pair
 
 
-class MakeSeamless(Panel):
+class MakeSeamless(MaterialPanel):
     task, key, title, verb = TILE, "seamless", "Make Seamless", "Make seamless"
     hint = "Only the texture's edges change, so that it repeats without a seam. It is shown repeated 2×2."
     examples = {name: {"image": f"{name}.jpg"} for name in ("fig", "gravel")}

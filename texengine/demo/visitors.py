@@ -6,7 +6,7 @@ import secrets
 import shutil
 import threading
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,42 +15,56 @@ from gradio.utils import get_upload_folder
 from PIL import Image
 
 from ..imaging.picture import Picture
+from ..imaging.regions import Box
+from .held import Held
 from .job import Job
-from .removal import Removal
 from .screen import for_screen
 
 LIFETIME = 3600  # seconds after a visitor's last action
+GRACE = 12  # seconds after a page closes, in which it may turn out to have been reloaded
 MOST_BYTES = 2**32  # of all visitors' pictures; beyond it, whoever has been idle longest loses theirs
-
-
-@dataclass
-class Held:
-    picture: Picture
-    name: str  # of its file
-    history: tuple[Removal, ...] = ()
-    shown: Path = Path()  # its copy for the screen
 
 
 @dataclass
 class Visitor:
     folder: Path
+    # The page's proof of who it was before a reload. It is no part of any picture's address, which may be passed on.
+    token: str = field(default_factory=lambda: secrets.token_hex(16))
     slots: dict[str, Held] = field(default_factory=dict)
-    job: Job | None = None
+    maps: dict[str, dict[str, Picture]] = field(default_factory=dict)  # by slot, and then by the file's name
+    jobs: dict[str, Job] = field(default_factory=dict)  # those in progress, by tab
     seen: float = 0.0
+    left: bool = False
     _files: dict[str, list[Path]] = field(default_factory=dict)
+
+    @property
+    def nbytes(self) -> int:
+        maps = [picture for material in list(self.maps.values()) for picture in list(material.values())]
+        return sum(held.nbytes for held in list(self.slots.values())) + sum(each.data.nbytes for each in maps)
 
     def hold(self, key: str, held: Held | None, screen: Image.Image | None = None) -> None:
         if held is None:
             self.slots.pop(key, None)
-            self._retire(key, keep=0)
-        else:
-            held.shown = self.publish(key, screen or for_screen(held.picture))
-            self.slots[key] = held
+            for purpose in (key, f"{key}-original", f"{key}-overlay", f"{key}-detail"):
+                self._retire(purpose, keep=0)
+            return
+        if not held.shown_original.is_relative_to(self.folder):
+            original = held.part(Box(0, 0, *held.picture.shape), original=True) if held.history else held.picture
+            held.shown_original = self.publish(f"{key}-original", for_screen(original))
+        held.shown = self.publish(key, screen or for_screen(held.picture)) if held.history else held.shown_original
+        self.slots[key] = held
 
-    def publish(self, purpose: str, image: Image.Image) -> Path:
-        clear = image.has_transparency_data
-        path = self.new_file(purpose, "picture.png" if clear else "picture.jpg")
-        coding: dict[str, Any] = {"compress_level": 1} if clear else {"quality": 92, "subsampling": 0}
+    def inherit(self, earlier: "Visitor") -> None:
+        """The other keeps its pictures, since a duplicated tab brings the same token as a reloaded one."""
+        for key, held in list(earlier.slots.items()):
+            if key not in self.slots:
+                self.hold(key, replace(held, overlays={}))
+        self.maps = earlier.maps | self.maps
+
+    def publish(self, purpose: str, image: Image.Image, *, lossless: bool = False) -> Path:
+        lossless = lossless or image.has_transparency_data
+        path = self.new_file(purpose, "picture.png" if lossless else "picture.jpg")
+        coding: dict[str, Any] = {"compress_level": 1} if lossless else {"quality": 92, "subsampling": 0}
         image.save(path, icc_profile=image.info.get("icc_profile"), **coding)
         return path
 
@@ -62,9 +76,11 @@ class Visitor:
         self._files[purpose].append(folder)
         return folder / name
 
-    def stop(self) -> None:
-        if self.job:
-            self.job.stop()
+    def stop(self, tab: str | None = None) -> None:
+        """That tab's job, or all."""
+        for key, job in list(self.jobs.items()):
+            if tab in (key, None):
+                job.stop()
 
     def _retire(self, purpose: str, keep: int) -> None:
         folders = self._files.setdefault(purpose, [])
@@ -85,14 +101,28 @@ def visitor_of(request: gr.Request) -> Visitor:
     with _lock:
         visitor = _visitors.pop(request.session_hash, None) or Visitor(visitors_folder() / secrets.token_hex(16))
         visitor.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        while _visitors and sum(map(_bytes_held, (visitor, *_visitors.values()))) > MOST_BYTES:
-            _forget(next(iter(_visitors)))
-        visitor.seen, _visitors[request.session_hash] = time.time(), visitor
+        while _visitors and sum(each.nbytes for each in (visitor, *_visitors.values())) > MOST_BYTES:
+            _forget(min(_visitors, key=lambda key: not _visitors[key].left))
+        visitor.seen, visitor.left, _visitors[request.session_hash] = time.time(), False, visitor
         return visitor
 
 
+def visitor_with(token: object) -> Visitor | None:
+    with _lock:
+        given = ascii(token)
+        return next((each for each in _visitors.values() if secrets.compare_digest(ascii(each.token), given)), None)
+
+
 def leave(request: gr.Request) -> None:
-    _forget(request.session_hash)
+    """Its jobs end at once, and its pictures after the grace."""
+    key = request.session_hash
+    if (visitor := _visitors.get(key)) is None:
+        return
+    visitor.left = True
+    visitor.stop()
+    timer = threading.Timer(GRACE, lambda: _forget(key) if visitor.left else None)
+    timer.daemon = True
+    timer.start()
 
 
 def sweep(lifetime: float = LIFETIME) -> None:
@@ -121,8 +151,3 @@ def _forget(key: str | None) -> None:
         if visitor := _visitors.pop(key, None):
             visitor.stop()
             shutil.rmtree(visitor.folder, ignore_errors=True)
-
-
-def _bytes_held(visitor: Visitor) -> int:
-    slots = list(visitor.slots.values())
-    return sum(held.picture.data.nbytes + sum(step.old.nbytes for step in held.history) for held in slots)

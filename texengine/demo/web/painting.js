@@ -1,0 +1,75 @@
+// Everything that was painted on the open picture. The server says which strokes its removals have used up. Those are
+// kept out of sight, so that they come back when a removal is undone. strokes.py reads what is sent.
+
+class Painting {
+  identity = ""; // of the picture
+  actions = []; // strokes, and each Clear with the ids that it hides
+  takenBack = []; // undone actions, each with the number of removals that there were then
+  used = new Set();
+  running = new Set(); // in the job that is under way
+  removals = 0;
+
+  constructor(onChange) {
+    this.onChange = onChange;
+  }
+
+  follow({ identity = "", used = [], running = [], removals = 0 }) {
+    if (identity !== this.identity) {
+      const earlier = JSON.parse(stored("painting") ?? "{}");
+      Object.assign(this, { identity, actions: earlier.identity === identity ? earlier.actions : [], takenBack: [] });
+    }
+    Object.assign(this, { used: new Set(used), running: new Set(running), removals });
+  }
+
+  // The eraser's strokes outlast a removal, since the Avoid brush's do.
+  get strokes() {
+    const cleared = new Set(this.actions.flatMap((action) => action.hides ?? []));
+    const isLive = ({ id, kind }) => !cleared.has(id) && !(kind === "remove" && this.used.has(id));
+    return this.actions.filter((action) => action.points && isLive(action));
+  }
+
+  // One brush's strokes, with the eraser's among them.
+  layer(kind) {
+    const isSpent = ({ id }) => kind === "remove" && this.used.has(id);
+    const strokes = this.strokes.filter((stroke) => [kind, "erase"].includes(stroke.kind) && !isSpent(stroke));
+    const first = strokes.findIndex((stroke) => stroke.kind === kind);
+    return first < 0 ? [] : strokes.slice(first);
+  }
+
+  serialised() {
+    const needed = new Set([...this.layer("remove"), ...this.layer("avoid")]);
+    return JSON.stringify({ picture: this.identity, strokes: this.actions.filter((action) => needed.has(action)) });
+  }
+
+  add(action) {
+    this.actions.push({ id: Math.random().toString(36).slice(2, 10), ...action });
+    this.takenBack = [];
+    this.changed();
+  }
+
+  clear() {
+    const shown = this.strokes.filter(({ id, kind }) => kind === "avoid" || !this.used.has(id));
+    if (shown.length) this.add({ hides: shown.map(({ id }) => id) });
+  }
+
+  // False if the step to undo is a removal, which is the server's.
+  undo() {
+    const action = this.actions.at(-1);
+    if (!action || this.used.has(action.id) || this.running.has(action.id)) return false;
+    this.takenBack.push({ action: this.actions.pop(), removals: this.removals });
+    this.changed();
+    return true;
+  }
+
+  redo() {
+    if (!this.takenBack.length || this.takenBack.at(-1).removals > this.removals) return false;
+    this.actions.push(this.takenBack.pop().action);
+    this.changed();
+    return true;
+  }
+
+  changed() {
+    store("painting", JSON.stringify({ identity: this.identity, actions: this.actions }));
+    this.onChange();
+  }
+}

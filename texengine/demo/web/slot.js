@@ -1,0 +1,73 @@
+// A place for a picture, or for several. The original goes to the server once; what is shown is a screen-sized copy.
+// slot.py provides settings; Gradio provides element, props, server, upload, trigger and watch.
+
+// In a shadow root, which Gradio leaves alone when it draws the component again.
+const root = element.attachShadow({ mode: "open" });
+root.innerHTML = settings.markup;
+const part = (name) => root.querySelector(`.${name}`);
+const [picture, chooser] = [part("picture"), part("chooser")];
+
+part("label").textContent = settings.title;
+part("slot").style.setProperty("--height", `${settings.height}px`);
+if (settings.several) {
+  chooser.multiple = true;
+  part("invitation").textContent = "Drop the maps here, or click to choose them";
+  part("open").textContent = "Add…";
+  part("close").ariaLabel = "Close the maps";
+}
+
+async function send(files) {
+  for (const file of [...files].slice(0, settings.several ? undefined : 1)) {
+    if (file.size > settings.largest) {
+      part("message").textContent = `That file is over ${settings.largest / 2 ** 20} MB; use the command line for it.`;
+      break;
+    }
+    part("message").textContent = "Uploading…";
+    try {
+      trigger("upload", { file: (await upload(file)).path });
+    } catch {
+      part("message").textContent = "The upload failed; check that the demo is still running.";
+    }
+  }
+  chooser.value = "";
+}
+
+function setSource(image, url) {
+  if (!url) image.removeAttribute("src");
+  else if (url !== image.getAttribute("src")) image.src = url;
+}
+
+// Storage lasts through a reload. The page works on if it is full or forbidden.
+function store(key, text) {
+  try {
+    sessionStorage.setItem(`texengine-${key}`, text);
+  } catch {}
+}
+
+function stored(key) {
+  try {
+    return sessionStorage.getItem(`texengine-${key}`);
+  } catch {
+    return null;
+  }
+}
+
+function showSlot() {
+  const { url, message = "", names = [], token } = props.value ?? {};
+  part("message").textContent = message;
+  part("names").textContent = names.join(", ");
+  part("slot").classList.toggle("filled", Boolean(url || names.length));
+  setSource(picture, url);
+  if (token) store("token", token);
+}
+
+part("close").onclick = () => trigger("clear");
+part("open").onclick = part("invitation").onclick = () => chooser.click();
+chooser.onchange = () => send(chooser.files);
+element.ondragover = (event) => event.preventDefault();
+element.ondrop = (event) => (event.preventDefault(), send(event.dataTransfer.files));
+document.addEventListener("paste", (event) => {
+  if (settings.main && element.offsetWidth) send(event.clipboardData.files);
+});
+watch("value", showSlot);
+showSlot();

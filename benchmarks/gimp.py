@@ -3,6 +3,7 @@
 Run `make test-hosts HOSTS=gimp` once to install GIMP, then `PYTHONPATH=tests python -m benchmarks.gimp`.
 """
 
+import re
 import statistics
 import subprocess
 import sys
@@ -13,13 +14,14 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from hosts.gimp_helpers import engine_of, log, press
+from hosts.gimp_helpers import FILL, await_log, drag, engine_of, log, open_dialog, press
 from hosts.gimp_session import Gimp
 from support import wait_for
 
 from .common import median_seconds, photograph, timed
 
 RUNS = 7
+MIDDLE = 292, 252  # of the preview, in the dialog
 
 
 def repeated_fill(gimp: Gimp) -> None:
@@ -44,9 +46,22 @@ def first_preview(gimp: Gimp) -> float:
     began, outcome = time.perf_counter(), gimp.begin("call('fill-selection', image, layer, 'INTERACTIVE')")
     wait_for(lambda: "Shown" in log(gimp), 60)
     seconds = time.perf_counter() - began
-    press(gimp, "^Fill Selection$", "Escape")
+    press(gimp, FILL, "Escape")
     outcome()
     return seconds
+
+
+def redo(gimp: Gimp) -> tuple[float, float]:
+    """The seconds of a fill in the dialog, and of a dab of the Redo brush, as the plug-in logs them."""
+    outcome = open_dialog(gimp, "fill-selection", FILL)
+    await_log(gimp, "Seed 0: the result")
+    press(gimp, FILL, "alt+d")
+    drag(gimp, FILL, MIDDLE)  # the brush's 40 pixels are 120 of the layer's, at the scale that fits
+    await_log(gimp, "redo 1: the result")
+    draft, whole, part = map(float, re.findall(r"after ([\d.]+) s", log(gimp)))
+    press(gimp, FILL, "Escape")
+    outcome()
+    return whole - draft, part
 
 
 if __name__ == "__main__":
@@ -61,6 +76,9 @@ if __name__ == "__main__":
             repeated_fill(gimp)
             gimp("select(image, 800, 500, 600, 600)")
             preview = statistics.median(first_preview(gimp) for _ in range(3))
+            redo(gimp)  # which warms the engine
+            whole, part = np.median([redo(gimp) for _ in range(3)], axis=0)
+            print(f"600 pixels: the fill {whole:.2f} s, redoing 120 of them {part:.2f} s: {part / whole:.2f}x")
         finally:
             gimp.close()
         line = "-m texengine inpaint large.jpg --mask mask.png -o out.jpg --quality draft"

@@ -212,3 +212,11 @@ def test_nor_does_one_in_a_texture_with_no_dark_pixel_of_its_own(options):
     image[:, 42:] = 0
     edge = inpaint(image, MASK, **options)[22:40, 39:42, :3]
     assert edge.min() >= stone.min() - 5 and abs(edge.mean() - stone[22:40, :24].mean()) < 15
+
+
+@pytest.mark.parametrize("options", [{}, {"sample": hole((96, 96), 50, 50, 40)}, {"wrap": "both"}])
+def test_the_map_says_where_each_pixel_came_from(options):
+    art, mask = texture("grass", 96) // 64 * 64, hole((96, 96), 0, 0, 20)  # few colours, so it is copied exactly
+    result, origins = inpaint(art, mask, return_map=True, quality="draft", **options)
+    assert (origins[~mask] == -1).all() and not mask[tuple(origins[mask].T)].any()
+    assert (result[mask] == art[tuple(origins[mask].T)]).all(1).mean() > 0.95

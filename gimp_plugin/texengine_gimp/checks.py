@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+
 from gi.repository import Gimp
 
 from . import Refusal
@@ -19,6 +21,14 @@ def chosen_layers(drawables: list[Gimp.Drawable], *, several: bool) -> list[Gimp
             "The chosen layers differ in size or place. Choose one, or use Layer > Layer to Image Size on each."
         )
     return sorted(drawables, key=_place_in_stack)
+
+
+def all_layers(layers: Iterable[Gimp.Layer]) -> Iterator[Gimp.Layer]:
+    """With those in groups."""
+    for layer in layers:
+        yield layer
+        if layer.is_group():
+            yield from all_layers(layer.get_children())
 
 
 def layer_in_view(image: Gimp.Image) -> list[Gimp.Layer]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-
 import gi
 
 gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0"})
@@ -12,6 +10,7 @@ from gi.repository import Gimp, GimpUi, Gtk  # noqa: E402
 
 from .actions import Target  # noqa: E402
 from .arguments import Argument  # noqa: E402
+from .checks import all_layers  # noqa: E402
 from .preview import Preview  # noqa: E402
 from .session import Session  # noqa: E402
 
@@ -89,7 +88,7 @@ def _halo_switch(config: Gimp.ProcedureConfig) -> Gtk.CheckButton:
 
 def _overlay_chooser(argument: Argument, config: Gimp.ProcedureConfig, target: Target) -> Gtk.Box:
     """GIMP's own chooser offers every image's layers, and no way back to none."""
-    layers = [None, *(layer for layer in _all(target.image.get_layers()) if layer != target.layer)]
+    layers = [None, *(layer for layer in all_layers(target.image.get_layers()) if layer != target.layer)]
     combo = Gtk.ComboBoxText(tooltip_text=argument.help)
     for layer in layers:
         combo.append_text(layer.get_name() if layer else "None")
@@ -107,10 +106,3 @@ def _overlay_chooser(argument: Argument, config: Gimp.ProcedureConfig, target: T
     row.pack_start(combo, True, True, 0)
     row.show_all()
     return row
-
-
-def _all(layers: Iterable[Gimp.Layer]) -> Iterator[Gimp.Layer]:
-    for layer in layers:
-        yield layer
-        if layer.is_group():
-            yield from _all(layer.get_children())

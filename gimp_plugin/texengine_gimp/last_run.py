@@ -7,6 +7,7 @@ import json
 from gi.repository import Gimp
 
 from .arguments import LARGEST_INT, Argument
+from .checks import all_layers
 from .entries import Entry
 
 ITEMS = ("layer", "channel")
@@ -34,12 +35,12 @@ def recall(name: str, entry: Entry, config: Gimp.ProcedureConfig, image: Gimp.Im
 
 def _item(argument: Argument, number: int | None, image: Gimp.Image) -> Gimp.Item | None:
     """None if it is gone, or would have to lie over this image and belongs to another."""
-    if number is None or not Gimp.Item.id_is_valid(number):
-        return None
-    item = Gimp.Item.get_by_id(number)
-    if item.get_image().get_item_position(item) < 0:  # deleted, but kept for Undo
-        return None
-    return item if item.get_image() == image or not (argument.overlay or argument.kind == "channel") else None
+    if argument.kind == "channel":
+        items = image.get_channels()
+    else:
+        images = [image] if argument.overlay else Gimp.get_images()
+        items = [layer for each in images for layer in all_layers(each.get_layers())]
+    return next((item for item in items if item.get_id() == number), None)
 
 
 def _parasite(name: str) -> str:

@@ -6,6 +6,7 @@ GIMP's Python may have neither NumPy nor Cairo, so a mask is bytes: 0 or 255 for
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -68,6 +69,23 @@ def brushed(strokes: Iterable[Stroke], projection: Projection) -> bytes:
             for step in range(steps):
                 _dab(mask, window, x + (next_x - x) * step / steps, y + (next_y - y) * step / steps, radius)
     return bytes(mask)
+
+
+def with_insides(mask: bytes, window: Box) -> bytes:
+    """As the engine takes it: all but the gaps that lead out of the window. Each row's gaps are followed as runs."""
+    rows = [mask[start : start + window.width] for start in range(0, window.area, window.width)]
+    gaps = [{gap.span() for gap in re.finditer(b"\0+", row)} for row in rows]
+    ends = 0, window.height - 1
+    reached = [(y, gap) for y, row in enumerate(gaps) for gap in row if y in ends or 0 in gap or window.width in gap]
+    filled = bytearray(b"\xff" * window.area)
+    while reached:
+        y, (left, right) = reached.pop()
+        if (left, right) in gaps[y]:
+            gaps[y].remove((left, right))
+            filled[y * window.width + left : y * window.width + right] = bytes(right - left)
+            for beside in {max(y - 1, 0), min(y + 1, window.height - 1)}:
+                reached += [(beside, gap) for gap in gaps[beside] if gap[0] < right and left < gap[1]]
+    return bytes(filled)
 
 
 def _dab(mask: bytearray, window: Box, x: float, y: float, radius: float) -> None:

@@ -66,7 +66,8 @@ class Tools:
             if self._points and name == self._brush:
                 strokes = (*strokes, self._stroke(self._points))
             if strokes:
-                overlays.tint(screen, window, overlays.brushed(strokes, projection), colour)
+                painted = overlays.with_insides(overlays.brushed(strokes, projection), window)
+                overlays.tint(screen, window, painted, colour)
         edged = []
         if self.selection and self._outline.get_active():
             box, mask = self.selection

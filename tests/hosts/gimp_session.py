@@ -31,8 +31,10 @@ def beside_gimp(command, scratch):
     assert sys.prefix != sys.base_prefix, "run these tests from a virtual environment"
     python = CHROOT / Path(sys.executable).relative_to("/")
     python.parent.mkdir(parents=True, exist_ok=True)
-    python.write_text(f'#!/bin/sh\nexec /usr/sbin/chroot /mnt {shlex.quote(sys.executable)} "$@"\n')
-    python.chmod(0o755)
+    script = f'#!/bin/sh\nexec /usr/sbin/chroot /mnt {shlex.quote(sys.executable)} "$@"\n'
+    if not python.exists() or python.read_text() != script:  # GIMP may be starting it at this moment
+        python.write_text(script)
+        python.chmod(0o755)
     root = shlex.quote(str(CHROOT))
     lines = [f"mount --rbind / {root}/mnt", f"mount -t proc proc {root}/proc", f"mount --rbind /dev {root}/dev"]
     for path in (ROOT / "tests", scratch):

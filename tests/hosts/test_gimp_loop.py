@@ -31,6 +31,7 @@ from hosts.gimp_helpers import (
     undo,
 )
 from support import gap, texture, wait_for
+from texengine.masks.brush import BrushStroke, brushed
 
 DRAFT, YELLOW = ("alt+q", "Up"), (255, 230, 0)
 FIRST = texengine.inpaint(PHOTO, MASK, quality="draft")
@@ -39,6 +40,14 @@ FIRST = texengine.inpaint(PHOTO, MASK, quality="draft")
 @pytest.fixture(scope="module")
 def window(tmp_path_factory):
     yield from session(tmp_path_factory.mktemp("loop"), window=True)
+
+
+@pytest.fixture(autouse=True)
+def no_dialog_is_left(window):
+    """One would hold up every later test."""
+    yield
+    if window.tool("xdotool", "search", "--onlyvisible", "--name", FILL):
+        press(window, FILL, "Escape")
 
 
 def open_drafting(window, shown=FIRST):
@@ -95,17 +104,18 @@ def test_the_sources_are_shown_and_one_stroke_keeps_a_thing_out(window):
     used = sources() & ~MASK
     assert used.sum() < 2 * MASK.sum()
     down, across = origins[68, 90].tolist()
-    dab = np.hypot(*(np.indices(MASK.shape) - np.array([down, across])[:, None, None])) < 17
-    assert (used & dab).sum() > 100
-    press(window, FILL, "alt+i")
-    drag(window, FILL, at(across, down))
+    loop = [(across + x, down + y) for x, y in ((-26, -26), (26, -26), (26, 26), (-26, 26), (-26, -26))]
+    press(window, FILL, "alt+w", "alt+i")
+    drag(window, FILL, *(at(*place) for place in loop))
     await_log(window, "avoiding 1: the result")
+    assert seen(window, at)[down, across].tolist() != PHOTO[down, across].tolist()  # its inside is tinted too
     press(window, FILL, "alt+o")
     assert outcome() is None
-    result, (_, origins) = pixels(window), texengine.inpaint(PHOTO, MASK, quality="draft", return_map=True)
-    was_from_it = MASK & dab[tuple(np.moveaxis(origins, -1, 0))]
-    assert gap(result[was_from_it], FIRST[was_from_it]) > 8
-    np.testing.assert_array_equal(result[~MASK], PHOTO[~MASK])
+    expected = texengine.inpaint(
+        PHOTO, MASK, avoid=brushed([BrushStroke(np.array(loop), 20)], MASK.shape), quality="draft"
+    )
+    np.testing.assert_array_equal(pixels(window), expected)
+    assert gap(expected[MASK], FIRST[MASK]) > 3
 
 
 def test_redo_changes_only_the_painted_part_and_can_be_varied_and_taken_back(window):
@@ -117,12 +127,15 @@ def test_redo_changes_only_the_painted_part_and_can_be_varied_and_taken_back(win
     assert places(screenshot(window, FILL), FIRST[HOLE])
     drag(window, FILL, at(66, 40), at(66, 95))  # 20 pixels to each side, so it reaches column 86
     await_log(window, "redo 1: the result")
-    press(window, FILL)
+    point(window, FILL, at(0, 0))  # with the brush's ring
+    time.sleep(0.3)
     redone = seen(window, at)[HOLE]
     press(window, FILL, "alt+a")
     await_log(window, "redo 2: the result")
     assert gap(seen(window, at)[HOLE][:, :14], redone[:, :14]) > 3
-    press(window, FILL, "alt+p", "alt+o")
+    press(window, FILL, "alt+p")
+    await_log(window, "redo 1: the result, from before")
+    press(window, FILL, "alt+o")
     assert outcome() is None
     result = pixels(window)
     np.testing.assert_array_equal(result[HOLE], redone)
@@ -139,9 +152,9 @@ def test_apply_commits_one_step_and_stays_open_for_the_next_selection(window):
     press(window, FILL, "alt+y")
     await_log(window, "Applied")
     window.tool("xdotool", "search", "--onlyvisible", "--name", FILL, "windowmove", 700, 500)
-    main = wait_for(lambda: corners(screenshot(window, MAIN), FIRST[:20, :20]), 10)[0]
+    main = wait_for(lambda: corners(screenshot(window, MAIN), FIRST[20:40, 20:40]), 10)[0]
     press(window, MAIN, "r")  # the rectangle tool
-    drag(window, MAIN, *((main[0] + across, main[1] + down) for across, down in ((20, 20), (40, 40), (60, 50))))
+    drag(window, MAIN, *((main[0] + across, main[1] + down) for across, down in ((0, 0), (20, 20), (40, 30))))
     wait_for(lambda: log(window).partition("Applied")[2].count("the result"), 60)
     window.tool("xdotool", "search", "--onlyvisible", "--name", FILL, "windowmove", 0, 0)
     press(window, FILL, "alt+y")

@@ -152,6 +152,7 @@ def inpaint(
     settings, colour, grow = Settings.parse(options), MASK_COLOUR.check(mask_colour), GROW.check(grow)
     _check_steady(steady, material)
     given, *others = material.pictures
+    picture: Picture
     picture, coverage = selected(
         given, mask, colour=colour, anchor=MASK_ANCHOR.check(mask_anchor), invert=invert_mask, hard=hard_mask
     )

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import texengine
-    from texengine import options, recipes
+    from texengine import errors, options, recipes
     from texengine.imaging import conversion, masks
     from texengine.inputs import Input
     from texengine.masks import growing, selection
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from texengine.tasks import declarations
 else:
     from .. import texengine
-    from ..texengine import options, recipes
+    from ..texengine import errors, options, recipes
     from ..texengine.imaging import conversion, masks
     from ..texengine.inputs import Input
     from ..texengine.masks import growing, selection
@@ -26,6 +26,7 @@ __all__ = [
     "conversion",
     "declarations",
     "devices",
+    "errors",
     "growing",
     "options",
     "recipes",

@@ -2,13 +2,17 @@
 
 import contextlib
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
-from PIL import Image, ImageOps
+import numpy as np
+from PIL import Image, ImageDraw, ImageFilter, ImageOps
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 # Workflows that users have saved may load the last two names.
-NAMES = {"cat": "cat", "fig": "fig", "grass": "grass", "rust": "fig", "moss": "grass"}
+NAMES = {"cat": "cat", "fig": "fig", "grass": "grass", "gravel": "gravel", "rust": "fig", "moss": "grass"}
+FRAMES, FRAME_SIZE, PAN = 8, (320, 240), 4  # the pan is in pixels a frame
+LOGO = (200, 150, 272, 198)
 
 
 def provide() -> None:
@@ -16,12 +20,66 @@ def provide() -> None:
     with contextlib.suppress(ImportError, OSError):
         import folder_paths
 
-        inputs = Path(folder_paths.get_input_directory())
-        inputs.mkdir(parents=True, exist_ok=True)
-        for name, example in NAMES.items():
-            if not (inputs / f"texengine-{name}.jpg").exists():
-                shutil.copyfile(EXAMPLES / f"{example}.jpg", inputs / f"texengine-{name}.jpg")
-        if not (inputs / "texengine-wall.png").exists():
-            wall = Image.open(EXAMPLES / "wall.jpg")
-            wall.putalpha(ImageOps.invert(Image.open(EXAMPLES / "wall-mask.png").getchannel("A")))  # as MaskEditor does
-            wall.save(inputs / "texengine-wall.png")
+        write(Path(folder_paths.get_input_directory()))
+
+
+def write(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, example in NAMES.items():
+        if not (path := folder / f"texengine-{name}.jpg").exists():
+            shutil.copyfile(EXAMPLES / f"{example}.jpg", path)
+    for name, draw in DRAWN.items():
+        if not (path := folder / f"texengine-{name}").exists():
+            first, *rest = draw()
+            first.save(path, save_all=bool(rest), append_images=rest, duration=125, lossless=True, method=0)
+
+
+def _masked(image: Image.Image, mask: Image.Image) -> Image.Image:
+    """The mask goes into the alpha, as MaskEditor saves it."""
+    image.putalpha(ImageOps.invert(mask))
+    return image
+
+
+def _wall() -> list[Image.Image]:
+    return [_masked(Image.open(EXAMPLES / "wall.jpg"), Image.open(EXAMPLES / "wall-mask.png").getchannel("A"))]
+
+
+def _height() -> list[Image.Image]:
+    """The gravel's bright parts are taken to be high."""
+    grey = Image.open(EXAMPLES / "gravel.jpg").convert("L")
+    return [ImageOps.autocontrast(grey.filter(ImageFilter.GaussianBlur(2)))]
+
+
+def _normals() -> list[Image.Image]:
+    down, across = np.gradient(np.asarray(_height()[0]) / 16)
+    normals = np.dstack([-across, down, np.ones_like(down)])
+    normals /= np.linalg.norm(normals, axis=2, keepdims=True)
+    return [Image.fromarray((127.5 * (normals + 1)).round().astype(np.uint8))]
+
+
+def _frames() -> list[Image.Image]:
+    """A pan over a meadow, under a logo that stays still."""
+    meadow, (width, height) = Image.open(EXAMPLES / "fir.jpg"), FRAME_SIZE
+    frames = []
+    for left in range(0, FRAMES * PAN, PAN):
+        frame = meadow.crop((left, meadow.height - height, left + width, meadow.height))
+        pen = ImageDraw.Draw(frame)
+        pen.ellipse(LOGO, "gold")
+        pen.regular_polygon(((LOGO[0] + LOGO[2]) // 2, (LOGO[1] + LOGO[3]) // 2, 15), 4, 45, "navy")
+        frames.append(frame)
+    return frames
+
+
+def _logo_mask() -> list[Image.Image]:
+    mask = Image.new("L", FRAME_SIZE)
+    ImageDraw.Draw(mask).rectangle(LOGO, 255)
+    return [_masked(_frames()[0], mask.filter(ImageFilter.MaxFilter(5)))]
+
+
+DRAWN: dict[str, Callable[[], list[Image.Image]]] = {
+    "wall.png": _wall,
+    "gravel-height.png": _height,
+    "gravel-normal.png": _normals,
+    "frames.webp": _frames,
+    "frames-mask.png": _logo_mask,
+}

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from PIL import Image
 from torch import Tensor
 
-from .engine import Selection, devices, texengine
+from .engine import Selection, conversion, devices, texengine
 
 Batch = list[Any]  # of float32 arrays, or of masks as selections
 STEPS, PREVIEW_SIDE, PREVIEW_SECONDS = 1000, 512, 0.5
@@ -47,7 +48,9 @@ def run(task: Callable[..., tuple[Any, ...]], batches: dict[str, Batch], **optio
         items = {name: batch[progress.index % len(batch)] for name, batch in batches.items()}
         own_seed = seed if options.get("steady") else (seed + progress.index) % 2**64
         results.append(task(**items, **options, **settings, seed=own_seed, device=device, progress=progress))
-    return [torch.from_numpy(np.stack(output)) for output in zip(*results, strict=True)]
+    outputs = [np.stack(output) for output in zip(*results, strict=True)]
+    progress.finish(outputs[0].reshape(-1, *outputs[0].shape[-3:])[0])
+    return [torch.from_numpy(output) for output in outputs]
 
 
 def _device(name: str) -> str:
@@ -72,8 +75,16 @@ class _Progress:
         self._stop_if_asked()
         preview = None
         if report.preview and time.monotonic() > self._shown + PREVIEW_SECONDS:
-            pixels = report.preview()
-            step = max(1, max(pixels.shape) // (2 * PREVIEW_SIDE))
-            preview = "JPEG", Image.fromarray((255 * pixels[::step, ::step]).astype(np.uint8)), PREVIEW_SIDE
+            preview = _preview(report.preview())
             self._shown = time.monotonic()
         self._bar.update_absolute(round((self.index + report.fraction) * STEPS), preview=preview)
+
+    def finish(self, result: NDArray[Any]) -> None:
+        """The last preview stays on the node, so it must be the result."""
+        self._bar.update_absolute(self._bar.total, preview=_preview(result))
+
+
+def _preview(pixels: NDArray[Any]) -> tuple[str, Image.Image, int]:
+    step = max(1, max(pixels.shape) // (2 * PREVIEW_SIDE))
+    rgb = np.nan_to_num(conversion.as_picture(pixels[::step, ::step]).rgb()).clip(0, 1)
+    return "JPEG", Image.fromarray((255 * rgb).round().astype(np.uint8)), min(PREVIEW_SIDE, max(rgb.shape))

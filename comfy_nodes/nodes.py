@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from torch import Tensor
 
-from . import host
+from . import host, messages
 from .engine import Selection, conversion, declarations, growing, options, selection, texengine
 from .inputs import SETTINGS, Controls, controls, task_inputs
 
@@ -27,7 +27,13 @@ class _Task:
     def INPUT_TYPES(cls) -> dict[str, Controls]:
         return task_inputs(declarations.TASKS[cls.task], cls.side)
 
-    def run(self, **values: Any) -> tuple[Tensor, ...]:
+    def run(self, **values: Any) -> tuple[Tensor, ...] | dict[str, Any]:
+        notes: list[str] = []
+        with messages.collected(notes):
+            outputs = self.outputs(**values)
+        return {"ui": {"texengine_notes": notes}, "result": outputs} if notes else outputs
+
+    def outputs(self, **values: Any) -> tuple[Tensor, ...]:
         task = declarations.TASKS[self.task]
         first: Tensor = values[task.picture.name]
         batches: dict[str, host.Batch] = {}
@@ -92,8 +98,8 @@ class Inpaint(_Task, task="inpaint"):
             result = texengine.inpaint(image, Selection(coverage), **arguments)
             coverage = steady.coverage if coverage.any() else coverage
         elif coverage.any():  # a detector that finds nothing in one frame must not stop the batch
-            coverage = growing.grown(coverage, conversion.as_picture(image), arguments.pop("grow", 0))
             result = texengine.inpaint(image, Selection(coverage), **arguments)
+            coverage = growing.grown(coverage, conversion.as_picture(image), arguments.get("grow", 0))
         return _stacked(result), coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
 
 

@@ -1,11 +1,13 @@
 """The nodes' handling of tensors, with a stand-in for ComfyUI. tests/hosts has the real one."""
 
 import importlib.util
+import re
 import sys
 from unittest.mock import MagicMock
 
 import pytest
 import torch
+from scipy import ndimage
 
 from support import ROOT, hole, texture
 from texengine.methods import SYNTHESIS_METHODS
@@ -73,3 +75,19 @@ def test_the_help_pages_are_current_and_name_every_input_method_and_loss(nodes):
         assert all(f"`{key}`" in pages[name] for group in node.INPUT_TYPES().values() for key in group)
     assert all(f"`{method}`" in pages["TexengineSynthesize"] for method in SYNTHESIS_METHODS)
     assert all(f"`{loss}`" in pages["TexengineSettings"] for loss in LOSSES)
+
+
+def test_an_error_names_widgets_and_not_flags(inpaint):
+    with pytest.raises(ValueError, match=r"or place it unscaled with mask_anchor\.$"):
+        inpaint(IMAGES, MASK[:40])
+
+
+def test_a_note_gives_the_whole_growth_that_is_needed(nodes, inpaint):
+    spot = hole((128, 128), 40, 40, 48)
+    soft = ndimage.gaussian_filter(1.0 * spot, 2)[..., None]
+    image = torch.tensor(soft * (1, 0, 1) + (1 - soft) * texture("grass", 128) / 255).float()
+    inputs = {"image": image[None], "mask": torch.tensor(spot).float(), "quality": "draft", "seed": 0}
+    node = nodes["TexengineInpaint"]()
+    (note,) = node.run(**inputs, grow=2)["ui"]["texengine_notes"]
+    advised = int(re.search(r"set grow to (\d+), or to -1 for automatic\.$", note)[1])
+    assert isinstance(node.run(**inputs, grow=advised), tuple)  # without a note

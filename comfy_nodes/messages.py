@@ -1,0 +1,35 @@
+"""The engine's errors and notes, worded for a node's widgets. web/messages.js shows them."""
+
+import contextlib
+import logging
+import re
+from collections.abc import Iterator
+
+from .engine import errors
+
+# The engine gives its advice for the command line and Python.
+REWORDINGS = {
+    r"grow it by (\d+) pixels, or automatically \(--grow [^)]*\)": r"set grow to \1, or to -1 for automatic",
+    r", as with --mask-anchor [\w-]+ \([^)]*\)": " with mask_anchor",
+}
+
+
+def reworded(message: str) -> str:
+    for pattern, wording in REWORDINGS.items():
+        message = re.sub(pattern, wording, message)
+    return message
+
+
+@contextlib.contextmanager
+def collected(notes: list[str]) -> Iterator[None]:
+    """The engine's notes are added to `notes` and logged. They and its errors are reworded."""
+    said: list[str] = []
+    try:
+        with errors.collected_notes(said):
+            yield
+    except errors.TexengineError as error:
+        error.args = (reworded(str(error)),)
+        raise
+    for note in map(reworded, said):
+        logging.warning("texengine: %s", note)
+        notes.append(note)

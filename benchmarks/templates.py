@@ -60,7 +60,7 @@ def with_outline(result: Image.Image, given: Image.Image) -> Image.Image:
 
 
 def tiled(picture: Image.Image) -> Image.Image:
-    return Image.fromarray(np.tile(picture, (2, 2, 1)))
+    return Image.fromarray(np.tile(np.asarray(picture), (2, 2, 1)))
 
 
 def thumbnail(name: str, given: Pictures, made: Pictures) -> Image.Image:

@@ -50,6 +50,7 @@ def test_strokes_outlast_another_variation_undo_and_redo_and_the_eraser_does_not
     dab(page, *SECOND)
     expect_paint(page, on=[SECOND], off=[FIRST])
 
+    page.locator("#remove-grow input").fill("2")  # since two seeds may fill so small a hole alike
     varied = np.array(press(page, "vary"))
     assert centre_of_change(first, varied) == pytest.approx(FIRST, abs=0.02)
     expect_paint(page, on=[SECOND], off=[FIRST])

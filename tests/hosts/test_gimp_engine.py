@@ -17,8 +17,8 @@ from support import wait_for
 
 
 @pytest.fixture
-def gimp(tmp_path):
-    yield from session(tmp_path)
+def gimp(tmp_path_factory):
+    yield from session(tmp_path_factory.mktemp("engine"))  # short enough for the path of a socket
 
 
 def test_the_engine_starts_at_first_use_stays_private_and_ends_with_gimp(gimp):

@@ -49,7 +49,7 @@ def install_presets(gimp, release):
     shutil.copytree(release / "presets", gimp.profile / "plug-in-settings")
 
 
-@pytest.mark.parametrize(("release", "options"), zip(RELEASES, [{}, {"grow": 3, "quality": "draft"}], strict=True))
+@pytest.mark.parametrize(("release", "options"), [(RELEASES[0], {}), (RELEASES[1], {"grow": 3, "quality": "draft"})])
 def test_a_released_preset_opens_whole(gimp, release, options):
     install_presets(gimp, release)
     gimp(f"image, layer = load('photo.png'); {SELECT}")

@@ -220,3 +220,11 @@ def test_the_map_says_where_each_pixel_came_from(options):
     result, origins = inpaint(art, mask, return_map=True, quality="draft", **options)
     assert (origins[~mask] == -1).all() and not mask[tuple(origins[mask].T)].any()
     assert (result[mask] == art[tuple(origins[mask].T)]).all(1).mean() > 0.95
+
+
+def test_a_guide_is_followed_around_the_edge_of_a_tile():
+    tile = np.vstack([texture("fig", 32, 64), texture("grass", 32, 64)])
+    mask, green = hole(top=8, left=0, side=16), texture("grass", 8)
+    fill = inpaint(tile, mask, guide=green, wrap="x", quality="draft")[12:20, 4:12].mean((0, 1))
+    plain = inpaint(tile, mask, wrap="x", quality="draft")[12:20, 4:12].mean((0, 1))
+    assert fill[1] - fill[0] > plain[1] - plain[0] + 30

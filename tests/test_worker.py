@@ -21,8 +21,8 @@ ENDLESS = {"method": "neural", "iterations": 100_000}
 
 
 @contextlib.contextmanager
-def worker(folder=None):
-    with subprocess.Popen(COMMAND, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+def worker():
+    with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         try:
             yield process
         finally:
@@ -76,9 +76,9 @@ def test_the_released_plug_ins_messages_are_answered_as_it_expects(path):
 @pytest.fixture
 def warm(tmp_path):
     """Started by the second release's message."""
-    with worker(tmp_path) as process:
-        process.stdin.write((RELEASED.parent / "2/listen.txe").read_bytes())
-        process.stdin.flush()
+    with worker() as process:
+        message, _ = wire.receive(io.BytesIO((RELEASED.parent / "2/listen.txe").read_bytes()))
+        wire.send(process.stdin, message | {"listen": str(tmp_path)})
         yield process, wire.receive(process.stdout)[0]
 
 

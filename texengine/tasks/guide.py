@@ -34,6 +34,8 @@ class Guide:
 
     def sketch(self, box: Box, tone: ToneCurve) -> Array:
         """(H, W, 4): its colours in this box of the image, and its opacity."""
+        if box.within(self.shape) != box:  # it runs around the edge of a tile
+            return self.sketch(Box(0, 0, *self.shape), tone)[box.wrapped(self.shape)]
         down, across = np.divide(self.picture.shape, self.shape)
         top, left, bottom, right = np.multiply(box, (down, across) * 2).tolist()
         part = Box(int(top), int(left), int(bottom), int(right)).grown(2).within(self.picture.shape)

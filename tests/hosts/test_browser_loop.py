@@ -132,6 +132,25 @@ def test_a_reload_keeps_the_picture_its_history_and_the_strokes_and_a_new_pictur
     expect_paint(page, off=[FIRST, SECOND])
 
 
+def test_a_reload_keeps_the_pictures_of_tabs_and_slots_that_are_out_of_sight(page, photo, tmp_path):
+    dab(page, *FIRST)
+    press(page, "run")
+    Image.fromarray(hole((128, 128))).save(tmp_path / "mask.png")
+    page.get_by_role("button", name="More settings").click()
+    upload(page, "remove-mask", tmp_path / "mask.png")
+    page.get_by_role("tab", name="Make Seamless").click()
+    upload(page, "seamless-image", tmp_path / "photo.png")
+    page.locator("#seamless-maps input[type=file]").set_input_files(tmp_path / "mask.png")
+    expect(page.locator("#seamless-maps .names")).to_have_text("mask.png")
+    page.reload()
+    expect(page.locator("#remove-status")).to_contain_text("as you left it")
+    page.get_by_role("button", name="More settings").click()
+    expect(page.locator("#remove-mask .picture")).to_be_visible()
+    page.get_by_role("tab", name="Make Seamless").click()
+    expect(page.locator("#seamless-image .picture")).to_be_visible()
+    expect(page.locator("#seamless-maps .names")).to_have_text("mask.png")
+
+
 def test_a_loop_means_its_inside_and_the_avoid_brush_reaches_the_engine(page, photo, tmp_path):
     Image.fromarray(uploaded := hole((128, 128), 30, 78, 30)).save(tmp_path / "avoid.png")
     page.get_by_role("button", name="More settings").click()

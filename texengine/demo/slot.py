@@ -66,6 +66,11 @@ class Slot:
             self.put(visitor := visitor_of(request), None)
             return changed(visitor, True)
 
+        def catch_up(request: gr.Request) -> Any:
+            value = self.value(visitor_of(request))
+            return value if value["url"] or value.get("names") else gr.skip()
+
+        self.component.expand(catch_up, None, self.component, **QUIET)
         self.uploaded = self.component.upload(receive, None, outputs, trigger_mode="multiple", **QUIET)
         self.component.clear(clear, None, outputs, **QUIET)
 

@@ -71,3 +71,5 @@ document.addEventListener("paste", (event) => {
 });
 watch("value", showSlot);
 showSlot();
+// Gradio may lose a value that is sent while the slot's tab or accordion has yet to be opened.
+if (!props.value?.id && stored("token")) trigger("expand");

@@ -223,8 +223,6 @@ def test_the_map_says_where_each_pixel_came_from(options):
 
 
 def test_a_guide_is_followed_around_the_edge_of_a_tile():
-    tile = np.vstack([texture("fig", 32, 64), texture("grass", 32, 64)])
-    mask, green = hole(top=8, left=0, side=16), texture("grass", 8)
-    fill = inpaint(tile, mask, guide=green, wrap="x", quality="draft")[12:20, 4:12].mean((0, 1))
-    plain = inpaint(tile, mask, wrap="x", quality="draft")[12:20, 4:12].mean((0, 1))
-    assert fill[1] - fill[0] > plain[1] - plain[0] + 30
+    tile, mask = np.vstack([texture("fig", 64, 128), texture("grass", 64, 128)]), hole((128, 128), 8, 0, 44)
+    plain, guided = (inpaint(tile, mask, guide=guide, wrap="x", quality="draft") for guide in (None, tile[-8:, :8]))
+    assert guided[mask, 0].mean() < plain[mask, 0].mean() - 20  # grass has less red

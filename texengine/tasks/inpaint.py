@@ -30,6 +30,7 @@ from .steady import Steady
 NEARLY_EMPTY = 0.2
 HOW_TO_GROW = "automatically (--grow auto, or grow='auto' in Python)"  # a host puts its own words for this
 STRAY = 0.02  # of the picture
+ICON = 2500  # pixels: in a picture no larger, one pixel is more than a stray
 
 
 @overload
@@ -232,7 +233,7 @@ def _nothing_selected(colour: str) -> TexengineError:
 def _check_some_is_left(coverage: Array) -> None:
     """A few stray pixels are no texture, and the whole picture would be made of them."""
     left = coverage.size - np.count_nonzero(coverage)
-    if 0 < left < STRAY * coverage.size and not erode(coverage == 0, 1).any():
+    if coverage.size > ICON and 0 < left < STRAY * coverage.size and not erode(coverage == 0, 1).any():
         raise TexengineError(
             "The mask selects everything but a few stray pixels, so no texture is left to learn from; "
             "make it black wherever the picture is to stay."

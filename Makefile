@@ -16,10 +16,10 @@ test: .venv/has-dev
 test-slow: .venv/has-dev
 	$(PYTEST) -m slow
 
-# The hosts spend much of their time waiting, so two run side by side.
+# The hosts spend much of their time waiting, so three run side by side.
 test-hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)
-	$(BIN)/pytest -q -n 2 --dist loadfile $(wildcard $(HOSTS:%=tests/hosts/test_%*.py))
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile $(wildcard $(HOSTS:%=tests/hosts/test_%*.py))
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

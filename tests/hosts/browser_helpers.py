@@ -70,7 +70,9 @@ def fetch(page, tab):
 
 
 def download(page, tab):
-    expect(page.locator(f"#{tab}-status")).to_contain_text("Done")
+    status = page.locator(f"#{tab}-status")
+    while "Done" not in (said := status.inner_text()):  # for as long as the job moves on, since cores are shared
+        expect(status).not_to_have_text(said, use_inner_text=True)
     return np.array(fetch(page, tab))
 
 

@@ -273,7 +273,8 @@ def test_a_visitor_cannot_name_a_file_on_the_server(page, tmp_path):
 
     def alter(route):
         body = route.request.post_data_json
-        body["event_data"]["file"] = named(body["event_data"]["file"])
+        if "file" in (body.get("event_data") or {}):  # the page also says that it has loaded
+            body["event_data"]["file"] = named(body["event_data"]["file"])
         route.continue_(post_data=json.dumps(body))
 
     page.route("**/queue/join*", alter)

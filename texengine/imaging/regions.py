@@ -35,6 +35,11 @@ class Box(NamedTuple):
         return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
 
     @classmethod
+    def enclosing(cls, boxes: Sequence["Box"]) -> "Box":
+        tops, lefts, bottoms, rights = zip(*boxes, strict=True)
+        return cls(min(tops), min(lefts), max(bottoms), max(rights))
+
+    @classmethod
     def anchored(cls, shape: tuple[int, ...], canvas: Shape, anchor: str) -> "Box":
         """Where a picture of this `shape` lies on the `canvas`, at one of the ANCHORS."""
         row, column = divmod(ANCHORS.index(anchor), 3)

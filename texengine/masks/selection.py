@@ -13,7 +13,7 @@ from .by_colour import painted_in
 Masks = ImageLike | Selection | Sequence[ImageLike | Selection] | None
 
 
-def listed(mask: Masks) -> list[ImageLike | Selection]:
+def _listed(mask: Masks) -> list[ImageLike | Selection]:
     if isinstance(mask, Selection) or not isinstance(mask, Sequence) or isinstance(mask, str):
         return [] if mask is None else [mask]
     return list(mask)
@@ -32,7 +32,7 @@ def selected(
 
     The masks and the colour are united. With neither, what the picture lacks is selected.
     """
-    masks = listed(mask)
+    masks = _listed(mask)
     if anchor and not masks:
         raise TexengineError("There is no mask to place at the anchor; give one, or leave the anchor out.")
     if colour:

@@ -89,8 +89,7 @@ def _fill(
     def usable(box: Box) -> Array:
         return Picture(image.read(box)).usable(among=(mask[box.slices] == 0) & ~avoided[box.slices])
 
-    boxes = np.array([hole.surroundings(image.shape, usable) for hole in holes])
-    region = Box(*boxes[:, :2].min(0).tolist(), *boxes[:, 2:].max(0).tolist())
+    region = Box.enclosing([hole.surroundings(image.shape, usable) for hole in holes])
     if _goes_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)

@@ -63,8 +63,7 @@ class Retouch:
         for hole in holes:
             found = origins[hole.box.inside(region).slices][hole.mask]
             self.origins[hole.box.slices][hole.mask] = np.where(found < 0, UNKNOWN, found + region[:2] + FIRST)
-        corners = np.array([self.extent or holes[0].box, *(hole.box for hole in holes)])
-        self.extent = Box(*corners[:, :2].min(0).tolist(), *corners[:, 2:].max(0).tolist())
+        self.extent = Box.enclosing([self.extent or holes[0].box, *(hole.box for hole in holes)])
 
     def patches(self) -> Iterator[tuple[str, Box, Array, Array]]:
         assert self.extent is not None

@@ -7,18 +7,18 @@ if TYPE_CHECKING:
     from texengine import declarations, errors, options, recipes
     from texengine.backend import device as devices
     from texengine.inputs import Input
-    from texengine.masks import growing, selection
     from texengine.masks import reading as masks
     from texengine.picture import conversion
+    from texengine.tasks.fill import preparation
     from texengine.weights import download, locate, published
 else:
     from .. import texengine
     from ..texengine import declarations, errors, options, recipes
     from ..texengine.backend import device as devices
     from ..texengine.inputs import Input
-    from ..texengine.masks import growing, selection
     from ..texengine.masks import reading as masks
     from ..texengine.picture import conversion
+    from ..texengine.tasks.fill import preparation
     from ..texengine.weights import download, locate, published
 
 Selection = masks.Selection
@@ -30,11 +30,10 @@ __all__ = [
     "devices",
     "download",
     "errors",
-    "growing",
     "locate",
     "options",
+    "preparation",
     "published",
     "recipes",
-    "selection",
     "texengine",
 ]

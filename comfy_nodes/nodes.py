@@ -6,8 +6,10 @@ import numpy as np
 from torch import Tensor
 
 from . import host, messages
-from .engine import Selection, conversion, declarations, growing, options, selection, texengine
+from .engine import conversion, declarations, options, preparation, texengine
 from .inputs import SETTINGS, Controls, make_controls, task_inputs
+
+MASK_INPUTS = "grow", "invert_mask", "hard_mask", "mask_colour", "mask_anchor"
 
 # A node's docstring is part of its help page: see help_pages.py.
 
@@ -76,8 +78,8 @@ def _stack_maps(result: Any) -> Any:
 class Inpaint(_TaskNode, task="inpaint"):
     """It continues texture, such as walls, grass and water; it does not invent objects.
 
-    To paint a mask, right-click Load Image and choose **Open in MaskEditor**. Cover the thing, its shadow and a little
-    more. A mask may have any size with the image's proportions. Give one for all images, or one for each; an empty one
+    To paint a mask, right-click Load Image and choose **Open in MaskEditor**. Cover the thing and its shadow.
+    A mask may have any size with the image's proportions. Give one for all images, or one for each; an empty one
     passes its image through. With an exemplar, the sample mask selects a part of that.
 
     For a video, turn on `steady`. For several objects in one image, each with its own mask, turn on `unite_masks`.
@@ -87,24 +89,14 @@ class Inpaint(_TaskNode, task="inpaint"):
     OUTPUT_TOOLTIPS = (*_TaskNode.OUTPUT_TOOLTIPS, "What was filled: the mask, at the image's size and grown.")
 
     def run_item(self, **arguments: Any) -> tuple[Any, ...]:
-        image = arguments.pop("image")
-        _, coverage = selection.select_coverage(
-            conversion.as_picture(image),
-            arguments.pop("mask", None),
-            colour=arguments.pop("mask_colour", ""),
-            anchor=arguments.pop("mask_anchor", None),
-            invert=arguments.pop("invert_mask", False),
-            hard=arguments.pop("hard_mask", False),
-        )
+        image, steady = arguments.pop("image"), arguments.get("steady")
+        picture, given = conversion.as_picture(image), arguments.pop("mask", None)
+        about_mask = {name: arguments.pop(name) for name in MASK_INPUTS if name in arguments}
+        _, mask = preparation.prepare_mask(picture, given, previous=steady.mask if steady else None, **about_mask)
         result = image, arguments.setdefault("maps", [])
-        if steady := arguments.get("steady"):
-            result = texengine.inpaint(image, Selection(coverage), **arguments)
-            coverage = steady.coverage if coverage.any() else coverage
-        elif coverage.any():  # a detector that finds nothing in one frame must not stop the batch
-            grow = declarations.GROW.check(arguments.pop("grow", 0))
-            grown = growing.GrownMask.of(coverage, conversion.as_picture(image), grow)
-            result, coverage = texengine.inpaint(image, grown, **arguments), grown.coverage
-        return _stack_maps(result), coverage / np.float32(255 if coverage.dtype == np.uint8 else 1)
+        if steady or mask.coverage.any():  # a detector that finds nothing in one frame must not stop the batch
+            result = texengine.inpaint(image, mask, **arguments)
+        return _stack_maps(result), mask.coverage / np.float32(255 if mask.coverage.dtype == np.uint8 else 1)
 
 
 class Synthesize(_TaskNode, task="synthesize", default_side=512):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from .imaging.regions import ANCHORS
-from .inputs import Host, Input
+from .inputs import AUTO, Host, Input
 from .methods import FILL_METHODS, SYNTHESIS_METHODS, Method
 from .options import MAX_OUTPUT_SIDE
 
@@ -38,8 +38,8 @@ GROW = Input(
     "grow",
     "int",
     "Grow",
-    "Pixels to widen the hole by, if a halo remains.",
-    0,
+    "Pixels to widen the mask by, to cover the object's fringe.",
+    AUTO,
     bounds=(0, 1000),
     measured=True,
     release=2,
@@ -93,17 +93,17 @@ STRENGTH = Input("strength", "float", "Strength", "0 keeps shapes closely; 1 lea
 
 INPAINT = Task(
     "inpaint",
-    "Fill the masked part of an image with texture from around it. All other pixels come back exact.",
+    "Fill the masked part of an image with texture from around it. Beyond its fringe, no pixel changes.",
     _picture("image", "The picture to mend."),
     (
-        Input("mask", "mask", "Mask", "White where to fill. Grey blends.", several=True, expert=True),
+        Input("mask", "mask", "Mask", "White where to fill. A soft edge blends.", several=True, expert=True),
         SAMPLE,
         Input("exemplar", "image", "Texture", "Take the texture from this image.", expert=True),
         FILL_METHOD,
         GROW,
         Input("guide", "image", "Guide", "A sketch or a rough fill, whose layout to follow.", release=2),
-        Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", False, expert=True, release=2),
-        Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", False, expert=True, release=2),
+        Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", expert=True, release=2),
+        Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", expert=True, release=2),
         replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
         Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4),
         MASK_COLOUR,

@@ -14,16 +14,27 @@ class TexengineError(ValueError):
     """Bad input or a broken installation. The message names the cause and the fix."""
 
 
+class NothingSelected(TexengineError):
+    """In one frame or page among several, that is no error."""
+
+    @classmethod
+    def by(cls, colour: str) -> "NothingSelected":
+        """`colour` is empty if only masks were given."""
+        if colour:
+            return cls(f"The image has no flat area of {colour}; give its exact colour as #RRGGBB, or a mask.")
+        return cls("The mask selects nothing; paint the area to fill in white.")
+
+
 class TexengineWarning(UserWarning):
-    """The input could mean two things. The message says which was taken, and how to ask for the other."""
+    """The class of all that the engine has to say short of an error."""
 
 
 class TexengineNote(TexengineWarning):
     """The input was not quite what is needed. The message says how it was read."""
 
 
-class InstallationNote(TexengineNote):
-    """It concerns the machine and not the picture, so once in a run is enough."""
+class RunNote(TexengineNote):
+    """It concerns the whole run, or the machine, and not one picture."""
 
 
 class TightMaskNote(TexengineNote):
@@ -41,16 +52,12 @@ class TightMaskNote(TexengineNote):
         return f"The mask leaves the edge of its object outside it, which may show as an outline; {advice}."
 
 
-def warn(message: str) -> None:
-    issue(TexengineWarning(message))
-
-
 def note(message: str) -> None:
     issue(TexengineNote(message))
 
 
 def note_installation(message: str) -> None:
-    issue(InstallationNote(message))
+    issue(RunNote(message))
 
 
 @contextlib.contextmanager

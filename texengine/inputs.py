@@ -37,6 +37,11 @@ class Input:
         return self.kind in ("image", "mask")
 
     @property
+    def is_detected(self) -> bool:
+        """Whether it is a flag that the engine sets by itself, unless it is turned on or off."""
+        return self.kind == "flag" and self.default is None
+
+    @property
     def unset(self) -> int | str | None:
         """What stands for None in a control that cannot be left empty."""
         if self.default is not None:
@@ -46,6 +51,10 @@ class Input:
     @property
     def initial(self) -> Any:
         """What a control holds at first."""
+        if self.is_detected:  # a check box has no third state, and a host's own selection needs no detecting
+            return False
+        if self.measured and self.default == AUTO:
+            return self.lowest
         return self.unset if self.default is None else self.default
 
     @property

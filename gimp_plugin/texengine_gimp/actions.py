@@ -14,7 +14,7 @@ from .pixels import COVERAGE, Box, Patch, Surface, bounds, encoding_for
 from .target import Target
 from .writing import reveal, write
 
-MAX_AUTO_GROWTH = 8  # the most pixels by which the engine grows a selection by itself
+MAX_AUTO_GROWTH = 16  # the most pixels by which the engine grows a selection by itself
 
 
 @dataclass(frozen=True)

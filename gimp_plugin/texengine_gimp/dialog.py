@@ -53,7 +53,7 @@ def _build_controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig
             controls.pack_start(chooser, False, False, 0)
             controls.reorder_child(chooser, len(names))
     if "grow" in names:
-        switch = _halo_switch(config)
+        switch = _fringe_switch(config)
         controls.pack_start(switch, False, False, 0)
         controls.reorder_child(switch, names.index("grow") + 1)
     if "sample" in names:
@@ -68,10 +68,10 @@ def _build_controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig
     return controls
 
 
-def _halo_switch(config: Gimp.ProcedureConfig) -> Gtk.CheckButton:
+def _fringe_switch(config: Gimp.ProcedureConfig) -> Gtk.CheckButton:
     """A check box for a growth of -1, which is how scripts and presets ask for automatic growth."""
     help = "Grow over what Fuzzy Select or Select by Color leaves of the thing's edge, and no further."
-    switch = Gtk.CheckButton(label="Loo_k for a halo", use_underline=True, tooltip_text=help, visible=True)
+    switch = Gtk.CheckButton(label="Cover the _fringe", use_underline=True, tooltip_text=help, visible=True)
 
     def update_widget(*_: object) -> None:
         switch.set_active(config.get_property("grow") < 0)

@@ -50,6 +50,7 @@ def test_each_command_gives_what_its_function_gives(run, line, call):
         ("text.png --mask mask.png -o out.doc", "which format"),
         ("photo.png --mask mask.png -o ./photo.png", "--overwrite"),
         ("photo.png --mask mask.png -o mask.png", "--overwrite"),
+        ("photo.png --mask mask.png -o all.png", "--overwrite"),
         ("photo.png text.png --mask mask.png -o out.png", "give a folder"),
     ],
 )

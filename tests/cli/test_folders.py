@@ -10,7 +10,7 @@ from PIL import Image
 
 from support import hole, texture
 from texengine import inpaint
-from texengine.cli import commands
+from texengine.cli import inpaint as command
 from texengine.errors import note
 from texengine.parallel.pool import usable_cores
 
@@ -55,9 +55,9 @@ def test_masks_may_lie_beside_their_images(run, flag):
 def test_one_mask_serves_all_and_each_note_names_its_image(run):
     place("photo.png", "in/a.png")
     place("mask.png", "in/shared.png")
-    Image.fromarray(texture("fig", 128)).save("in/a.gif")
+    Image.fromarray(texture("fig", 128)).save("in/a.tga")
     status, said = run(f"inpaint in --mask in/shared.png -o out {DRAFT}")
-    assert status == 0 and results() == ["a.gif.png", "a.png"] and "Note in in/a.gif: The mask is 64x64" in said
+    assert status == 0 and results() == ["a.png", "a.tga.png"] and "Note in in/a.tga: The mask is 64x64" in said
 
 
 def test_other_tasks_take_folders_too(run):
@@ -94,6 +94,6 @@ def test_a_folders_files_are_filled_side_by_side_and_each_note_names_its_own(run
     (tmp_path / "in").mkdir()
     for side in (64, 128):
         Image.fromarray(texture(height=side)).save(f"in/{side}.png")
-    monkeypatch.setattr(commands, "inpaint", meeting)
+    monkeypatch.setattr(command, "inpaint", meeting)
     status, said = run("inpaint in --mask mask.png -o out --cores 2")
     assert status == 0 and all(f"{side}.png: It is {side} high." in said for side in (64, 128))

@@ -27,3 +27,11 @@ def test_an_oversized_upload_is_refused_from_its_header(tmp_path, monkeypatch, s
     monkeypatch.setattr(ImageFile.ImageFile, "load", None)
     with pytest.raises(TexengineError, match=f"^a.{suffix} is 64x64, over the limit .* use the command line"):
         slot._read_upload(path)
+
+
+def test_an_animation_is_refused_and_not_cut_down_to_one_frame(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
+    (path := tmp_path / "upload" / "a.gif").parent.mkdir()
+    Image.fromarray(texture()).save(path, save_all=True, append_images=[Image.fromarray(~texture())])
+    with pytest.raises(TexengineError, match="^a.gif holds 2 pictures; the command line"):
+        slot._read_upload(path)

@@ -1,5 +1,4 @@
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +16,11 @@ def fill(run):
     Image.fromarray(HOLE).save("mask.png")
 
     def fill(name, result="out.tif", flags=""):
-        status, said = run(f"inpaint {name} --mask mask.png -o {result} --quality draft {flags}")
+        status, said = run(f"inpaint {name} --mask mask.png -o {result} --quality draft --overwrite {flags}")
         assert status == 0, said
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", TexengineWarning)
             before, after = read_image(Path(name)), read_image(Path(result))
-        if after.data.dtype.kind == "f":  # a TIFF keeps an EXR's values, but does not say that they are linear
-            after = replace(after, linear=before.linear)
         change, hole = np.abs(after.rgb().astype(float) - before.rgb()), np.array(Image.open("mask.png"))
         assert change[hole].mean() > 1.5 * change[~hole].mean()  # a lossy format changes every pixel a little
         return said

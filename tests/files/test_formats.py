@@ -163,7 +163,7 @@ def test_any_channel_names_survive_every_task(run, names):
     OpenEXR.File({}, planes).write("in.exr")
     original = read_by_oiio("in.exr")[0]
     for task in ("inpaint --mask mask.png", "synthesize --size 70", "extend --size 70", "tile"):
-        assert run(f"{task} in.exr -o out.exr --quality draft") == (0, "")
+        assert run(f"{task} in.exr -o out.exr --overwrite --quality draft") == (0, "")
         data, spec = read_by_oiio("out.exr")
         assert data.shape != original.shape or gap(data, original) > 0
         assert sorted(spec.channelnames) == sorted(names) and data.min() > 0.55 and spec.full_width == spec.width
@@ -197,10 +197,24 @@ def test_ten_bits_are_kept(fill, name):
     assert (b"cICP\x09\x10" in Path("out.png").read_bytes()) == (name == "in.avif")
 
 
-@pytest.mark.parametrize("suffix", ["gif", "tif", "png", "webp"])
-def test_further_frames_are_noted(fill, suffix):
-    Image.fromarray(PHOTO).save(f"in.{suffix}", save_all=True, append_images=[Image.fromarray(~PHOTO)])
-    assert "only the first is read" in fill(f"in.{suffix}", "out.png")
+def test_an_exrs_parts_are_all_filled_from_the_same_sources(fill):
+    colour = {name: np.where(HOLE, 9, UNIT[..., n]).astype(np.float32) for n, name in enumerate("RGB")}
+    labels = np.where(HOLE, 5, 7 + 70 * (UNIT[..., 1] > 0.3)).astype(np.uint32)
+    window = {"displayWindow": ((0, 0), (63, 63))}
+    parts = [
+        OpenEXR.Part({"name": "beauty"}, dict(colour)),
+        OpenEXR.Part({"name": "diffuse", "owner": "Example"}, {name: plane / 2 for name, plane in colour.items()}),
+        OpenEXR.Part({"name": "objects", "dataWindow": ((8, 4), (63, 63))} | window, {"Y": labels[4:, 8:].copy()}),
+    ]
+    OpenEXR.File(parts).write("in.exr")
+    assert not fill("in.exr", "out.exr")
+    beauty, diffuse, objects = OpenEXR.File("out.exr", separate_channels=True).parts
+    assert [part.name() for part in (beauty, diffuse, objects)] == ["beauty", "diffuse", "objects"]
+    green, half = beauty.channels["G"].pixels, diffuse.channels["G"].pixels
+    assert green.max() < 2 and gap(2 * half[HOLE], green[HOLE]) < 0.03 and diffuse.header["owner"] == "Example"
+    np.testing.assert_array_equal(half[~HOLE], colour["G"][~HOLE] / 2)
+    found = objects.channels["Y"].pixels
+    assert set(found[HOLE]) <= {0, 7, 77} and (found == labels)[4:, 8:][~HOLE[4:, 8:]].all()
 
 
 def test_a_file_gives_what_its_pixels_give_in_python(fill):

@@ -177,9 +177,11 @@ def test_a_format_that_loses_nothing_gets_no_note(fill, form):
     assert_exact_outside(np.array(Image.open("out.png")), RGBA)
 
 
-def test_a_tiffs_sixteen_bit_palette_is_noted(fill):
-    tifffile.imwrite("in.tif", texture()[..., 0], colormap=DEEP.reshape(-1, 3)[:256].T)
-    assert "16 bits" in fill("in.tif")
+def test_a_tiffs_sixteen_bit_palette_keeps_its_depth(fill):
+    palette = DEEP.reshape(-1, 3)[:256]
+    tifffile.imwrite("in.tif", texture()[..., 0], colormap=palette.T)
+    assert fill("in.tif") == ""
+    assert_exact_outside(tifffile.imread("out.tif"), palette[texture()[..., 0]])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Saving a picture: what each format keeps, and what it reports as lost."""
 
-from pathlib import Path
+import resource
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from PIL import Image
 from support.samples import PROFILE
 from texengine import TexengineError
 from texengine.files.reading import read_image
-from texengine.files.saving import write_image
+from texengine.files.saving import FORMATS, write_frames, write_image
 from texengine.picture.depth import from_unit
 from texengine.picture.picture import Picture
 
@@ -70,16 +70,19 @@ def test_what_a_format_loses_is_reported(tmp_path, name, original, loss):
     assert read_image(tmp_path / name).shape == original.shape
 
 
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
-    def fill_the_disk(path, content):
-        path.write_text("half")
-        raise OSError("No space left on device")
-
-    (tmp_path / "a.png").write_bytes(b"old")
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    with pytest.raises(TexengineError, match="free some space"):
-        write_image(tmp_path / "a.png", picture("uint8", 3))
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path, suffix):
+    """The limit cuts off only the last byte, since some encoders take no notice of a short last write."""
+    write_image(path := tmp_path / f"a{suffix}", picture("uint8", 3))
+    size, limits = path.stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
+    path.write_bytes(b"old")
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size - 1, limits[1]))
+    try:
+        with pytest.raises(TexengineError, match="free some space"):
+            write_frames(path, [picture("uint8", 3)], keep_original=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
 
 
 def test_an_exr_is_light_and_is_shown_through_a_curve(tmp_path):

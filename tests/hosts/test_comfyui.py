@@ -107,6 +107,15 @@ def test_a_small_rough_fill_is_redrawn_at_full_size(comfy, prompts):
     assert np.ptp(guided[changed_pixels], axis=1).mean() < 3
 
 
+@pytest.mark.parametrize("stored", [{}, {"grow": 0}], ids=["by default", "with a stored 0"])
+def test_a_mask_grows_over_its_fringe_unless_the_prompt_says_not_to(comfy, stored):
+    prompt = small_inpaint(comfy, hole(), quality="draft", **stored)
+    picture = np.array(Image.open(comfy.base / "input/small.png"))
+    picture[hole(top=21, left=23, side=20), :3] = 255, 0, 255
+    Image.fromarray(picture).save(comfy.base / "input/small.png")
+    assert (comfy.run(prompt)[0] == (255, 0, 255)).all(2).sum() == (20**2 - 18**2 if stored else 0)
+
+
 def test_the_second_output_is_the_mask_that_was_filled(comfy):
     prompt = small_inpaint(comfy, hole(), image=["4", 0], grow=3, device="cpu", quality="draft")
     prompt["4"] = {"class_type": "ImageScaleBy", "inputs": {"image": ["1", 0], "upscale_method": "area", "scale_by": 2}}

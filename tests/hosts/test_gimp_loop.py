@@ -204,15 +204,16 @@ def test_a_saved_channel_is_the_sample_and_repeat_last_keeps_it_with_another_see
             press(window, MAIN, "ctrl+f")
 
 
-def test_the_dialog_says_when_a_selection_by_colour_needs_growing_and_offers_it(window):
+def test_a_selection_by_colour_grows_by_default_and_the_dialog_says_what_remains_without_that(window):
     photo = texture("grass", 160, 200)
     photo[49:87, 69:111], photo[HOLE] = (190, 90, 190), (255, 0, 255)
     Image.fromarray(photo).save(window.scratch / "halo.png")
     window("image, layer = load('halo.png')")
     window("image.select_color(Gimp.ChannelOps.REPLACE, layer, Gegl.Color.new('#ff00ff'))")
     outcome = open_dialog(window, "fill-selection", FILL)
-    await_log(window, "or tick Look for a halo")
-    press(window, FILL, *DRAFT, "alt+k", "alt+o")
+    press(window, FILL, "alt+f")
+    await_log(window, "or tick Cover the fringe")
+    press(window, FILL, *DRAFT, "alt+f", "alt+o")
     assert outcome() is None and pixels(window)[45:91, 65:115, 2].max() < 150
 
 

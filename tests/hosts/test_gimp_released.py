@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import texengine
 from hosts.gimp_helpers import (
@@ -49,7 +50,10 @@ def install_presets(gimp, release):
     shutil.copytree(release / "presets", gimp.profile / "plug-in-settings")
 
 
-@pytest.mark.parametrize(("release", "options"), [(RELEASES[0], {}), (RELEASES[1], {"grow": 3, "quality": "draft"})])
+PRESETS = [{}, {"grow": 3, "quality": "draft"}, {"grow": 0, "quality": "draft"}]
+
+
+@pytest.mark.parametrize(("release", "options"), list(zip(RELEASES, PRESETS, strict=True)))
 def test_a_released_preset_opens_whole(gimp, release, options):
     install_presets(gimp, release)
     gimp(f"image, layer = load('photo.png'); {SELECT}")
@@ -59,8 +63,21 @@ def test_a_released_preset_opens_whole(gimp, release, options):
     np.testing.assert_array_equal(pixels(gimp), PHOTO)
 
 
-def test_the_second_releases_preset_for_tiles_opens_whole(gimp):
-    install_presets(gimp, RELEASES[1])
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_a_released_preset_for_tiles_opens_whole(gimp, release):
+    install_presets(gimp, release)
     gimp("image, layer = load('photo.png')")
     assert gimp("call('make-seamless', image, layer, 'WITH_LAST_VALS')") is None
     np.testing.assert_array_equal(pixels(gimp), texengine.tile(PHOTO, band=9, seed=5, quality="draft"))
+
+
+def test_a_stored_growth_of_zero_stays_zero_though_the_default_grows(gimp):
+    photo = PHOTO.copy()
+    photo[49:87, 69:111] = 255, 0, 255  # a pixel wider than the selection
+    Image.fromarray(photo).save(gimp.scratch / "fringe.png")
+    install_presets(gimp, RELEASES[2])
+    gimp(f"image, layer = load('fringe.png'); {SELECT}")
+    assert gimp("call('fill-selection', image, layer, 'WITH_LAST_VALS')") is None
+    np.testing.assert_array_equal(pixels(gimp, "image.get_layers()[0]")[..., 3] > 0, MASK)
+    assert gimp("call('fill-selection', image, layer, quality='draft')") is None
+    assert not (pixels(gimp) == (255, 0, 255)).all(2).any()

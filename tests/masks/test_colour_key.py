@@ -1,14 +1,15 @@
 """Selecting what to fill by its colour."""
 
+import contextlib
 import io
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
 from support import hole, texture
 from support.masks import LANDSCAPE, NOISE, near, selected_pixels
-from texengine import inpaint
+from texengine import TexengineError, inpaint
 
 
 def saved(pixels, how):
@@ -70,3 +71,44 @@ def test_a_colour_is_found_at_any_depth_and_joins_a_mask(dtype):
     photo[mask] = 1, 0, 1
     photo = (photo * 65535).astype(dtype) if dtype is np.uint16 else photo.astype(dtype)
     np.testing.assert_array_equal(selected_pixels(photo, other, colour="magenta"), mask | other)
+
+
+def with_marks(photo, paint, marks):
+    return np.array(Image.composite(Image.new("RGB", marks.size, paint), Image.fromarray(photo), marks))
+
+
+BLOT, STAMP = Image.new("L", (256, 200)), Image.new("L", (256, 200))
+ImageDraw.Draw(BLOT).ellipse((40, 10, 90, 55), 255)
+ImageDraw.Draw(STAMP).text((130, 20), "'98 12 24", 255, ImageFont.load_default(26), stroke_width=0.5)
+
+
+@pytest.mark.parametrize(("colour", "level"), [("black", 0), ("white", 255)])
+def test_paint_that_cannot_be_told_from_shadows_or_highlights_is_refused(colour, level):
+    deep = LANDSCAPE.copy()
+    deep[70:] = np.abs(level - (3.0 * LANDSCAPE[70:] - 280).clip(0, 255))
+    with pytest.raises(TexengineError, match=f"so near to {colour}.*give a mask"):
+        selected_pixels(saved(with_marks(deep, colour, BLOT), "jpeg"), colour=colour)
+
+
+@pytest.mark.parametrize("how", ["clean", "jpeg"])
+@pytest.mark.parametrize("name", ["orange", "#ff8c1a"])
+def test_a_date_stamp_is_found_whole(name, how):
+    found = selected_pixels(saved(with_marks(LANDSCAPE, "#ff8c1a", STAMP), how), colour=name)
+    assert found[np.array(STAMP) > 64].all() and not found[~near(np.array(STAMP) > 0, 12)].any()
+
+
+@pytest.mark.parametrize("how", ["clean", "jpeg"])
+@pytest.mark.parametrize("name", ["orange", "#ff8c1a"])
+def test_a_brownish_floor_is_never_taken_for_a_date_stamp(name, how):
+    room = LANDSCAPE.copy()
+    room[130:] = ((222, 140, 40) + 0.15 * (LANDSCAPE[130:, :, 1:2] - 110.0)).clip(0, 255)
+    with contextlib.suppress(TexengineError):
+        assert not selected_pixels(saved(with_marks(room, "#ff8c1a", STAMP), how), colour=name)[100:].any()
+
+
+def test_a_blown_sky_at_the_edge_is_no_padding():
+    photo = LANDSCAPE.copy()
+    photo[:70] = np.linspace((300, 300, 300), (190, 210, 235), 70).clip(0, 255)[:, None]
+    photo[:70, :90] = LANDSCAPE[100:170, :90]
+    with pytest.raises(TexengineError, match="so near to white"):
+        selected_pixels(saved(photo, "jpeg"), colour="white")

@@ -16,15 +16,16 @@ from texengine.picture.conversion import as_picture
 DUST = near(np.random.default_rng(1).random(LANDSCAPE.shape[:2]) < 0.0006, 2)
 
 
-def test_a_scans_infrared_channel_selects_only_its_dust(run):
+@pytest.mark.parametrize("flag", ["", "--invert-mask"])
+def test_a_scans_infrared_channel_selects_only_its_dust(run, flag):
     lamp = 0.8 - 0.05 * np.linspace(-1, 1, 256) ** 2 + 0.01 * NOISE[..., 0]
     tifffile.imwrite("ir.tif", (65535 * np.where(DUST, 0.25, lamp)).astype(np.uint16))
     tifffile.imwrite("film.tif", film := np.where(DUST[..., None], 0, LANDSCAPE.astype(np.uint16) * 257))
-    status, said = run("inpaint film.tif --mask ir.tif --invert-mask -o out.tif --quality draft")
+    status, said = run(f"inpaint film.tif --mask ir.tif {flag} -o out.tif --quality draft")
     result = tifffile.imread("out.tif")
     assert status == 0 and "even background" in said
     assert (result != film).any(2)[~DUST].mean() < 0.01 and gap(result[DUST] / 257, LANDSCAPE[DUST]) < 15
-    status, said = run("inpaint film.tif --mask ir.tif -o wrong.tif")
+    status, said = run("inpaint film.tif --mask ir.tif --no-invert-mask -o wrong.tif")
     assert status == 1 and "invert" in said and not Path("wrong.tif").exists()
 
 

@@ -6,12 +6,13 @@ import re
 import numpy as np
 import pytest
 from PIL import Image, ImageFilter
+from scipy import ndimage
 
 from support import gap, hole, texture
 from support.masks import BLACK, CLEAN, HOLE, PHOTO, WHITE, as_jpeg, assert_covers_closely, erased, painted, read_mask
 from texengine import TexengineError, TexengineWarning, inpaint, synthesize
 from texengine.files.reading import read_image
-from texengine.masks.reading import read_coverage, read_sample_mask
+from texengine.masks.reading import Selection, read_avoid_mask, read_coverage, read_sample_mask
 from texengine.picture.conversion import as_picture
 
 LABELS = Image.fromarray((HOLE * (1 + np.arange(150) // 10 % 3)).astype(np.uint8))
@@ -81,40 +82,94 @@ def clean_fill():
     return inpaint(PHOTO.crop(AROUND_HOLE), CLEAN.crop(AROUND_HOLE), quality="draft")
 
 
+OUTLINED = Image.fromarray(np.where(ndimage.binary_erosion(HOLE, iterations=3), 1, 255 * HOLE).astype(np.uint8))
+
+
 @pytest.mark.parametrize(
     ("mask", "flag", "words"),
     [
-        (painted("black", "white"), "--invert-mask", "Warning: .*--invert-mask"),
-        (erased(CLEAN, BLACK), "--invert-mask", "Warning: .*--invert-mask"),
-        (painted("#5a5a5a", "black"), "--hard-mask", "Warning: .*35%.*--hard-mask"),
-        (LABELS.point(lambda label: 85 * label), "--hard-mask", "Warning: .*--hard-mask"),
+        (painted("black", "white"), "--no-invert-mask", "Note: .*black on white.*--no-invert-mask"),
+        (erased(CLEAN, BLACK), "--no-invert-mask", "Note: .*--no-invert-mask"),
+        (painted("#5a5a5a", "black"), "--no-hard-mask", "Note: .*--no-hard-mask"),
+        (LABELS.point(lambda label: 85 * label), "--no-hard-mask", "Note: .*--no-hard-mask"),
+        (OUTLINED, "--no-hard-mask", "Note: .*--no-hard-mask"),
+        (Image.merge("LA", (WHITE, CLEAN.point(lambda value: value // 2))), "--no-hard-mask", "Note: .*greys"),
         (erased(CLEAN), "", "Note: .*its transparent part"),
         (erased(CLEAN.point(lambda value: 255 - value)), "", "Note: .*its opaque part"),
         (painted("blue"), "", "Note: .*painted copy"),
         (LABELS, "", "^$"),
     ],
 )
-def test_the_command_gives_the_clean_result_or_names_the_flag_that_does(run, mask, flag, words):
+def test_the_command_gives_the_clean_result_and_names_the_flag_for_the_other_meaning(run, mask, flag, words):
     thing = Image.fromarray(hole(HOLE.shape, 28, 27, 20))  # which shows through a fill that is only blended
     painted("cyan", mask=thing).crop(AROUND_HOLE).save("photo.png")
     mask.crop(AROUND_HOLE).save("mask.png")
-    line, clean = "inpaint photo.png --mask mask.png -o out.png --quality draft", clean_fill()
-    status, said = run(line)
+    line, clean = "inpaint photo.png --mask mask.png --quality draft", clean_fill()
+    status, said = run(f"{line} -o out.png")
     assert status == 0 and re.match(words, said) and said.count("\n") <= 1
-    if flag:
-        assert gap(Image.open("out.png"), clean) > 1
-        assert run(f"{line} {flag}") == (0, "")
     np.testing.assert_array_equal(Image.open("out.png"), clean)
+    if flag:
+        assert run(f"{line} {flag} -o other.png") == (0, "")
+        assert gap(Image.open("other.png"), clean) > 1
 
 
 def test_python_warns_at_the_callers_line():
-    with pytest.warns(TexengineWarning, match="invert_mask=True") as said:
-        inpaint(texture(height=40), ~hole((40, 40), 8, 8, 24), quality="draft")
+    with pytest.warns(TexengineWarning, match="invert_mask=False") as said:
+        inpaint(texture(height=40), Image.fromarray(~hole((40, 40), 8, 8, 24)), quality="draft")
     assert said[0].filename == __file__
 
 
+@pytest.mark.parametrize("given", [Selection, np.asarray], ids=["a host's", "floats"])
+@pytest.mark.parametrize("levels", [1.0 - HOLE, 0.25 * HOLE], ids=["mostly selected", "even grey"])
+def test_a_computed_mask_means_what_it_says(given, levels):
+    coverage, said = read_mask(given(levels.astype(np.float32)))
+    assert np.array_equal(coverage, levels) and not said
+
+
+def test_a_mask_whose_either_part_could_be_the_hole_is_refused():
+    sky = Image.fromarray(np.indices(HOLE.shape)[0] < 78)
+    with pytest.raises(TexengineError, match="65% white.*--invert-mask.*--no-invert-mask"):
+        read_mask(sky)
+    np.testing.assert_array_equal(read_mask(sky, invert=False)[0], sky)
+
+
+@pytest.mark.parametrize("margin", [(0, 0, 0, 0), (128, 128, 128, 255)], ids=["transparent", "blank"])
+def test_white_on_the_empty_margin_of_a_canvas_is_meant(margin):
+    outside = Image.fromarray(~hole(HOLE.shape, 30, 40, 60))
+    coverage, said = read_mask(outside, painted(margin, PHOTO.convert("RGBA"), outside))
+    assert np.array_equal(coverage, outside) and not said
+
+
+def test_black_on_white_marks_a_thing_on_a_blank_page():
+    page = painted("navy", "white", Image.fromarray(hole(HOLE.shape, 40, 50, 40)))
+    box = hole(HOLE.shape, 30, 40, 60)
+    np.testing.assert_array_equal(read_mask(Image.fromarray(~box), page)[0], box)
+
+
+def test_an_avoid_mask_may_be_black_on_white():
+    with pytest.warns(TexengineWarning, match="black part is avoided"):
+        np.testing.assert_array_equal(read_avoid_mask(painted("black", "white"), as_picture(PHOTO)), HOLE)
+
+
+def test_a_grey_with_a_soft_edge_is_raised_and_stays_soft():
+    soft = CLEAN.filter(ImageFilter.GaussianBlur(3))
+    coverage, _ = read_mask(soft.point(lambda value: round(0.4 * value)))
+    assert np.abs(coverage - np.array(soft) / 255).max() < 0.02
+
+
+def test_a_label_within_an_antialiased_outline_is_raised():
+    coverage, _ = read_mask(OUTLINED.filter(ImageFilter.GaussianBlur(0.7)))
+    assert coverage[HOLE].min() == 1
+
+
+def test_a_wide_gradient_is_no_set_of_labels():
+    ramp = np.pad(np.arange(256, dtype=np.uint8).repeat(6)[None].repeat(20, 0), ((40, 40), (0, 0)))
+    coverage, said = read_mask(ramp, np.zeros_like(ramp))
+    assert np.array_equal(np.rint(255 * coverage), ramp) and not said
+
+
 def test_a_large_hole_in_the_middle_is_not_suspected():
-    assert not read_mask(np.pad(np.ones((110, 140), bool), 5))[1]
+    assert not read_mask(np.pad(np.full((110, 140), 255, np.uint8), 5))[1]
 
 
 @pytest.mark.parametrize("size", [(75, 60), (50, 40), (37, 30), (450, 360)])

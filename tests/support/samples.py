@@ -100,9 +100,9 @@ XMP = (
 CAPTION = b"\x1c\x02\x78\x00\x07A crate"
 
 
-def photoshop_segment():
-    """A JPEG's IPTC caption, and Photoshop's own thumbnail."""
+def photoshop_segment(resources=None):
+    """By default a JPEG's IPTC caption, and Photoshop's own thumbnail."""
     blocks = b"Photoshop 3.0\0"
-    for code, data in ((0x404, CAPTION), (0x40C, bytes(28) + THUMBNAIL)):
+    for code, data in (resources or {0x404: CAPTION, 0x40C: bytes(28) + THUMBNAIL}).items():
         blocks += b"8BIM" + struct.pack(">HHI", code, 0, len(data)) + data + bytes(len(data) % 2)
     return b"\xff\xed" + struct.pack(">H", len(blocks) + 2) + blocks

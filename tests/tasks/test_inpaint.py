@@ -10,7 +10,7 @@ from PIL import Image
 
 from support import gap, hole, refill, stripes, texture
 from support.scenes import clouds
-from texengine import TexengineError, TexengineWarning, inpaint
+from texengine import TexengineError, inpaint
 from texengine.masks.holes import find_holes
 from texengine.neural.vgg import load_vgg
 
@@ -74,8 +74,7 @@ def test_texture_comes_only_from_the_sample_or_the_exemplar(options):
 
 
 def test_a_soft_mask_blends():
-    with pytest.warns(TexengineWarning, match="by only 25%"):
-        soft = inpaint(IMAGE, MASK * 0.25, quality="draft")
+    soft = inpaint(IMAGE, MASK * 0.25, quality="draft")
     hard = inpaint(IMAGE, MASK, quality="draft")
     assert np.abs(soft - (0.75 * IMAGE + 0.25 * hard)).max() <= 0.51
 

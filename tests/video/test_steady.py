@@ -62,7 +62,7 @@ def test_a_folder_is_a_sequence_in_the_order_of_its_numbers(run, plans):
     assert run("inpaint frames --mask logo.png -o out --steady --quality draft")[0] == 0
     assert len(plans) == 2  # in the alphabet's order, the cut would come twice
     assert flicker([np.array(Image.open(f"out/{number}.png")) for number in (8, 9, 10)]) < 3.4
-    assert run("inpaint frames --mask logo.png -o out --quality draft")[0] == 0
+    assert run("inpaint frames --mask logo.png -o out --overwrite --quality draft")[0] == 0
     assert flicker([np.array(Image.open(f"out/{number}.png")) for number in (8, 9, 10)]) > 10
 
 

@@ -137,7 +137,7 @@ def test_a_failure_is_met_once_for_all_holes_files_and_runs_until_an_hour_has_pa
         Image.fromarray(texture()).save(f"photos/{name}.png")
     Image.fromarray(hole(top=4, left=4, side=10) | hole(top=48, left=48, side=10)).save("two.png")
     for _ in range(2):
-        status, said = run("inpaint photos --mask two.png -o results")
+        status, said = run("inpaint photos --mask two.png -o results --overwrite")
         assert status == 0 and "3 of 3 done" in said and said.count(INSTALL) == 1
     assert len(server.asked) == 1
     os.utime(f"{KERAS_VGG19.path}.failed", (time.time() - 3601,) * 2)

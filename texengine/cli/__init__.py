@@ -1,9 +1,11 @@
 """The `texengine` command.
 
 group     the commands under one name
-commands  a command for each task
+commands  a command for each task but the next
+inpaint   that command, and the masks of each image
 flags     those commands' flags, made from the engine's declarations
 batch     the loop over input files
+frames    the loop over a file's frames or pages
 folders   a folder's images, and the mask of each
 outputs   naming and saving the results
 messages  notes, warnings and the progress bar

@@ -6,13 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 import click
 
 from ..content.normal_maps import detect_normal_map
 from ..errors import TexengineError, explain
-from ..files.reading import read_image
+from ..files.reading import read_frames
 from ..files.saving import FORMATS, check_output
 from ..imaging import Shape
 from ..parallel.threads import run_concurrently
@@ -20,9 +19,10 @@ from ..picture.picture import Picture
 from ..progress import ProgressCallback, Reporter
 from .folders import Listing, Skip, list_inputs
 from .messages import current_image, format_message, print_line, progress_bar
-from .outputs import file_identity, result_name, save_result
+from .outputs import Saver, result_name
 
-Task = Callable[..., Any]  # takes a picture and its path, with the keywords `progress` and perhaps `maps`
+# It takes a file's frames and its path, with the keywords `progress` and perhaps `maps`. It returns a result for each.
+Task = Callable[..., list[Picture]]
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,7 @@ class Batch:
     arguments: Sequence[Path]  # files and folders
     other_inputs: Sequence[Path]  # masks, exemplars and guides
     output: str
-    file_quality: int | None
-    overwrite: bool
+    saver: Saver
     quiet: bool
     maps: Sequence[Path] = ()  # the other maps of a single image's material
     concurrency: int = 1  # images that are processed concurrently
@@ -51,7 +50,7 @@ class Batch:
     def run(self, task: Task, also_read: Sequence[Path] = (), shape: Shape | None = None) -> None:
         """Run `task` on each image and save its result.
 
-        `also_read` are further files that no result may replace. `shape` is the results', if it differs from the
+        `also_read` are further inputs. `shape` is the results', if it differs from the
         inputs'.
         """
         if self.maps:
@@ -91,9 +90,9 @@ class Batch:
     def _process(
         self, task: Task, image: Path, target: Path, shape: Shape | None, progress: ProgressCallback | None
     ) -> None:
-        picture = _read_picture(image)
-        check_output(target, shape or picture.shape)
-        self.save(target, task(picture, image, progress=progress))
+        frames = _read_frames(image)
+        check_output(target, shape or frames[0].shape, frames)
+        self.saver.save(target, task(frames, image, progress=progress))
 
     def _process_material(self, task: Task, also_read: Sequence[Path], shape: Shape | None) -> None:
         if not self.is_one_file:
@@ -101,7 +100,7 @@ class Batch:
         if Path(self.output).suffix.lower() in FORMATS and not Path(self.output).is_dir():
             raise TexengineError(f"A material's maps cannot all be saved as {self.output}; give a folder to -o.")
         paths = [self.images[0], *self.maps]
-        picture, *maps = map(_read_picture, paths)
+        picture, *maps = map(_read_map, paths)
         material = replace(self, arguments=paths)
         targets = material.targets()
         material.check_targets(targets, also_read)
@@ -109,12 +108,9 @@ class Batch:
             check_output(target, shape or picture.shape)
         maps_by_name = dict(zip(map(str, self.maps), maps, strict=True))
         with progress_bar(paths[0].name, self.quiet) as progress:
-            result, others = task(picture, paths[0], progress=progress, maps=maps_by_name)
-        for target, each in zip(targets, [result, *others.values()], strict=True):
-            self.save(target, each)
-
-    def save(self, target: Path, picture: Picture) -> None:
-        save_result(target, picture, self.file_quality)
+            results = task([picture], paths[0], progress=progress, maps=maps_by_name)
+        for target, result in zip(targets, results, strict=True):
+            self.saver.save(target, [result])
 
     def targets(self) -> list[Path]:
         """The path of each image's result. Makes the output folder, if there is to be one."""
@@ -133,17 +129,15 @@ class Batch:
         return [output / result_name(path, stem_is_shared=stems[path.stem.lower()] > 1) for path in self.images]
 
     def check_targets(self, targets: Sequence[Path], also_read: Sequence[Path] = ()) -> None:
-        """Refuse a target that cannot be written, or that would replace an input or another result."""
-        inputs = {file_identity(path) for path in (*self.images, *self.other_inputs, *also_read)}
-        taken = set()
-        for target in targets:
-            check_output(target)
-            if file_identity(target) in inputs and not self.overwrite:
-                raise TexengineError(f"{target} is one of the inputs; choose another output, or add --overwrite.")
-            if file_identity(target) in taken:
-                raise TexengineError(f"Two results would both be saved as {target}; rename one, or run them apart.")
-            taken.add(file_identity(target))
+        self.saver.check(targets, [*self.images, *self.other_inputs, *also_read])
 
 
-def _read_picture(path: Path) -> Picture:
-    return detect_normal_map(read_image(path), path.stem)
+def _read_frames(path: Path) -> list[Picture]:
+    return [detect_normal_map(frame, path.stem) for frame in read_frames(path)]
+
+
+def _read_map(path: Path) -> Picture:
+    first, *others = _read_frames(path)
+    if others:
+        raise TexengineError(f"{path} holds {len(others) + 1} pictures; with --with, give each map as a single one.")
+    return first

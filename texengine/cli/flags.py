@@ -13,10 +13,11 @@ from ..files.reading import read_image
 from ..inputs import Input, number_or_word
 from ..options import OPTIONS, Settings
 from ..parallel.pool import usable_cores
-from ..picture.picture import Picture
 from .batch import Batch
 from .messages import print_warnings
+from .outputs import Saver
 
+Flags = dict[str, Any]
 MAX_CONCURRENT_IMAGES = 4  # images, each of which may take a gigabyte
 MAX_CHOICES_IN_METAVAR = 3  # more are listed in the flag's help
 FILE = click.Path(path_type=Path, readable=False)  # the engine explains what it cannot read
@@ -31,7 +32,8 @@ SAVING_FLAGS = (
         metavar="N",
         help="Of a JPEG result, or of a WebP, which it makes lossy.  [default: a JPEG input's own, or 95]",
     ),
-    click.Option(["--overwrite"], is_flag=True, help="Allow the result to replace an input."),
+    click.Option(["--overwrite"], is_flag=True, help="Replace files without asking. An input is kept in originals/."),
+    click.Option(["--strip-metadata"], is_flag=True, help="Leave out the place, names, dates and all other metadata."),
     click.Option(["-q", "--quiet"], is_flag=True, help="Show no progress bar."),
 )
 
@@ -82,10 +84,14 @@ def make_flag(declared: Input) -> click.Option:
         help += f" One of {', '.join(declared.choices)}."
     if declared.several:
         help += " May be repeated."
-    if declared.default is not None:
+    spellings = [name.replace("_", "-") for name in (declared.name, *declared.aliases)]
+    if declared.is_detected:
+        spellings, details = [f"{name}/--no-{name}" for name in spellings], {"default": None}
+        help += "  [default: as the mask shows]"
+    elif declared.default is not None:
         details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
     return click.Option(
-        [declared.name, *(f"--{name.replace('_', '-')}" for name in (declared.name, *declared.aliases))],
+        [declared.name, *(f"--{name}" for name in spellings)],
         help=help,
         required=declared.required,
         multiple=declared.several,
@@ -97,20 +103,14 @@ def _paths(value: Path | tuple[Path, ...] | None) -> tuple[Path, ...]:
     return (value,) if isinstance(value, Path) else value or ()
 
 
-def _read_input(path: Path, declared: Input) -> Picture | Path:
-    """A folder of masks is left to the command, which takes one from it for each image."""
-    return path if declared.name == "mask" and path.is_dir() else read_image(path)
-
-
 def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
     """A command on image files. The function gets the batch, the task's keyword arguments, and its own flags."""
     inputs = task.inputs_for("command")
 
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
-        def callback(
-            images: tuple[Path, ...], output: str, file_quality: int | None, overwrite: bool, quiet: bool, **flags: Any
-        ) -> None:
+        def callback(images: tuple[Path, ...], output: str, quiet: bool, **flags: Any) -> None:
+            saver = Saver(flags.pop("file_quality"), flags.pop("overwrite"), flags.pop("strip_metadata"))
             options: Any = {name: flags.pop(name) for name in OPTIONS}
             cores = usable_cores(Settings.parse(options).cores)
             arguments = {each.name: flags.pop(each.name) for each in inputs}
@@ -119,13 +119,11 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
             with print_warnings():
                 for each in inputs:
                     path = arguments[each.name]
-                    if each.several:
-                        arguments[each.name] = [_read_input(one, each) for one in path]
-                    elif each.is_picture and path:
-                        arguments[each.name] = _read_input(path, each)
+                    if each.is_picture and path and each.name != "mask":  # masks are matched to images, so read later
+                        arguments[each.name] = list(map(read_image, path)) if each.several else read_image(path)
                 # The other methods keep every core busy with one image.
                 concurrency = min(cores, MAX_CONCURRENT_IMAGES) if arguments.get("method") == "hybrid" else 1
-                batch = Batch(images, files, output, file_quality, overwrite, quiet, maps, concurrency)
+                batch = Batch(images, files, output, saver, quiet, maps, concurrency)
                 function(batch, arguments | options, **flags)
 
         command = click.command(task.name, help=task.summary, epilog=function.__doc__)(callback)

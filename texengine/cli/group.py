@@ -3,7 +3,7 @@
 import click
 
 from .. import __version__
-from . import commands, setup
+from . import commands, inpaint, setup
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,5 +17,5 @@ def cli() -> None:
     """
 
 
-for command in (*commands.COMMANDS, *setup.COMMANDS):
+for command in (inpaint.inpaint_command, *commands.COMMANDS, *setup.COMMANDS):
     cli.add_command(command)

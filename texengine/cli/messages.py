@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..errors import STDERR, InstallationNote, TexengineNote, TexengineWarning
+from ..errors import STDERR, RunNote, TexengineWarning
 from ..progress import Progress, ProgressCallback
 
 CLEAR_LINE = "\r\033[K"  # an ANSI escape
@@ -40,21 +40,18 @@ def current_image(image: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def print_warnings() -> Iterator[None]:
-    """The engine's warnings become plain lines. Those of image decoders are dropped, since an error follows them."""
+    """The engine's notes become plain lines, each once. Image decoders' warnings are dropped: an error follows them."""
     show_as_usual = warnings.showwarning
     printed: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if category is InstallationNote:
-            with STDERR:
-                if str(message) not in printed:
-                    printed.add(str(message))
-                    print_line(f"Note: {message}")
-        elif issubclass(category, TexengineWarning):
-            word = "Note" if category is TexengineNote else "Warning"
-            print_line(format_message(word, _CURRENT_IMAGE.get(), str(message)))
-        else:
-            show_as_usual(message, category, *place, **more)
+        if not issubclass(category, TexengineWarning):
+            return show_as_usual(message, category, *place, **more)
+        line = format_message("Note", None if category is RunNote else _CURRENT_IMAGE.get(), str(message))
+        with STDERR:
+            if line not in printed:
+                printed.add(line)
+                print_line(line)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", TexengineWarning)

@@ -9,6 +9,7 @@ from ..inputs import AUTO, Input, number_or_word
 MAX_SLIDER_VALUE = 100  # a wider range gets a field for its number
 MAX_RADIO_BUTTONS = 3  # more choices get a drop-down list
 DEFAULT_SIDE = 384  # pixels
+DETECTED = {AUTO: None, "yes": True, "no": False}
 
 
 def make_controls(declared: Input, key: str) -> list[Any]:
@@ -24,6 +25,8 @@ def make_controls(declared: Input, key: str) -> list[Any]:
     if declared.measured:
         common["info"] = f"{declared.help} auto measures it."
         return [gr.Textbox(AUTO, max_lines=1, **common)]
+    if declared.is_detected:
+        return [gr.Radio(list(DETECTED), value=AUTO, **common)]
     if declared.kind == "flag":
         return [gr.Checkbox(value, **common)]
     if declared.kind == "text":
@@ -44,4 +47,6 @@ def read_controls(declared: Input, values: list[Any]) -> Any:
     """The argument that these controls' values stand for."""
     if declared.measured:
         return declared.check(number_or_word(values[0] or AUTO))
+    if declared.is_detected:
+        return DETECTED[values[0]]
     return tuple(values) if declared.kind == "size" else declared.check(declared.from_control(values[0]))

@@ -12,7 +12,7 @@ from gradio.utils import get_upload_folder
 
 from ..content.normal_maps import detect_normal_map
 from ..errors import TexengineError, explain
-from ..files.reading import read_image
+from ..files.reading import read_frames
 from ..picture.limits import pixel_limit
 from ..picture.picture import Picture
 from .document import Document
@@ -128,9 +128,11 @@ def _read_upload(path: Path) -> Document:
         raise TexengineError("That is no upload; choose the picture again.")
     try:
         with pixel_limit(MAX_PIXELS, "use the command line for it"):
-            picture = read_image(path)
+            picture, *others = read_frames(path)
     except TexengineError as error:
         raise TexengineError(str(error).replace(str(path), path.name)) from error
     finally:
         path.unlink(missing_ok=True)
+    if others:
+        raise TexengineError(f"{path.name} holds {len(others) + 1} pictures; the command line does them all.")
     return Document(picture, path.name)

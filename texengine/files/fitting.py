@@ -1,20 +1,20 @@
 """What each format can hold, and how a picture is made to fit it."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 from ..imaging import Array
+from ..picture import profiles
 from ..picture.conversion import to_pil
 from ..picture.depth import from_unit, to_unit
 from ..picture.metadata import Metadata
 from ..picture.picture import Picture
 from ..picture.tone import linear_from_srgb, srgb_from_linear
-from .formats import exif, exr, iptc, jpeg, pillow, png, tiff, webp, xmp
+from .formats import exif, exr, gif, iptc, jpeg, pillow, png, png_metadata, previews, tiff, webp, xmp
 
 Losses = list[str]  # what a format cannot hold of a picture, in words for the user
 
@@ -22,11 +22,12 @@ Losses = list[str]  # what a format cannot hold of a picture, in words for the u
 @dataclass(frozen=True)
 class Format:
     name: str
-    write: Callable[[Path, Picture, int | None], None]
+    encode: Callable[[Sequence[Picture], int | None], bytes]
     # The features that it can hold, with spaces between: Metadata's fields, and
     #   straight, premultiplied   an alpha of that kind
     #   palette, alpha-palette    a palette, without and with transparency
     #   grey, cmyk, passes, integers, icc, dpi   as in Picture
+    #   pages, frames             several pictures: unrelated ones, or those of an animation
     features: str
     dtypes: tuple[str, ...] = ("uint8",)  # the deepest last
     longest_side: int = 2**31 - 1  # pixels
@@ -38,20 +39,21 @@ class Format:
 
 PNG = Format(
     "PNG",
-    png.write,
-    "straight grey palette alpha-palette icc dpi exif xmp iptc comments text colour",
+    png.encode,
+    "straight grey palette alpha-palette icc dpi exif xmp iptc comments text colour frames timing",
     ("uint8", "uint16"),
 )
-JPEG = Format("JPEG", jpeg.write, "grey cmyk icc dpi exif xmp iptc comments", longest_side=65_500, lossy=True)
+JPEG = Format("JPEG", jpeg.encode, "grey cmyk icc dpi exif xmp iptc comments", longest_side=65_500, lossy=True)
 TIFF = Format(
     "TIFF",
-    tiff.write,
-    "straight premultiplied grey cmyk palette passes integers icc dpi exif xmp iptc geotiff",
+    tiff.encode,
+    "straight premultiplied grey cmyk palette passes integers icc dpi exif xmp iptc geotiff stack pages frames",
     ("uint8", "uint16", "float16", "float32", "float64"),
 )
-WEBP = Format("WebP", webp.write, "straight icc exif xmp", longest_side=16_383, lossy=True)
-BMP = Format("BMP", pillow.write_bmp, "grey palette dpi")
-EXR = Format("EXR", exr.write, "premultiplied grey passes exr", ("float16", "float32"))
+WEBP = Format("WebP", webp.encode, "straight icc exif xmp frames timing", longest_side=16_383, lossy=True)
+GIF = Format("GIF", gif.encode, "straight grey palette alpha-palette comments frames timing", longest_side=65_535)
+BMP = Format("BMP", pillow.encode_bmp, "grey palette dpi")
+EXR = Format("EXR", exr.encode, "premultiplied grey passes exr", ("float16", "float32"))
 
 METADATA_NAMES = {
     "exif": "EXIF",
@@ -62,13 +64,15 @@ METADATA_NAMES = {
     "colour": "the gamma and colour-space tags",
     "exr": "the EXR attributes",
     "geotiff": "the map coordinates",
+    "timing": "the frames' timing",
 }
 
 
 def fit_to_format(picture: Picture, form: Format) -> tuple[Picture, Losses]:
     """The picture as `form` can hold it, and what that loses."""
     losses: Losses = []
-    for step in (_fit_passes, _fit_alpha, _fit_colours, _fit_integers, _fit_depth, _premultiply, _fit_metadata):
+    pixel_steps = _fit_passes, _fit_alpha, _fit_colours, _fit_integers, _fit_depth, _fit_gif, _premultiply
+    for step in (*pixel_steps, _declare_linear_light, _fit_metadata):
         picture = step(picture, form, losses)
     return picture, losses
 
@@ -78,6 +82,11 @@ def lossless_formats_for(picture: Picture) -> list[str]:
     one_pixel = replace(picture, data=picture.data[:1, :1])
     forms = (TIFF,) if picture.integers else (PNG, TIFF, EXR)  # whether PNG would do depends on every value
     return [form.name for form in forms if not fit_to_format(one_pixel, form)[1]]
+
+
+def has_unknown_light(picture: Picture) -> bool:
+    """Whether it is in floats, and nothing says if they are linear light. They are then copied and never converted."""
+    return picture.data.dtype.kind == "f" and not (picture.linear or picture.icc or picture.integers)
 
 
 def fit_for_browser(picture: Picture) -> Picture:
@@ -129,19 +138,52 @@ def _fit_integers(picture: Picture, form: Format, losses: Losses) -> Picture:
 
 
 def _fit_depth(picture: Picture, form: Format, losses: Losses) -> Picture:
-    dtype, deepest = picture.data.dtype, np.dtype(form.dtypes[-1])
-    has_own_channel_types = form is EXR and picture.metadata.exr_channels
-    if dtype.name in form.dtypes or has_own_channel_types:
-        return picture
-    if deepest.itemsize < dtype.itemsize or dtype.kind == "f":
+    """An EXR gets linear light. Linear light that is cut down to integers gets the sRGB curve."""
+    dtype = picture.data.dtype
+    has_own_channel_types = form is EXR and picture.metadata.exr
+    stored = dtype if dtype.name in form.dtypes or has_own_channel_types else np.dtype(form.dtypes[-1])
+    if stored != dtype and (stored.itemsize < dtype.itemsize or dtype.kind == "f"):
         losses.append("floating-point range and precision" if dtype.kind == "f" else "16-bit depth")
-    values = np.nan_to_num(to_unit(picture.data))
-    if form is EXR and dtype.kind == "u":
-        values[..., : picture.colours] = linear_from_srgb(picture.straight())
-        picture = replace(picture, premultiplied=False)
-    elif picture.linear and deepest.kind == "u":
-        values[..., : picture.colours] = srgb_from_linear(values[..., : picture.colours])
-    return replace(picture, data=from_unit(values, deepest))
+    linear = form is EXR or (picture.linear and stored == dtype)
+    if linear == picture.linear or picture.normals or has_unknown_light(picture):
+        return picture if stored == dtype else replace(picture, data=from_unit(_finite_values(picture), stored))
+    values = _finite_values(picture)
+    values[..., : picture.colours] = (linear_from_srgb if linear else srgb_from_linear)(picture.straight())
+    has_own_primaries = picture.icc or _exr_chromaticities(picture)
+    profile = _profile(picture, linear=False) if has_own_primaries and not linear else picture.icc
+    return replace(picture, data=from_unit(values, stored), linear=linear, premultiplied=False, icc=profile)
+
+
+def _finite_values(picture: Picture) -> Array:
+    return np.nan_to_num(to_unit(picture.data))
+
+
+def _declare_linear_light(picture: Picture, form: Format, losses: Losses) -> Picture:
+    """Only an EXR is taken for linear light without a profile that says so."""
+    needs_profile = picture.linear and not (picture.icc or picture.normals) and form.can_hold("icc")
+    return replace(picture, icc=_profile(picture, linear=True)) if needs_profile else picture
+
+
+def _profile(picture: Picture, *, linear: bool) -> bytes:
+    """With the picture's own primaries."""
+    primaries = profiles.chromaticities_of(picture.icc) if picture.icc else _exr_chromaticities(picture)
+    return profiles.make_profile(primaries or profiles.SRGB_CHROMATICITIES, grey=picture.colours == 1, linear=linear)
+
+
+def _exr_chromaticities(picture: Picture) -> Sequence[float] | None:
+    return picture.metadata.exr[0].attributes.get("chromaticities") if picture.metadata.exr else None
+
+
+def _fit_gif(picture: Picture, form: Format, losses: Losses) -> Picture:
+    """Its encoder reduces the colours, since that depends on the frame before."""
+    if form is not GIF:
+        return picture
+    if (picture.alpha() % 1).any():
+        losses.append("partial transparency")
+        picture = picture.without_passes()
+    if not gif.can_hold_colours(picture):
+        losses.append("all but 256 colours")
+    return picture
 
 
 def _premultiply(picture: Picture, form: Format, losses: Losses) -> Picture:
@@ -165,6 +207,10 @@ def _fit_metadata(picture: Picture, form: Format, losses: Losses) -> Picture:
         exif=exif.for_edited(original.exif, picture.shape),
         xmp=xmp.for_edited(original.xmp),
         iptc=iptc.for_edited(original.iptc),
+        text=png_metadata.text_for_edited(original.text),
+        comments=tuple(
+            previews.without_pictures(each) for each in original.comments if not previews.holds_picture(each)
+        ),
     )
     if original.exif and not metadata.exif:
         losses.append("a damaged EXIF block")

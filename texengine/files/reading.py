@@ -7,13 +7,14 @@ from PIL import Image
 
 from ..errors import TexengineError, note
 from ..picture.picture import Picture
-from .formats import common, exr, fits, heif, jpeg, jpeg_2000, netpbm, pillow, png, signatures, tiff, webp
+from .formats import common, exr, fits, gif, heif, jpeg, jpeg_2000, netpbm, pillow, png, signatures, tiff, webp
 
-READERS: dict[str | None, Callable[[Path], Picture]] = {
+READERS: dict[str | None, Callable[[Path], list[Picture]]] = {
     "PNG": png.read,
     "JPEG": jpeg.read,
     "TIFF": tiff.read,
     "WebP": webp.read,
+    "GIF": gif.read,
     "EXR": exr.read,
     "HEIC": heif.read_heic,
     "AVIF": heif.read_avif,
@@ -25,7 +26,15 @@ READERS: dict[str | None, Callable[[Path], Picture]] = {
 
 
 def read_image(path: Path) -> Picture:
-    """The picture as it is displayed, the right way up."""
+    """For a file that serves as one picture, such as an exemplar."""
+    first, *others = read_frames(path)
+    if others:
+        note(f"{path} holds {len(others) + 1} pictures; the first is used.")
+    return first
+
+
+def read_frames(path: Path) -> list[Picture]:
+    """Its one picture, its frames or its pages, as they are displayed, the right way up."""
     try:
         with path.open("rb") as file:
             kind = signatures.identify(file.read(signatures.HEAD_BYTES), path.suffix)
@@ -34,7 +43,7 @@ def read_image(path: Path) -> Picture:
     if kind not in READERS:
         raise common.unsupported(path, str(kind))
     try:
-        picture = READERS[kind](path)
+        frames = READERS[kind](path)
     except (TexengineError, MemoryError):
         raise
     except ImportError as error:
@@ -50,4 +59,4 @@ def read_image(path: Path) -> Picture:
         raise TexengineError(f"{path} is a damaged or incomplete {kind} file; copy or save it again.") from error
     if kind and signatures.format_of_suffix(path.suffix) not in (kind, None):
         note(f"{path} is really in the {kind} format, and is read as that.")
-    return picture
+    return frames

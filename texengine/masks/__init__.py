@@ -8,7 +8,10 @@ reading      an image of any size and kind as a coverage, by one of the next two
 paint        an ordinary mask: paint on a plain or transparent background
 marked_copy  a copy of the picture, painted over or erased, by difference keying
 denoising    removes JPEG's ringing and a scanner's background from a mask
+polarity     whether the hole is the white or the black
+levels       which greys are labels, and which a soft edge
 colour_key   the areas of the picture that have one flat colour
+flat_areas   which of those are paint, and not the picture's own
 padding      which of those pad a rotated or stitched picture
 brush        a host's strokes as a mask
 

@@ -4,7 +4,6 @@ A distance between colours is in 8-bit levels, and is that of the channel that d
 """
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 from PIL import ImageColor
@@ -16,54 +15,67 @@ from ..imaging.morphology import dilate, erode
 from ..imaging.regions import Box
 from ..picture.depth import from_unit
 from ..picture.picture import Picture
-from .components import EIGHT_NEIGHBOURS, components_containing, each_component, label_by_area
+from .components import EIGHT_NEIGHBOURS
 from .coverage import harden
-from .growing import grow_coverage
-from .padding import CORNERS, find_padding
+from .flat_areas import (
+    FOR_COLOUR,
+    FOR_GREY,
+    RING_INNER,
+    RING_OUTER,
+    Tolerances,
+    flat_areas,
+    is_hard_edged,
+    sure_paint,
+    with_small_marks,
+)
+from .growing import grow_over_remains
+from .padding import CORNERS, find_padding, runs_along_edge
 
-
-class Tolerances(NamedTuple):
-    noise: int  # the distance within which a pixel of a noisy file is surely paint
-    ringing: int  # the distance within which it is paint if it lies near such a pixel
-    spread: int  # how near, in pixels
-    sharpness: float  # the picture around an area must be this many times `ringing` from the paint's colour
-    least_area: int  # pixels
-
-
-# Photographs are full of black, white and grey, but not of pure colours, which JPEG also smears more.
-FOR_GREY = Tolerances(noise=6, ringing=14, spread=4, sharpness=2.0, least_area=48)
-FOR_COLOUR = Tolerances(noise=24, ringing=48, spread=16, sharpness=1.25, least_area=6)
 LEAST_CHROMA = 16  # levels between a key's channels; with fewer, it is grey
-RING_INNER, RING_OUTER = 2, 4  # pixels outside an area, between which the picture around it is measured
 FRINGE = 2  # pixels that are added to a soft edge
 BIN = 8  # levels that count as one colour, in the search for the commonest
 NAMED_COLOUR_WEIGHT = 50  # a colour near the one that was named must be this many times as common to replace it
-LEAST_SEED_SHARE = 0.4  # of a noisy area's pixels, that are surely paint
 SYNONYMS = {"green": "lime"}  # CSS's green is dark, and a paint program's is CSS's lime
 
 
 def key_colour(name: str, picture: Picture) -> Array:
-    """(H, W) of 0 and 255: the flat areas of this colour that have a sharp edge, with their fringe. May be empty."""
+    """(H, W) of 0 and 255: the flat areas of this colour that have a sharp edge, with their fringe. May be empty.
+
+    An error if the picture has the colour in other places too, since then any of those areas may belong to it.
+    """
     keys = [_parse_colour(each) for each in (name, SYNONYMS.get(name.strip().lower())) if each]
     tolerances = FOR_GREY if np.ptp(keys[0]) < LEAST_CHROMA else FOR_COLOUR
     planes, visible = _rgb_planes(picture), picture.finite() & (picture.alpha() > 0)
-    paint = _find_paint_colour(keys, planes, tolerances)
-    distance = np.where(visible, _distance(planes, paint), np.uint8(255))
+    # A paint program's red is seldom #ff0000. Its black and white are exact, and so is a colour in digits.
+    is_loose = tolerances is FOR_COLOUR and name.strip().lower() in ImageColor.colormap
+    is_doubtful = False
+    for paint in _paint_colours(keys, planes, tolerances) if is_loose else keys:
+        distance = np.where(visible, _distance(planes, paint), np.uint8(255))
+        is_as_named = min(np.abs(paint - key).max() for key in keys) <= tolerances.noise
+        areas, is_clean = flat_areas(distance, tolerances, picture.metadata.lossy)
+        if tolerances is FOR_GREY and (padding := _padding(areas, distance, is_clean)).any():
+            if (areas & ~padding).any():
+                note(f"Only the {name} that pads the picture's edge is selected; the rest may belong to the picture.")
+            return _with_fringe(padding, distance, is_clean, picture)
+        areas = (with_small_marks if is_clean else sure_paint)(areas, distance, tolerances)
+        # A floor or a wall may be as flat as paint, so a colour that was not asked for must keep off the edge.
+        if areas.any() and (is_as_named or not runs_along_edge(areas)):
+            if not is_as_named:
+                note(f"The paint that is nearest to {name} is #{bytes(paint.tolist()).hex()}, so that is selected.")
+            return _with_fringe(areas, distance, is_clean, picture)
+        is_doubtful |= int(np.count_nonzero(distance <= tolerances.noise)) >= tolerances.least_area
+    if is_doubtful:
+        raise TexengineError(
+            f"The picture itself has colours so near to {name} that no paint can be told from them; "
+            "give a mask, or paint in a colour that the picture lacks, such as magenta."
+        )
+    return np.zeros(picture.shape, np.uint8)
 
-    noisy = _noisy_areas(distance, tolerances)
-    exact = np.zeros_like(noisy) if picture.metadata.lossy else _exact_areas(distance, tolerances)
-    # In a file without noise, a pixel that is only near the colour belongs to the picture.
-    is_clean = _is_free_of_noise(exact, noisy, distance, tolerances)
-    areas = exact if is_clean else noisy
-    if not areas.any():
-        return np.zeros(picture.shape, np.uint8)
-    if min(np.abs(paint - key).max() for key in keys) > tolerances.noise:
-        note(f"The paint that is nearest to {name} is #{bytes(paint.tolist()).hex()}, so that is selected.")
-    if tolerances is FOR_GREY:
-        areas = _prefer_padding(areas, distance, is_clean, name)
-    if is_clean and _is_hard_edged(distance, areas):
+
+def _with_fringe(areas: Array, distance: Array, is_clean: bool, picture: Picture) -> Array:
+    if is_clean and is_hard_edged(distance, areas):
         return harden(areas)
-    return grow_coverage(harden(dilate(_add_thin_parts(areas, distance), FRINGE)), picture, "auto")
+    return grow_over_remains(harden(dilate(_add_thin_parts(areas, distance), FRINGE)), picture)[0]
 
 
 def _parse_colour(name: str) -> Array:
@@ -89,82 +101,29 @@ def _distance(planes: Array, colour: Array) -> Array:
     return np.asarray(np.maximum.reduce([table[plane] for table, plane in zip(tables, planes, strict=True)]))
 
 
-def _find_paint_colour(keys: list[Array], planes: Array, tolerances: Tolerances) -> Array:
-    """One of the `keys`, or a far more common colour near one: a paint program's red is seldom #ff0000."""
-    best, best_votes = keys[0], 0.0
+def _paint_colours(keys: list[Array], planes: Array, tolerances: Tolerances) -> list[Array]:
+    """The `keys`, and the commonest colour near each. The likeliest to be the paint comes first."""
+    candidates = []
     for key in keys:
         near = planes[:, erode(_distance(planes, key) <= tolerances.ringing, 1)].T
-        if not len(near):
-            continue
-        bins = (near // BIN).astype(np.intp) @ (2**16, 2**8, 1)
-        codes, counts = np.unique(bins, return_counts=True)
-        commonest = np.rint(np.median(near[bins == codes[counts.argmax()]], 0)).astype(int)
-        key_count = np.count_nonzero(np.abs(near - key).max(1) <= BIN // 4)
-        for colour, votes in ((key, NAMED_COLOUR_WEIGHT * key_count), (commonest, counts.max())):
-            if votes > best_votes:
-                best, best_votes = colour, float(votes)
-    return best
+        candidates.append((NAMED_COLOUR_WEIGHT * np.count_nonzero(np.abs(near - key).max(1) <= BIN // 4), key))
+        if len(near):
+            bins = (near // BIN).astype(np.intp) @ (2**16, 2**8, 1)
+            codes, counts = np.unique(bins, return_counts=True)
+            candidates.append((counts.max(), np.rint(np.median(near[bins == codes[counts.argmax()]], 0)).astype(int)))
+    return [colour for _, colour in sorted(candidates, key=lambda candidate: -candidate[0])]
 
 
-def _exact_areas(distance: Array, tolerances: Tolerances) -> Array:
-    """Areas of exactly the colour. Not those that nearly equal pixels touch, as noise or a soft brush leaves them."""
-    labels, kept = label_by_area(distance == 0, tolerances.least_area)
-    for label, box, area in each_component(labels, kept, RING_OUTER):
-        touching, ring = _touching(distance[box.slices], area), _ring(distance[box.slices], area)
-        kept[label] = not touching.size or np.percentile(touching, 25) > np.percentile(ring, 25) / 4 + 1
-    return np.asarray(kept[labels])
-
-
-def _noisy_areas(distance: Array, tolerances: Tolerances) -> Array:
-    """By hysteresis thresholding. Paint ends sharply, so a shadow or a highlight, which fades, is left out."""
-    other_colours = distance[distance > 3][::17]
-    threshold = min(tolerances.ringing, np.median(other_colours) / 2) if other_colours.size else 0
-    seeds = distance <= min(tolerances.noise, threshold)
-    areas = ndimage.binary_dilation(seeds, EIGHT_NEIGHBOURS, tolerances.spread, mask=distance <= threshold)
-    labels, kept = label_by_area(areas, tolerances.least_area)
-    seed_counts, sizes = (np.bincount(labels[pixels], minlength=len(kept)) for pixels in (seeds, areas))
-    kept &= seed_counts >= LEAST_SEED_SHARE * sizes
-    for label, box, area in each_component(labels, kept, RING_OUTER):
-        kept[label] = np.median(_ring(distance[box.slices], area)) > tolerances.sharpness * threshold
-    return np.asarray(kept[labels])
-
-
-def _is_free_of_noise(exact: Array, noisy: Array, distance: Array, tolerances: Tolerances) -> bool:
-    """A JPEG that was saved again as PNG also has exact areas, but they end in ringing, well within the paint."""
-    if exact.sum() <= 0.1 * noisy.sum():
-        return False
-    is_most_of_the_paint = exact.sum() > 0.8 * components_containing(noisy, exact).sum()
-    return bool(is_most_of_the_paint or np.median(_touching(distance, exact)) > tolerances.ringing)
-
-
-def _prefer_padding(areas: Array, distance: Array, is_clean: bool, name: str) -> Array:
-    """If any of the grey `areas` pad the picture, only those: the others are probably its shadows or highlights."""
+def _padding(areas: Array, distance: Array, is_clean: bool) -> Array:
+    """Those of the grey `areas` that pad the picture. There may be none."""
     matching = distance <= (0 if is_clean else FOR_GREY.noise)
     if not is_clean:  # a thin wedge has no pure pixel, so it is traced from its corner
         matching[CORNERS] = distance[CORNERS] <= 3 * FOR_GREY.ringing
     padding = find_padding(areas, matching)
-    if not padding.any():
-        return areas
-    if (areas & ~padding).any():
-        note(f"Only the {name} that pads the picture's edge is selected; for the rest, run it again.")
-    return padding
-
-
-def _touching(distance: Array, area: Array) -> Array:
-    """The distances of the pixels next to the area. There may be none."""
-    return distance[dilate(area, 1) & ~area]
-
-
-def _ring(distance: Array, area: Array) -> Array:
-    """The distances of the picture around the area, beyond any blur of its edge."""
-    ring = distance[dilate(area, RING_OUTER) & ~dilate(area, RING_INNER)]
-    return ring if ring.size else np.array([255])
-
-
-def _is_hard_edged(distance: Array, areas: Array) -> bool:
-    """Whether the pixels that touch the paint are about as far from its colour as those beyond them."""
-    touching = _touching(distance, areas)
-    return not touching.size or bool(touching.mean() > 0.92 * _ring(distance, areas).mean())
+    # A blown sky or a shadow at the edge fades into the picture.
+    beside, beyond = (distance[dilate(padding, r) & ~dilate(padding, r - 1)] for r in (RING_INNER, 2 * RING_OUTER))
+    is_sharp = beyond.size and np.quantile(beside, 0.25) > max(FOR_GREY.ringing, 0.6 * np.quantile(beyond, 0.25))
+    return padding & bool(is_sharp)
 
 
 def _add_thin_parts(areas: Array, distance: Array) -> Array:

@@ -1,39 +1,43 @@
-"""Widening a mask, by a number of pixels or by enough to cover the remains of its object."""
-
-from dataclasses import dataclass
+"""Widening a mask by enough to cover the remains of its object, and no further."""
 
 import numpy as np
+from scipy import ndimage
 
-from ..errors import TightMaskNote, issue
 from ..imaging import Array
+from ..imaging.morphology import erode
+from ..picture.depth import from_unit, to_unit
 from ..picture.picture import Picture
-from .coverage import dilate_coverage
+from .fringe import WIDEST
+from .holes import find_holes
 from .remains import Remains
 
-
-@dataclass(frozen=True)
-class GrownMask:
-    """A mask that is ready to be filled. A host that needs it too can make it, and give it to `inpaint`."""
-
-    selected: Array  # the coverage before it was grown
-    coverage: Array
-    remains: Remains  # of its object, outside the grown mask
-
-    @classmethod
-    def of(cls, selected: Array, picture: Picture, amount: int | str) -> "GrownMask":
-        """Grow it by `amount`, with a note if a fringe is left that more growth would cover."""
-        coverage = grow_coverage(selected, picture, amount)
-        remains = Remains.around(picture, coverage > 0)
-        if remains.width and isinstance(amount, int):
-            issue(TightMaskNote(amount + remains.width))
-        return cls(selected, coverage, remains)
+WIDEST_FEATHER = 8  # pixels over which a soft edge fades out beyond the fringe
+MOST_GROWTH = WIDEST + WIDEST_FEATHER
 
 
-def grow_coverage(coverage: Array, picture: Picture, amount: int | str) -> Array:
-    """`amount` is in pixels, or "auto" to add the fringes and slivers that would be visible, and nothing else."""
-    if isinstance(amount, int):
-        return dilate_coverage(coverage, amount)
-    remains = Remains.around(picture, coverage > 0)
-    if not remains.width:
-        return coverage
-    return np.where(remains.visible, dilate_coverage(coverage, 2 * remains.width), coverage)
+def grow_over_remains(coverage: Array, picture: Picture, least_evidence: float = 0) -> tuple[Array, Array]:
+    """The grown coverage, and what remains of the object outside it: too faint to see, but not to be copied.
+
+    A soft edge stands for an outline at half its height, so that is where a fringe is looked for.
+    """
+    mask, core = coverage > 0, coverage >= coverage.max() / 2
+    remains = Remains.around(picture, core, least_evidence)
+    if remains.width:
+        coverage = coverage.copy()
+        for hole in find_holes(mask | remains.visible):
+            box = hole.box.grown(WIDEST_FEATHER).within(mask.shape).slices
+            if remains.visible[box].any():
+                coverage[box] = _cover(coverage[box], core[box], remains.visible[box])
+        mask = coverage > 0
+    return coverage, (remains if np.array_equal(mask, core) else Remains.around(picture, mask)).pixels
+
+
+def _cover(coverage: Array, core: Array, remains: Array) -> Array:
+    """Full on the `remains`, and on the soft edge inside them, which the object would show through."""
+    levels = to_unit(coverage)
+    peak, outline_length = levels.max(), int(np.count_nonzero(core & ~erode(core, 1)))
+    feather = np.count_nonzero((levels > 0) & (levels < peak)) / max(outline_length, 1)  # its width, in pixels
+    distance = ndimage.distance_transform_edt(~remains)
+    full = remains | (core & (distance <= 2 * feather + 1))
+    fading = 1 - distance / np.clip(feather, 1, WIDEST_FEATHER)
+    return np.maximum(coverage, from_unit(peak * np.where(full, 1, fading.clip(0)), coverage.dtype))

@@ -6,6 +6,7 @@ from scipy import ndimage
 from ..imaging import Array
 from ..imaging.morphology import erode
 from .components import components_containing, each_component, label_by_area
+from .coverage import border_pixels
 
 LEAST_LENGTH = 0.15  # that padding runs along the picture's edge, as a share of the shorter side
 CORNERS = np.ix_([0, -1], [0, -1])
@@ -31,6 +32,10 @@ def find_padding(areas: Array, matching: Array) -> Array:
     if (padding & corners).any():  # then the other corners are padding too, even where they run into a shadow
         padding |= components_containing(areas | matching, corners & ~padding)
     return np.asarray(padding)
+
+
+def runs_along_edge(areas: Array) -> bool:
+    return bool(np.count_nonzero(border_pixels(areas)) >= LEAST_LENGTH * min(areas.shape))
 
 
 def _outline_length(area: Array) -> int:

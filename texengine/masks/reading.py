@@ -1,27 +1,26 @@
-"""Reading a coverage from whatever image was given as a mask. White always means selected."""
+"""Reading a coverage from whatever image was given as a mask."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import TexengineError, note, warn
+from ..errors import TexengineError, note
 from ..imaging import Array, Shape
-from ..imaging.morphology import erode
 from ..imaging.regions import Box
 from ..picture.conversion import ImageLike, as_picture
-from ..picture.depth import full_scale, to_unit
 from ..picture.picture import Picture
-from .coverage import border_pixels, harden, invert_coverage, resize_coverage, union
+from .coverage import harden, invert_coverage, resize_coverage, union
 from .denoising import remove_black_level, remove_ringing, subtract_background
+from .levels import raise_to_full
 from .marked_copy import marks_on_copy
 from .paint import paint_coverage
+from .polarity import is_black_on_white, is_mostly_white, is_surely_black_on_white
 
 NEARLY_FULL = 0.9  # under a lower coverage, the old picture shows through the fill
-MOST_LEVELS = 32  # a mask with more is a gradient, and not a set of labels
 
 
 class Selection(NamedTuple):
-    """A host's own selection, (H, W). It is taken as it is, with no guess at what was meant and no warning."""
+    """A host's own selection, (H, W). It is taken as it is, with no guess at what was meant."""
 
     coverage: Array
 
@@ -30,36 +29,33 @@ def read_coverage(
     mask: ImageLike | Selection | list[ImageLike | Selection],
     image: Picture,
     *,
-    invert: bool = False,
-    hard: bool = False,
+    invert: bool | None = None,
+    hard: bool | None = None,
     anchor: str | None = None,
 ) -> Array:
     """How far each pixel of `image` is selected, (H, W). Left in a compact dtype: `to_unit` scales any part of it.
 
     Several masks are united. With an `anchor`, each keeps its size and is placed there.
+    Where `invert` or `hard` is None, each mask shows what is meant.
     """
     masks = mask if isinstance(mask, list) else [mask]
-    is_from_host = all(isinstance(each, Selection) for each in masks)
     parts = [_read(each, image, "mask", resize=anchor is None) for each in masks]
     # Inverting the union of masks that are each black on white would leave nothing.
-    invert_each = invert and (len(parts) == 1 or all(map(_is_mostly_selected, parts)))
-    parts = [subtract_background(invert_coverage(part) if invert_each else part) for part in parts]
-    coverage = union([part if anchor is None else _place_at_anchor(part, image.shape, anchor) for part in parts])
-    if invert and not invert_each:
-        coverage = invert_coverage(coverage)
-    if not (invert or is_from_host) and _is_mostly_selected(coverage):
-        warn(
-            "The mask selects most of the picture, so most of it is filled; "
-            "if the hole is the rest, add --invert-mask (invert_mask=True in Python)."
-        )
-    if hard:
-        return harden(coverage)
-    if not is_from_host and (share := _partial_level(coverage)):
-        warn(
-            f"The mask selects an area by only {share:.0%}, so the fill is blended with what is there; "
-            "to replace it fully, add --hard-mask (hard_mask=True in Python)."
-        )
-    return coverage
+    invert_each = bool(invert) and (len(parts) == 1 or all(map(is_mostly_white, parts)))
+    for number, (given, part) in enumerate(zip(masks, parts, strict=True)):
+        is_inverted = invert is None and not _is_computed(given) and is_black_on_white(part, image)
+        if is_inverted:
+            note(
+                "The mask is black on white, so its black part is filled; "
+                "to fill the white, add --no-invert-mask (invert_mask=False in Python)."
+            )
+        part = invert_coverage(part) if invert_each or is_inverted else part
+        if not isinstance(given, Selection):
+            measured = subtract_background(part)
+            part = _mark_fully(part) if hard is None and measured is part and not _is_computed(given) else measured
+        parts[number] = part if anchor is None else _place_at_anchor(part, image.shape, anchor)
+    coverage = invert_coverage(union(parts)) if invert and not invert_each else union(parts)
+    return harden(coverage) if hard else coverage
 
 
 def read_sample_mask(mask: ImageLike | Selection, image: Picture) -> Array:
@@ -72,7 +68,11 @@ def read_sample_mask(mask: ImageLike | Selection, image: Picture) -> Array:
 
 def read_avoid_mask(mask: ImageLike | Selection, image: Picture) -> Array:
     """Read an avoid mask: the pixels that are selected at all. There may be none."""
-    return _read(mask, image, "avoid mask") > 0
+    coverage = _read(mask, image, "avoid mask")
+    if not _is_computed(mask) and is_surely_black_on_white(coverage):
+        note("The avoid mask is black on white, so its black part is avoided.")
+        coverage = invert_coverage(coverage)
+    return coverage > 0
 
 
 def _read(mask: ImageLike | Selection, image: Picture, name: str, *, resize: bool = True) -> Array:
@@ -135,21 +135,16 @@ def _check_proportions(own: Shape, wanted: Shape, name: str) -> None:
     raise TexengineError(f"{_describe_sizes(own, wanted, name)}; {advice}.")
 
 
-def _is_mostly_selected(coverage: Array) -> bool:
-    """Whether most but not all of its area is selected, and most of its border, as in a mask that is black on white."""
-    border = border_pixels(coverage)
-    half = coverage.max() / 2
-    return bool((border > half).mean() > 0.5 and 0.5 < (coverage > half).mean() < 1)
+def _is_computed(mask: ImageLike | Selection) -> bool:
+    """Whether a host or a program made it, so that it means just what it says. Files hold neither of these types."""
+    return isinstance(mask, Selection) or (isinstance(mask, np.ndarray) and mask.dtype.kind in "bf")
 
 
-def _partial_level(coverage: Array) -> float | None:
-    """The level of the faintest area that is evenly but not fully selected, if any. A soft edge is no such area."""
-    if not coverage.any():
-        return None
-    part, full = coverage[Box.around(coverage > 0).slices], NEARLY_FULL * full_scale(coverage.dtype)
-    levels = np.unique(part[(part > 0) & (part < full)])
-    if len(levels) <= MOST_LEVELS:
-        for level in levels:
-            if erode(part == level, 2, outside=False).any():
-                return float(to_unit(level))
-    return float(to_unit(part.max())) if part.max() < full else None
+def _mark_fully(coverage: Array) -> Array:
+    raised = raise_to_full(coverage)
+    if raised is not coverage and (coverage[raised == raised.max()] < NEARLY_FULL * raised.max()).any():
+        note(
+            "The mask's greys are taken to mark areas, which are filled fully; "
+            "to blend by them, add --no-hard-mask (hard_mask=False in Python)."
+        )
+    return raised

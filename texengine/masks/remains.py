@@ -16,6 +16,7 @@ from .slivers import find_slivers
 
 REMAINS_REACH = RAY_LENGTH + 1  # pixels around a mask that are examined
 NEGLIGIBLE_AREA = 12  # pixels of a hole's slivers that do not count as visible
+COMMON = 0.1  # the share of a mask's holes from which their fringes are no accident
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,11 @@ class Remains:
     width: int  # pixels by which the mask must grow to cover the visible ones
 
     @classmethod
-    def around(cls, picture: Picture, mask: Array) -> "Remains":
+    def around(cls, picture: Picture, mask: Array, least_evidence: float = 0) -> "Remains":
+        """A fringe with less than `least_evidence` does not count as visible."""
         pixels, visible, width = np.zeros(mask.shape, bool), np.zeros(mask.shape, bool), 0
-        for hole in find_holes(mask):
+        holes, fringes = find_holes(mask), []
+        for hole in holes:
             box = hole.box.grown(REMAINS_REACH).within(mask.shape)
             own = box.inside(hole.box).cut_from(hole.mask)
             known = picture.usable(box.slices, ~mask[box.slices])
@@ -44,7 +47,12 @@ class Remains:
             fringe = find_fringe(image, known & ~slivers, own | slivers)
             pixels[box.slices] |= fringe.pixels
             if fringe.width:
-                visible[box.slices] |= fringe.pixels & dilate(own | slivers, fringe.width)
+                fringes.append((box, fringe._replace(pixels=fringe.pixels & dilate(own | slivers, fringe.width))))
+        # Among many specks, a few lie on a spot of the scene by chance. If only a few have a fringe, it must be plain.
+        for_a_speck = 0 if len(fringes) >= COMMON * len(holes) else 1 + np.log2(len(holes))
+        for box, fringe in fringes:
+            if fringe.evidence >= max(least_evidence, 0 if fringe.is_long else for_a_speck):
+                visible[box.slices] |= fringe.pixels
                 width = max(width, fringe.width)
         return cls(pixels, visible, width)
 

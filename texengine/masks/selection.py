@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import TexengineError
+from ..errors import NothingSelected, TexengineError
 from ..imaging import Array
 from ..picture.conversion import ImageLike
 from ..picture.depth import from_unit
@@ -21,8 +21,8 @@ def select_coverage(
     *,
     colour: str = "",
     anchor: str | None = None,
-    invert: bool = False,
-    hard: bool = False,
+    invert: bool | None = None,
+    hard: bool | None = None,
 ) -> tuple[Picture, Array]:
     """The picture to fill, and the coverage, which may be empty.
 
@@ -56,7 +56,7 @@ def _select_missing(picture: Picture) -> tuple[Picture, Array]:
     if not alpha.any():
         raise TexengineError("The image is wholly transparent; give one with some texture left to learn from.")
     if alpha.min() == alpha.max():
-        raise TexengineError(
+        raise NothingSelected(
             "The image has no transparent pixels to fill; give a mask that is white in the hole, "
             "or the colour to fill (--mask-colour, or mask_colour in Python)."
         )

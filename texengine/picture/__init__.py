@@ -3,6 +3,7 @@
 picture     the record, with views of its pixels as the engine needs them
 conversion  from NumPy arrays and PIL images to that record, and back
 metadata    what a file says beyond its pixels
+profiles    ICC profiles of linear light
 limits      how large an image may be
 
 Arithmetic on plain arrays, which the record uses:

@@ -20,7 +20,9 @@ def pixel_limit(pixels: int, advice: str) -> Iterator[None]:
         _HOST_LIMIT.reset(token)
 
 
-def check_pixel_count(width: int, height: int, name: str) -> None:
+def check_pixel_count(width: int, height: int, name: str, frames: int = 1) -> None:
     limit, advice = _HOST_LIMIT.get() or (MAX_INPUT_PIXELS, "crop or shrink it")
-    if width * height > limit:
-        raise TexengineError(f"{name} is {width}x{height}, over the limit of {limit // 10**6} megapixels; {advice}.")
+    if width * height * frames > limit:
+        size = f"{frames} pictures of " * (frames > 1) + f"{width}x{height}"
+        advice += ", or give its pictures as a folder" * (frames > 1)
+        raise TexengineError(f"{name} is {size}, over the limit of {limit // 10**6} megapixels; {advice}.")

@@ -7,6 +7,7 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
+from ..files.canvas import metadata_on_canvas
 from ..imaging import Shape
 from ..imaging.regions import ANCHORS, Box
 from ..inputs import choice
@@ -70,7 +71,7 @@ def extend(
         return material.returned(material.pictures, [each.data.copy() for each in material.pictures])
     canvas = Box(0, 0, height, width).inside(kept)
     pictures = [
-        replace(each, data=canvas.cut_from(each.data), metadata=each.metadata.for_another_canvas())
+        replace(each, data=canvas.cut_from(each.data), metadata=metadata_on_canvas(each.metadata, kept, new.shape))
         for each in material.pictures
     ]
     return material.returned(pictures, fill(pictures, new, method, settings, Reporter.of(options)))

@@ -8,14 +8,14 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..content.cut_outs import is_nearly_empty
-from ..declarations import GROW, MASK_ANCHOR, MASK_COLOUR, PROJECTION, WRAP
-from ..errors import TexengineError
+from ..declarations import PROJECTION, WRAP
+from ..errors import NothingSelected, TexengineError
 from ..imaging import Array
 from ..imaging.morphology import erode
 from ..imaging.regions import WRAPS
-from ..masks.growing import GrownMask
+from ..inputs import AUTO
 from ..masks.reading import Selection, read_avoid_mask
-from ..masks.selection import Masks, select_coverage
+from ..masks.selection import Masks
 from ..options import Options, Settings
 from ..picture.conversion import ImageLike, ImageT, as_picture
 from ..picture.picture import Picture
@@ -26,6 +26,7 @@ from .common.source import Source
 from .fill.constraints import Constraints
 from .fill.holes import Fill, fill
 from .fill.panorama import fill_sphere, sphere_of
+from .fill.preparation import PreparedMask, prepare_mask
 from .fill.steady import Steady
 
 STRAY = 0.02  # of the picture: unmasked pixels that are fewer, and scattered, are no texture
@@ -40,8 +41,8 @@ class _Arguments(Options, total=False):
     avoid: ImageLike | Selection | None
     grow: int | str
     guide: ImageLike | None
-    invert_mask: bool
-    hard_mask: bool
+    invert_mask: bool | None
+    hard_mask: bool | None
     mask_colour: str
     mask_anchor: str | None
     wrap: str | None
@@ -53,7 +54,7 @@ class _Arguments(Options, total=False):
 @overload
 def inpaint(
     image: ImageT,
-    mask: Masks | GrownMask = None,
+    mask: Masks | PreparedMask = None,
     *,
     return_map: Literal[False] = False,
     maps: None = None,
@@ -64,7 +65,7 @@ def inpaint(
 @overload
 def inpaint(
     image: ImageT,
-    mask: Masks | GrownMask = None,
+    mask: Masks | PreparedMask = None,
     *,
     return_map: Literal[False] = False,
     maps: Maps,
@@ -75,7 +76,7 @@ def inpaint(
 @overload
 def inpaint(
     image: ImageT,
-    mask: Masks | GrownMask = None,
+    mask: Masks | PreparedMask = None,
     *,
     return_map: Literal[True],
     maps: Maps | None = None,
@@ -85,15 +86,15 @@ def inpaint(
 
 def inpaint(
     image: ImageT,
-    mask: Masks | GrownMask = None,
+    mask: Masks | PreparedMask = None,
     *,
     sample: ImageLike | None = None,
     exemplar: ImageLike | None = None,
     avoid: ImageLike | Selection | None = None,
-    grow: int | str = 0,
+    grow: int | str = AUTO,
     guide: ImageLike | None = None,
-    invert_mask: bool = False,
-    hard_mask: bool = False,
+    invert_mask: bool | None = None,
+    hard_mask: bool | None = None,
     mask_colour: str = "",
     mask_anchor: str | None = None,
     wrap: str | None = None,
@@ -104,20 +105,22 @@ def inpaint(
     maps: Maps | None = None,
     **options: Unpack[Options],
 ) -> Any:
-    """Fill the white part of `mask` with texture from around it. Pixels that it leaves out come back bit for bit.
+    """Fill the white part of `mask` with texture from around it. Beyond the object's fringe, no pixel changes.
 
     image: a PIL image, or an array (H, W) or (H, W, 1 to 4) of uint8, uint16 or floats where white is 1.
-    mask: of any size with the image's proportions. Grey blends the fill with the image. It may also be a copy of the
-        image with the hole erased or painted over. A list of masks is united.
+    mask: of any size with the image's proportions. A soft edge blends the fill with the image. It may also be a copy of
+        the image with the hole erased or painted over. A list of masks is united.
         With no mask and no mask_colour, what is transparent, NaN or nodata is filled.
     sample: a mask of the image, or of the exemplar if given, that is white where texture may come from.
     exemplar: another image to take the texture from.
     avoid: a mask of the image that is white on what must be neither copied nor continued into the hole.
-    grow: pixels by which to widen the mask, for one that leaves the object's edge or halo outside it.
-        "auto" widens it by the fringe that is measured there, and not at all where there is none.
+    grow: "auto" widens the mask over any fringe of the object that is found outside it. A number widens it by that
+        many pixels, so with 0 all that it leaves out comes back bit for bit.
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
-    invert_mask: fill the black part of the mask.
-    hard_mask: fill all that the mask selects at all, with no blending.
+    invert_mask: True fills the black part of the mask, and False the white. By default, a mask that is black on white
+        has its black filled, unless it is an array of booleans or floats.
+    hard_mask: True fills fully all that the mask selects at all, and False blends by its greys. By default, an area of
+        even grey is filled fully, unless the mask is an array of floats.
     mask_colour: also fill the flat areas of this colour, a name or "#RRGGBB".
     mask_anchor: where to place a mask of another size, unscaled, such as "bottom-right".
     wrap: "x", "y" or "both", for an image that tiles that way and must go on doing so.
@@ -135,17 +138,20 @@ def inpaint(
     >>> np.array_equal(texengine.inpaint(blotted, mask), stripes)
     True
     """
-    material, edges = Material.of(image, maps), WRAPS[WRAP.check(wrap)]
-    settings, colour, grow = Settings.parse(options), MASK_COLOUR.check(mask_colour), GROW.check(grow)
+    material: Material = Material.of(image, maps)
+    edges, settings = WRAPS[WRAP.check(wrap)], Settings.parse(options)
     _check_steady(steady, material)
-    given, *others = material.pictures
-    picture: Picture
-    if isinstance(mask, GrownMask):
-        picture, coverage = given, mask.selected
-    else:
-        anchor = MASK_ANCHOR.check(mask_anchor)
-        picture, coverage = select_coverage(
-            given, mask, colour=colour, anchor=anchor, invert=invert_mask, hard=hard_mask
+    picture, *others = material.pictures
+    if not isinstance(mask, PreparedMask):
+        picture, mask = prepare_mask(
+            picture,
+            mask,
+            grow=grow,
+            invert_mask=invert_mask,
+            hard_mask=hard_mask,
+            mask_colour=mask_colour,
+            mask_anchor=mask_anchor,
+            previous=steady.mask if steady else None,
         )
     pictures = [picture, *others]
     origins = np.full((*picture.shape, 2), -1, np.int32) if return_map else None
@@ -154,27 +160,24 @@ def inpaint(
         result = material.returned(pictures, data)
         return (result, origins) if return_map else result
 
-    if not coverage.any():
+    if not mask.coverage.any():
         if steady:
             steady.forget()
             return returned([picture.data.copy()])
-        raise _nothing_selected(colour)
+        raise NothingSelected.by(mask_colour)
     if exemplar is None:
-        _check_some_is_left(coverage)
-
-    def grow_mask() -> GrownMask:
-        return mask if isinstance(mask, GrownMask) else GrownMask.of(coverage, picture, grow)
-
-    grown = steady.begin(picture, coverage, grow_mask) if steady else grow_mask()
-    constraints = replace(_constraints(picture, grown, sample, exemplar, avoid, guide), origins=origins)
+        _check_some_is_left(mask.selected)
+    if steady:
+        steady.begin(picture, mask)
+    constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
 
     fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
     if steady:
         fill_view = partial(steady.fill, fill_view)
     sphere = sphere_of(picture, PROJECTION.check(projection))
     fill_all = partial(fill_sphere, sphere, fill_view) if sphere else partial(fill_view, wrap=edges)
-    fill_mask, reporter = partial(fill_all, pictures, grown.coverage, constraints=constraints), Reporter.of(options)
-    hole = grown.coverage > 0
+    fill_mask, reporter = partial(fill_all, pictures, mask.coverage, constraints=constraints), Reporter.of(options)
+    hole = mask.coverage > 0
     if not picture.has_alpha or picture.alpha(hole).any():
         return returned(fill_mask(reporter=reporter))
     if steady:  # a frame can be filled only once
@@ -190,7 +193,7 @@ def inpaint(
 
 def _constraints(
     picture: Picture,
-    mask: GrownMask,
+    mask: PreparedMask,
     sample: ImageLike | None,
     exemplar: ImageLike | None,
     avoid: ImageLike | Selection | None,
@@ -201,8 +204,8 @@ def _constraints(
     if exemplar is not None:
         source = Source.of(as_picture(exemplar, "exemplar"), sample)
     elif sample is not None:
-        source = Source.of(picture, sample, hole=mask.coverage > 0, avoided=avoided).without(mask.remains.pixels)
-    return Constraints(source, None if guide is None else Guide.of(guide, picture.shape), avoided, mask.remains.pixels)
+        source = Source.of(picture, sample, hole=mask.coverage > 0, avoided=avoided).without(mask.remains)
+    return Constraints(source, None if guide is None else Guide.of(guide, picture.shape), avoided, mask.remains)
 
 
 def _check_steady(steady: object, material: Material) -> None:
@@ -212,12 +215,6 @@ def _check_steady(steady: object, material: Material) -> None:
         )
     if steady and len(material.pictures) > 1:
         raise TexengineError("A material's maps cannot be filled as steady frames; leave out the one or the other.")
-
-
-def _nothing_selected(colour: str) -> TexengineError:
-    if colour:
-        return TexengineError(f"The image has no flat area of {colour}; give its exact colour as #RRGGBB, or a mask.")
-    return TexengineError("The mask selects nothing; paint the area to fill in white.")
 
 
 def _check_some_is_left(coverage: Array) -> None:

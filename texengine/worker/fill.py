@@ -10,12 +10,12 @@ from ..declarations import GROW
 from ..errors import TexengineError, note
 from ..imaging import Array
 from ..imaging.regions import Box
-from ..masks.coverage import dilate_coverage, harden, invert_coverage
-from ..masks.growing import grow_coverage
+from ..masks.growing import MOST_GROWTH
 from ..masks.holes import Hole, find_holes
 from ..masks.reading import Selection
 from ..masks.remains import REMAINS_REACH
 from ..picture.picture import Picture
+from ..tasks.fill.preparation import PreparedMask, prepare_mask
 from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
 from .retouch import ORIGINS, Retouch
 from .surface import Surface
@@ -33,7 +33,7 @@ ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from
 
 def fill_selection(
     surfaces: Surfaces,
-    grow: int = 0,
+    grow: int = GROW.initial,
     invert_mask: bool = False,
     hard_mask: bool = False,
     retouch: dict[str, Any] | None = None,
@@ -42,44 +42,46 @@ def fill_selection(
     selection, amount = surfaces.pop("selection"), GROW.check(GROW.from_control(grow))
     brushes = None if retouch is None else Retouch(selection.shape, surfaces.pop(ORIGINS, None), **retouch)
     if brushes and brushes.redo:
-        return _fill(surfaces, *brushes.part_to_redo(), retouch=brushes, **options | brushes.quality_override(options))
-    options["retouch"] = brushes
-    margin = amount if isinstance(amount, int) else REMAINS_REACH
+        part, extent = brushes.part_to_redo()
+        options |= brushes.quality_override(options)
+        return _fill(surfaces, PreparedMask.exactly(part), extent, retouch=brushes, **options)
     selection.read()
+    margin = (amount if isinstance(amount, int) else MOST_GROWTH) + REMAINS_REACH
     extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(margin).within(selection.shape)
-    coverage = selection.data[extent.slices][..., 0]
-    coverage = invert_coverage(coverage) if invert_mask else coverage
-    if not coverage.any():
+    _, mask = prepare_mask(
+        Picture(surfaces["image"].read(extent)),
+        Selection(selection.data[extent.slices][..., 0]),
+        grow=amount,
+        invert_mask=invert_mask,
+        hard_mask=hard_mask,
+    )
+    if not mask.coverage.any():
         raise TexengineError("Nothing of the layer is selected. Select a part of it to fill.")
-    coverage = harden(coverage) if hard_mask else coverage
-    if isinstance(amount, int):
-        return _fill(surfaces, dilate_coverage(coverage, amount), extent, **options)
-    return _fill(surfaces, grow_coverage(coverage, Picture(surfaces["image"].read(extent)), amount), extent, **options)
+    return _fill(surfaces, mask, extent, retouch=brushes, **options)
 
 
 def extend_canvas(surfaces: Surfaces, **options: Any) -> Patches:
     image = surfaces["image"]
     new = np.full(image.shape, 255, np.uint8)
     new[image.extent.slices] = 0
-    return _fill(surfaces, new, Box(0, 0, *image.shape), **options) if new.any() else iter(())
+    return _fill(surfaces, PreparedMask.exactly(new), Box(0, 0, *image.shape), **options) if new.any() else iter(())
 
 
 def _fill(
     surfaces: Surfaces,
-    coverage: Array,
+    prepared: PreparedMask,
     extent: Box,
     everywhere: bool = False,
     keep_alpha: bool = False,
     retouch: Retouch | None = None,
     **options: Any,
 ) -> Patches:
-    """Fill `coverage`, which lies in `extent`.
+    """Fill the `prepared` mask, which lies in `extent`.
 
     Only the holes' surroundings are read. The result is the same as from the whole image.
     """
-    image = surfaces["image"]
-    mask = np.zeros(image.shape, coverage.dtype)
-    mask[extent.slices] = coverage
+    image, coverage = surfaces["image"], prepared.coverage
+    mask = Box(0, 0, *image.shape).inside(extent).cut_from(coverage)
     holes = [hole.moved(extent.top, extent.left) for hole in find_holes(coverage > 0)]
 
     avoided = retouch.avoided if retouch else np.zeros(image.shape, bool)
@@ -107,7 +109,7 @@ def _fill(
         retouch.record_origins(holes, origins, region)
         return result
 
-    for name, result in run_with_maps(task, surfaces, region, mask=Selection(mask[region.slices]), **options):
+    for name, result in run_with_maps(task, surfaces, region, mask=prepared.cut_to(region.inside(extent)), **options):
         if keep_alpha and Picture(result).has_alpha:
             result[..., -1] = surfaces[name].data[region.slices][..., -1]
         for hole in holes:

@@ -41,7 +41,7 @@ def _require_visible(pixels: Array) -> None:
         raise TexengineError("The layer is empty here. Choose the layer with the picture in the Layers dialog.")
 
 
-def _fill_transparency(surfaces: Surfaces, grow: int = 0, **options: Any) -> Patches:
+def _fill_transparency(surfaces: Surfaces, grow: int = GROW.initial, **options: Any) -> Patches:
     def task(image: Array, **options: Any) -> Any:
         if not np.ptp(Picture(image).alpha()):
             raise TexengineError("The layer has no transparent pixels here. Erase the part to fill.")

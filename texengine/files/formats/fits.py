@@ -7,7 +7,7 @@ import numpy as np
 
 from ...picture.limits import check_pixel_count
 from ...picture.picture import Picture
-from .common import note_first_of, unsupported
+from .common import unsupported
 
 BLOCK, CARD = 2880, 80  # bytes
 TYPES = {8: ">u1", 16: ">i2", 32: ">i4", -32: ">f4", -64: ">f8"}  # by BITPIX
@@ -15,7 +15,8 @@ TYPES = {8: ">u1", 16: ">i2", 32: ">i4", -32: ">f4", -64: ">f8"}  # by BITPIX
 Header = dict[str, str]
 
 
-def read(path: Path) -> Picture:
+def read(path: Path) -> list[Picture]:
+    """Three planes are a colour picture. Any other number are pages."""
     content = path.read_bytes()
     header, start = _read_header(content, 0)
     if header["NAXIS"] == "0":  # the picture is in the first extension
@@ -24,10 +25,8 @@ def read(path: Path) -> Picture:
     if header.get("XTENSION", "IMAGE") != "IMAGE" or len(sides) < 2 or int(header["BITPIX"]) not in TYPES:
         raise unsupported(path, "FITS that is compressed, a table or of 64-bit integers")
     width, height, planes = sides[0], sides[1], int(np.prod(sides[2:]))
-    check_pixel_count(width, height, str(path))
-    if planes != 3:
-        note_first_of(planes, "planes", path)
-        planes = 1
+    pages = 1 if planes == 3 else planes
+    check_pixel_count(width, height, str(path), frames=pages)
     stored = np.frombuffer(content, TYPES[int(header["BITPIX"])], planes * height * width, start)
     stored = np.moveaxis(stored.reshape(planes, height, width), 0, -1)
     if header.get("ROWORDER") != "TOP-DOWN":
@@ -43,7 +42,8 @@ def read(path: Path) -> Picture:
     else:
         values = zero + scale * stored.astype(np.float64)
     picture = Picture.of_numbers(values)
-    return replace(picture, nodata=zero + scale * _parse_number(header["BLANK"])) if "BLANK" in header else picture
+    nodata = zero + scale * _parse_number(header["BLANK"]) if "BLANK" in header else None
+    return [replace(picture, data=data, nodata=nodata) for data in np.split(picture.data, pages, axis=2)]
 
 
 def _read_header(content: bytes, start: int) -> tuple[Header, int]:

@@ -14,15 +14,17 @@ from ...imaging import Array
 from ...picture.limits import check_pixel_count
 from ...picture.metadata import Chunk, Metadata
 from ...picture.picture import Picture
-from .common import decode, note_first_of, unsupported, with_metadata
-from .orientation import turn_upright
+from . import animation
+from .common import decode, unsupported, with_metadata
+from .orientation import declared_orientation, describe_as_upright, turn_upright
 
 UNSPECIFIED, BT709, SRGB_CURVE = 2, 1, 13  # codes of ITU-T H.273
 BT601_CURVE = 6
 SRGB_LIKE_CURVES = (BT709, UNSPECIFIED, BT601_CURVE, SRGB_CURVE)
 
 
-def read_heic(path: Path) -> Picture:
+def read_heic(path: Path) -> list[Picture]:
+    """Its primary picture, which is the one that viewers show."""
     import pillow_heif
 
     content = path.read_bytes()
@@ -33,7 +35,6 @@ def read_heic(path: Path) -> Picture:
     if any(kind == b"mdat" and end > len(content) for kind, _, end in _boxes(content)):
         raise EOFError  # if only metadata is cut off, libheif drops that silently
     file = pillow_heif.open_heif(content, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    note_first_of(len(file), "pictures", path)
     image: Any = file[file.primary_index]
     # libheif has turned it upright. The orientation in its EXIF only repeats what the container says.
     data, info = np.atleast_3d(np.array(image)), image.info
@@ -46,24 +47,26 @@ def read_heic(path: Path) -> Picture:
         lossy=True,
     )
     data = _expand_to_16_bits(data, info["bit_depth"]) if data.dtype == np.uint16 else data
-    return Picture(data, icc=info.get("icc_profile"), premultiplied=image.premultiplied_alpha, metadata=metadata)
+    picture = Picture(data, icc=info.get("icc_profile"), premultiplied=image.premultiplied_alpha, metadata=metadata)
+    return [describe_as_upright(picture, declared_orientation(metadata))]
 
 
-def read_avif(path: Path) -> Picture:
+def read_avif(path: Path) -> list[Picture]:
     content = path.read_bytes()
     header = _meta_box(content)
     _check_sizes(header, path)
     with Image.open(path) as image:
-        picture = decode(image, path)
+        first = decode(image, path)
+        frames = animation.read_frames(image, path, plays=0) if getattr(image, "is_animated", False) else [first]
     if (depth := _av1_depth(header)) > 8:  # Pillow stops at 8 bits
         import imagecodecs
 
-        data = imagecodecs.avif_decode(content, index=0)
-        if data.dtype == np.uint16:
-            picture = replace(picture, data=_expand_to_16_bits(np.atleast_3d(data), depth))
-    if not picture.icc and (codes := re.search(rb"colrnclx(....)", header, re.DOTALL)):
-        picture = with_metadata(picture, colour=_colour_chunks(*struct.unpack(">HH", codes[1])))
-    return turn_upright(picture)
+        deep = imagecodecs.avif_decode(content).reshape(len(frames), *first.shape, -1)
+        if deep.dtype == np.uint16:
+            frames = [replace(frame, data=_expand_to_16_bits(deep[n], depth)) for n, frame in enumerate(frames)]
+    if not first.icc and (codes := re.search(rb"colrnclx(....)", header, re.DOTALL)):
+        first = with_metadata(first, colour=_colour_chunks(*struct.unpack(">HH", codes[1])))
+    return [turn_upright(frame) for frame in animation.with_description_of(first, frames)]
 
 
 def _boxes(content: bytes) -> Iterator[tuple[bytes, int, int]]:

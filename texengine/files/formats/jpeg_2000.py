@@ -14,7 +14,7 @@ CODESTREAM = b"\xff\x4f\xff\x51"  # the markers SOC and SIZ, with which it start
 FIRST_DEPTH = 42  # the offset from there of the first component's Ssiz: a sign bit, then the depth less one
 
 
-def read(path: Path) -> Picture:
+def read(path: Path) -> list[Picture]:
     content = path.read_bytes()
     depth = content[content.index(CODESTREAM) + FIRST_DEPTH]
     bits, is_signed = (depth & 0x7F) + 1, depth > 0x7F
@@ -27,4 +27,4 @@ def read(path: Path) -> Picture:
         cmyk, icc = image.mode == "CMYK", image.info.get("icc_profile")
     values = np.atleast_3d(imagecodecs.jpeg2k_decode(content))
     picture = Picture.of_integers(values) if is_signed or bits > 16 else Picture.of_levels(values, 2**bits - 1)
-    return replace(picture, cmyk=cmyk, icc=icc)
+    return [replace(picture, cmyk=cmyk, icc=icc)]

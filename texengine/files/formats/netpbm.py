@@ -15,7 +15,7 @@ HEADER = re.compile(rb"P([2356])" + 3 * FIELD + rb"(?:" + COMMENT + rb")?\s")  #
 PLAIN_KINDS, RGB_KINDS = (2, 3), (3, 6)  # by the digit after the P. A plain file has its values in decimal
 
 
-def read(path: Path) -> Picture:
+def read(path: Path) -> list[Picture]:
     content = path.read_bytes()
     header = HEADER.match(content)
     if header is None or int(header[4]) <= 255:
@@ -28,4 +28,4 @@ def read(path: Path) -> Picture:
         values = np.array(re.sub(COMMENT, b"", body).split()[:count], np.uint16)
     else:
         values = np.frombuffer(body, ">u2", count).astype(np.uint16)
-    return Picture.of_levels(values.reshape(height, width, channels), white)
+    return [Picture.of_levels(values.reshape(height, width, channels), white)]

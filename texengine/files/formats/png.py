@@ -1,70 +1,112 @@
-"""PNG. Pillow would cut 16-bit colour to 8 bits, and drops most chunks, so those two are handled here."""
+"""PNG, still or animated. Pillow would cut 16-bit colour to 8 bits and drop most chunks, so both are handled here."""
 
 import io
+import itertools
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
+from ...imaging.regions import Box
 from ...picture.conversion import to_pil
 from ...picture.depth import full_scale
 from ...picture.limits import check_pixel_count
-from ...picture.metadata import Chunk, Metadata
+from ...picture.metadata import Chunk, Timing
 from ...picture.picture import Picture
-from . import iptc
-from .common import decode
+from . import animation, png_metadata
+from .common import decode, with_metadata
 from .orientation import turn_upright
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-TEXT = (b"tEXt", b"zTXt", b"iTXt")
-COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
 PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"fcTL", b"IDAT", b"fdAT", b"IEND")
 KEYED_TYPES = (0, 2)  # grey and RGB, in which tRNS names one transparent colour
-XMP = b"XML:com.adobe.xmp"
-RAW_PROFILE = b"Raw profile type "  # ImageMagick's and GIMP's way to hold other formats' blocks, in hexadecimal
 COMPRESSION = 3  # zlib's level
-LONGEST_BLOCK = 2**26  # bytes, once inflated
-INCHES_PER_METRE = 1 / 0.0254
+FRAME_CONTROL = ">5I2H2B"  # its number, width, height, left and top; its delay as a fraction; disposal and blending
+MOST_TICKS = 65_535  # in either part of that fraction
 
 
-def read(path: Path) -> Picture:
+def read(path: Path) -> list[Picture]:
     content = path.read_bytes()
     width, height, depth, colour_type = struct.unpack_from(">IIBB", content, 16)
     check_pixel_count(width, height, str(path))
     chunks = list(_chunks(content))
-    found = dict(chunks)
-    key = found.get(b"tRNS") if colour_type in KEYED_TYPES else None
+    count, plays = next((struct.unpack(">II", data) for kind, data in chunks if kind == b"acTL"), (1, 0))
+    check_pixel_count(width, height, str(path), frames=count)
     # The decoders see the pixels alone: Pillow refuses a file with much text, and libpng prints warnings.
-    bare = _assemble([chunk for chunk in chunks if chunk[0] in PIXELS and chunk != (b"tRNS", key)])
+    pixels = [chunk for chunk in chunks if chunk[0] in PIXELS]
+    frames = _decode_frames(pixels, depth, plays, path) if count > 1 else [_decode(pixels, depth, colour_type, path)]
+    described = png_metadata.describe(frames[0], chunks)
+    return [turn_upright(frame) for frame in animation.with_description_of(described, frames)]
+
+
+def encode(frames: Sequence[Picture], quality: int | None) -> bytes:
+    header, *chunks = _encode_pixels(frames[0])
+    palette, pixels = ([chunk for chunk in chunks if chunk[0] in kinds] for kinds in ((b"PLTE", b"tRNS"), (b"IDAT",)))
+    if len(frames) > 1:
+        pixels = list(_animation_chunks(frames, pixels))
+    return _assemble([header, *png_metadata.chunks_of(frames[0]), *palette, *pixels, (b"IEND", b"")])
+
+
+def _decode(chunks: list[Chunk], depth: int, colour_type: int, path: Path) -> Picture:
+    key = dict(chunks).get(b"tRNS") if colour_type in KEYED_TYPES else None
+    bare = _assemble([chunk for chunk in chunks if chunk != (b"tRNS", key)])
     if depth == 16:
         import imagecodecs
 
         picture = Picture(np.atleast_3d(imagecodecs.png_decode(bare)))
     else:
         picture = decode(Image.open(io.BytesIO(bare)), path)
-    if key is not None:
-        picture = _apply_colour_key(picture, key, depth)
-    # A name and a method come before the profile.
-    icc = _inflate(found[b"iCCP"].partition(b"\0")[2][1:]) if b"iCCP" in found else None
-    dpi = _dpi(found.get(b"pHYs", b""))
-    return turn_upright(replace(picture, icc=icc or None, dpi=dpi, metadata=_read_metadata(chunks)))
+    return picture if key is None else _apply_colour_key(picture, key, depth)
 
 
-def write(path: Path, picture: Picture, quality: int | None) -> None:
+def _decode_frames(chunks: list[Chunk], depth: int, plays: int, path: Path) -> list[Picture]:
+    """A picture that comes before the first frame is a preview for older programs, and is left out."""
+    if depth == 16:
+        import imagecodecs
+
+        frames = [Picture(np.atleast_3d(each)) for each in imagecodecs.apng_decode(_assemble(chunks))]
+    else:
+        frames = animation.read_frames(Image.open(io.BytesIO(_assemble(chunks))), path, plays)
+    delays = [struct.unpack(FRAME_CONTROL, data)[5:7] for kind, data in chunks if kind == b"fcTL"]
+    return [
+        with_metadata(frame, timing=Timing(1000 * ticks / (per_second or 100), plays))
+        for frame, (ticks, per_second) in zip(frames[-len(delays) :], delays, strict=True)
+    ]
+
+
+def _encode_pixels(picture: Picture) -> list[Chunk]:
     if picture.data.dtype == np.uint16:
         import imagecodecs
 
-        bare = bytes(imagecodecs.png_encode(np.ascontiguousarray(picture.data), level=COMPRESSION))
-    else:
-        buffer = io.BytesIO()
-        to_pil(picture).save(buffer, "PNG", compress_level=COMPRESSION, icc_profile=None)
-        bare = buffer.getvalue()
-    header, *pixels = _chunks(bare)
-    path.write_bytes(_assemble([header, *_metadata_chunks(picture), *pixels]))
+        return list(_chunks(bytes(imagecodecs.png_encode(np.ascontiguousarray(picture.data), level=COMPRESSION))))
+    to_pil(picture).save(file := io.BytesIO(), "PNG", compress_level=COMPRESSION, icc_profile=None)
+    return list(_chunks(file.getvalue()))
+
+
+def _animation_chunks(frames: Sequence[Picture], first_pixels: list[Chunk]) -> Iterator[Chunk]:
+    """Each later frame replaces the box in which it differs from the one before."""
+    timings, numbers = [frame.metadata.timing or Timing(0, 1) for frame in frames], itertools.count()
+
+    def control(box: Box, timing: Timing) -> Chunk:
+        seconds = min(timing.milliseconds / 1000, MOST_TICKS)
+        delay = Fraction(seconds).limit_denominator(int(MOST_TICKS / max(seconds, 1)))
+        fields = next(numbers), *box.shape[::-1], box.left, box.top, delay.numerator, delay.denominator, 0, 0
+        return b"fcTL", struct.pack(FRAME_CONTROL, *fields)
+
+    yield b"acTL", struct.pack(">II", len(frames), timings[0].plays)
+    yield control(Box(0, 0, *frames[0].shape), timings[0])
+    yield from first_pixels
+    for (previous, frame), timing in zip(itertools.pairwise(frames), timings[1:], strict=True):
+        box = animation.changed_box((frame.data != previous.data).any(2))
+        yield control(box, timing)
+        for kind, data in _encode_pixels(replace(frame, data=frame.data[box.slices])):
+            if kind == b"IDAT":
+                yield b"fdAT", struct.pack(">I", next(numbers)) + data
 
 
 def _apply_colour_key(picture: Picture, key: bytes, depth: int) -> Picture:
@@ -99,77 +141,3 @@ def _assemble(chunks: list[Chunk]) -> bytes:
 
 def _checksum(kind: bytes, data: bytes) -> bytes:
     return struct.pack(">I", zlib.crc32(data, zlib.crc32(kind)))
-
-
-def _dpi(physical: bytes) -> tuple[float, float] | None:
-    if len(physical) != 9 or physical[8] != 1:  # its unit is not the metre
-        return None
-    across, down = struct.unpack_from(">II", physical)
-    return across / INCHES_PER_METRE, down / INCHES_PER_METRE
-
-
-def _read_metadata(chunks: list[Chunk]) -> Metadata:
-    text, blocks = [], {}
-    for kind, data in chunks:
-        keyword = data.partition(b"\0")[0] if kind in TEXT else None
-        if keyword == XMP:
-            blocks["xmp"] = _text_value(kind, data)
-        elif keyword and keyword.startswith(RAW_PROFILE) and (name := _block_name(keyword)):
-            blocks[name] = _from_hexadecimal(_text_value(kind, data))
-        elif keyword:
-            text.append((kind, data))
-    record = blocks.get("8bim") or blocks.get("iptc", b"")
-    return Metadata(
-        exif=dict(chunks).get(b"eXIf") or blocks.get("exif") or blocks.get("app1", b""),
-        xmp=blocks.get("xmp", b""),
-        iptc=record[record.index(b"8BIM") :] if b"8BIM" in record[:18] else iptc.as_resources(record),
-        text=tuple(text),
-        colour=tuple(chunk for chunk in chunks if chunk[0] in COLOUR),
-    )
-
-
-def _block_name(keyword: bytes) -> str | None:
-    name = keyword.removeprefix(RAW_PROFILE).decode("latin-1").lower()
-    return name if name in ("exif", "app1", "xmp", "iptc", "8bim") else None
-
-
-def _text_value(kind: bytes, data: bytes) -> bytes:
-    rest = data.partition(b"\0")[2]
-    if kind == b"iTXt":  # a flag, a method, a language and a translated keyword come first
-        text = rest[2:].split(b"\0", 2)[-1]
-        return _inflate(text) if rest.startswith(b"\1") else text
-    return _inflate(rest[1:]) if kind == b"zTXt" else rest
-
-
-def _inflate(data: bytes) -> bytes:
-    try:
-        return zlib.decompressobj().decompress(data, LONGEST_BLOCK)
-    except zlib.error:
-        return b""
-
-
-def _from_hexadecimal(profile: bytes) -> bytes:
-    """A name and a length come before the digits."""
-    try:
-        return bytes.fromhex(b"".join(profile.split()[2:]).decode())
-    except ValueError:
-        return b""
-
-
-def _metadata_chunks(picture: Picture) -> Iterator[Chunk]:
-    metadata = picture.metadata
-    if picture.icc:
-        yield b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.icc)
-    # A PNG may not have both a profile and an sRGB chunk.
-    yield from (chunk for chunk in metadata.colour if not (picture.icc and chunk[0] == b"sRGB"))
-    if picture.dpi:
-        yield b"pHYs", struct.pack(">IIB", *(round(density * INCHES_PER_METRE) for density in picture.dpi), 1)
-    if metadata.exif:
-        yield b"eXIf", metadata.exif
-    if metadata.xmp:
-        yield b"iTXt", XMP + bytes(5) + metadata.xmp
-    if metadata.iptc:
-        profile = f"\niptc\n{len(metadata.iptc):8}\n{metadata.iptc.hex()}\n"
-        yield b"zTXt", RAW_PROFILE + b"iptc\0\0" + zlib.compress(profile.encode())
-    yield from metadata.text
-    yield from ((b"tEXt", b"Comment\0" + comment.replace(b"\0", b"")) for comment in metadata.comments)

@@ -9,6 +9,7 @@ SIGNATURES = {
     "PNG": rb"\x89PNG\r\n\x1a\n",
     "JPEG": rb"\xff\xd8\xff",
     "WebP": rb"RIFF....WEBP",
+    "GIF": rb"GIF8[79]a",
     "EXR": rb"\x76\x2f\x31\x01",
     "camera raw": rb"II\*\0....CR|....ftypcrx |FUJIFILMCCD|II(RO|RS|U\0)|MMOR|FOVb|\0MRM|II\x1a\0\0\0HEAPCCDR",
     "TIFF": rb"II[*+]\0|MM\0[*+]",
@@ -43,6 +44,7 @@ SUFFIXES = {
     "PNG": (".png",),
     "JPEG": (".jpg", ".jpeg", ".jpe", ".jfif"),
     "WebP": (".webp",),
+    "GIF": (".gif",),
     "EXR": (".exr",),
     "TIFF": (".tif", ".tiff"),
     "AVIF": (".avif",),
@@ -51,7 +53,7 @@ SUFFIXES = {
     "FITS": (".fits", ".fit", ".fts"),
     "Netpbm": (".ppm", ".pgm", ".pbm", ".pnm"),
 }
-OTHER_SUFFIXES = (".bmp", ".gif", ".tga", ".dds", ".psd", ".pcx", ".qoi")
+OTHER_SUFFIXES = (".bmp", ".tga", ".dds", ".psd", ".pcx", ".qoi")
 READABLE_SUFFIXES = frozenset(OTHER_SUFFIXES).union(*SUFFIXES.values())
 # These begin as TIFF does, and their first image is a small preview.
 RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".sr2", ".pef", ".srw", ".3fr", ".iiq", ".erf", ".dcr", ".mos")

@@ -3,8 +3,9 @@
 import io
 import os
 import struct
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from PIL import ExifTags, Image
 
@@ -24,8 +25,18 @@ DESCRIPTIVE = (
 )
 STACK_DESCRIPTIONS = ('{"shape"', "ImageJ=", "<?xml")  # prefixes by which programs find a stack's pages
 BYTES, TEXT, LONGS = 1, 2, 4  # TIFF's codes for these types
-FIRST_DIRECTORY = 4  # where the header holds its offset
 PER_INCH = {2: 1, 3: 2.54}  # by the resolution's unit
+
+
+class FieldSizes(NamedTuple):
+    """In bytes. The header is as long as two offsets."""
+
+    offset: int
+    entry_count: int
+    entry: int
+
+
+CLASSIC, BIG = FieldSizes(4, 2, 12), FieldSizes(8, 8, 20)
 
 
 def read_dpi(page: Any) -> tuple[float, float] | None:
@@ -49,8 +60,8 @@ def read_metadata(page: Any, path: Path) -> Metadata:
             resources += iptc.as_resources(raw(IPTC))
         geotiff = tuple((tag.code, tag.dtype, tag.count, tag.value, True) for tag in page.tags if tag.code in GEOTIFF)
         xmp, found = raw(XMP), Image.Exif()
-        file.seek(0)
-        found.load_from_fp(file)
+        found.endian, found.bigtiff = page.parent.byteorder, page.parent.is_bigtiff
+        found.load_from_fp(file, page.offset)
         return Metadata(exif=_descriptive_tags(found), xmp=xmp, iptc=resources, geotiff=geotiff)
 
 
@@ -69,37 +80,48 @@ def extra_tags(metadata: Metadata, nodata_value: float | None) -> list[Any]:
     return geotiff + [(code, kind, count, value, True) for code, kind, count, value in blocks if value]
 
 
-def add_exif(path: Path, block: bytes) -> None:
-    """tifffile writes no sub-directories. So they are appended, with a first directory that has both sets of tags."""
-    found = Image.Exif()
-    found.load(block)
-    with path.open("r+b") as file:
+def add_exif(file: BinaryIO, blocks: Sequence[bytes], is_big: bool) -> None:
+    """Give each page its block of EXIF.
+
+    tifffile writes no sub-directories. So they are appended, and then the page's directory anew with both sets of tags.
+    """
+    sizes = BIG if is_big else CLASSIC
+    link = sizes.offset  # where the offset of the page's directory is held; the header has the first
+    for block in blocks:
+        file.seek(link)
+        file.seek(_read_number(file, sizes.offset))
+        entries = _read_entries(file, sizes)
+        next_link, next_page = file.tell(), file.read(sizes.offset)
+
+        found = Image.Exif()
+        found.load(block)
         file.write(bytes(file.seek(0, os.SEEK_END) % 2))  # offsets must be even
-        if not (added := _descriptive_tags(found, file.tell())[exif.HEADER_BYTES :]):
-            return
-        file.write(added + bytes(len(added) % 2))
-
-        file.seek(FIRST_DIRECTORY)
-        file.seek(struct.unpack("<I", file.read(4))[0])
-        entries = _read_entries(file) + _read_entries(io.BytesIO(added))
-
-        directory = file.seek(0, os.SEEK_END)
-        entries.sort(key=lambda entry: struct.unpack_from("<H", entry))
-        file.write(struct.pack("<H", len(entries)) + b"".join(entries) + bytes(4))
-        file.seek(FIRST_DIRECTORY)
-        file.write(struct.pack("<I", directory))
+        if added := _descriptive_tags(found, file.tell(), is_big)[2 * sizes.offset :]:
+            file.write(added + bytes(len(added) % 2))
+            by_tag = {entry[:2]: entry for entry in _read_entries(io.BytesIO(added), sizes) + entries}
+            entries = sorted(by_tag.values(), key=lambda entry: struct.unpack_from("<H", entry))
+            directory = file.tell()
+            file.write(len(entries).to_bytes(sizes.entry_count, "little") + b"".join(entries))
+            next_link = file.tell()
+            file.write(next_page)
+            file.seek(link)
+            file.write(directory.to_bytes(sizes.offset, "little"))
+        link = next_link
 
 
-def _read_entries(file: BinaryIO) -> list[bytes]:
+def _read_number(file: BinaryIO, size: int) -> int:
+    return int.from_bytes(file.read(size), "little")
+
+
+def _read_entries(file: BinaryIO, sizes: FieldSizes) -> list[bytes]:
     """Of the directory at the file's position."""
-    (count,) = struct.unpack("<H", file.read(2))
-    return [file.read(exif.ENTRY_BYTES) for _ in range(count)]
+    return [file.read(sizes.entry) for _ in range(_read_number(file, sizes.entry_count))]
 
 
-def _descriptive_tags(found: Image.Exif, offset: int = exif.HEADER_BYTES) -> bytes:
+def _descriptive_tags(found: Image.Exif, offset: int = exif.HEADER_BYTES, is_big: bool = False) -> bytes:
     """A header, then those tags that say nothing of how the pixels are stored, for a file that has them at `offset`."""
     tags = Image.Exif()
-    tags.endian = BYTE_ORDER
+    tags.endian, tags.bigtiff = BYTE_ORDER, is_big
     try:
         tags.update({code: found[code] for code in DESCRIPTIVE if code in found})
         for code in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):

@@ -1,7 +1,9 @@
 """What inpaint, tile and extend share: from a picture and a mask to scenes, and from source maps back to pixels.
 
+preparation  from any host's mask to the coverage that is filled
 holes        the loop over a mask's holes, under constraints
 cropping     each hole with its surroundings, as a crop
+sample_rim   the part of a rim that a sample could not continue
 cut_outs     a hole that crosses a silhouette
 compositing  a hole's pixels, in all channels
 panorama     the loop over views of a sphere

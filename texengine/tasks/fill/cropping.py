@@ -15,6 +15,7 @@ from ...plans.scene import Boundary, Scene
 from ..common.source import Source
 from .constraints import Constraints
 from .crop import Crop
+from .sample_rim import unlike_sample
 
 OVERRUN = 16  # pixels of a neighbouring hole that are filled along with this one
 SMALLEST_EXCERPT = 448  # pixels along the side of the part of a sample or an exemplar that a hole draws on
@@ -58,6 +59,11 @@ class Cropper:
 
     def _crop(self, hole: Hole, box: Box, canvas: Array, known: Array, source: Source | None, *, cut_out: bool) -> Crop:
         own, known = box.inside(hole.box).cut_from(hole.mask), self._trusted(known, box)
+        if source is not None:
+            source = source.excerpt(max(SMALLEST_EXCERPT, *box.shape), (canvas * known[..., None], known))
+        if source is not None and source.own:
+            in_sample = box.inside(source.box).cut_from(source.valid)
+            known = known & ~unlike_sample(canvas, known, own, in_sample, (source.rgb, source.valid))
         canvas[~known] = 0
         # Unknown neighbours, such as the next length of this hole, are filled along with it and then dropped.
         # Left blank, they would be an edge for the network to work against.
@@ -69,7 +75,6 @@ class Cropper:
             sample = known & ~self.barred[self.index(box)] if cut_out else self._sample(box)
             origin, parts = (0, 0), [(exemplar, sample)]
         else:
-            source = source.excerpt(max(SMALLEST_EXCERPT, *box.shape), (canvas, known))
             tone = ToneCurve.of_masked((canvas, known), (source.rgb, source.valid))
             canvas, exemplar, sample = tone.compress(canvas) * known[..., None], tone.compress(source.rgb), source.valid
             origin, parts = box.inside(source.box)[:2], [(exemplar, sample), (canvas, known)]

@@ -1,20 +1,18 @@
 """Filling the frames of a video, so that the fill does not flicker."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...imaging import Array
 from ...imaging.regions import Wrap
-from ...masks.growing import GrownMask
 from ...masks.holes import find_holes
 from ...picture.picture import Picture
 from ...progress import Reporter
 from ...video.track import Track
 from .constraints import Constraints
 from .holes import Fill, blend_in
+from .preparation import PreparedMask
 
 
 class Steady:
@@ -31,22 +29,13 @@ class Steady:
         self._tracks: list[list[Track]] = []  # of the last frame: a list for each view, since a panorama has several
         self._latest: list[list[Track]] = []
         self._kind: Hashable = None
-        self._mask: GrownMask | None = None
+        self.mask: PreparedMask | None = None  # of the latest frame that had something to fill
 
-    def begin(self, frame: Picture, coverage: Array, grow: Callable[[], GrownMask]) -> GrownMask:
-        """Start on the next frame. An unchanged mask is grown once, since a changing outline would flicker."""
+    def begin(self, frame: Picture, mask: PreparedMask) -> None:
+        """Start on the next frame."""
         kind = frame.data.shape, frame.data.dtype, None if frame.palette is None else frame.palette.tobytes()
         self._tracks, self._latest = self._latest if kind == self._kind else [], []
-        if kind != self._kind or self._mask is None or not np.array_equal(self._mask.selected, coverage):
-            self._mask = replace(grow(), selected=coverage.copy())
-        self._kind = kind
-        return self._mask
-
-    @property
-    def coverage(self) -> Array:
-        """Of the latest frame that had a mask, once grown."""
-        assert self._mask is not None
-        return self._mask.coverage
+        self._kind, self.mask = kind, mask
 
     def forget(self) -> None:
         """After a frame with nothing to fill, in which the scene was not followed."""

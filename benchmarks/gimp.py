@@ -81,6 +81,6 @@ if __name__ == "__main__":
             print(f"600 pixels: the fill {whole:.2f} s, redoing 120 of them {part:.2f} s: {part / whole:.2f}x")
         finally:
             gimp.close()
-        line = "-m texengine inpaint large.jpg --mask mask.png -o out.jpg --quality draft"
+        line = "-m texengine inpaint large.jpg --mask mask.png -o out.jpg --overwrite --quality draft"
         draft = median_seconds(lambda: subprocess.run([sys.executable, *line.split()], cwd=scratch, check=True), 3)
     print(f"600 pixels: first preview {preview:.2f} s, the command's draft {draft:.2f} s: {preview / draft:.2f}x")

@@ -37,7 +37,7 @@ if __name__ == "__main__":
     for name in MAPS:
         whole = Image.open(package_file("threejs_materials", f"pbr_properties/_assets/leather/{name}.png"))
         whole.crop((0, 0, SCRAP, SCRAP)).save(folder / f"{name}.png")
-    subprocess.run([sys.executable, "-m", "texengine", *COMMAND.split()], cwd=folder, check=True)
+    subprocess.run([sys.executable, "-m", "texengine", *COMMAND.split(), "--overwrite"], cwd=folder, check=True)
 
     result = render_lit(folder / "leather")
     scraps = [np.array(Image.open(folder / f"{name}.png").convert("RGB")) for name in MAPS]

@@ -17,6 +17,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         Image.fromarray(large_picture(*SHAPE)).save(Path(name) / "photo.jpg", quality=92)
         command = [sys.executable, "-m", "texengine", "inpaint", "photo.jpg", "--mask", "mask.png", "-o", "out.jpg"]
+        command.append("--overwrite")
         print("| Specks | Seconds |")
         for count in (1, 50):
             mask = np.zeros(SHAPE, bool)

@@ -1,7 +1,7 @@
 """The pictures of docs/troubleshooting.md: for each symptom an input, a flawed result and a mended one.
 
 Every run has the default quality and seed. The two runs of a symptom differ only in the argument that mends it.
-Words on the command line pick among the symptoms: ghost, copied, line, repeat.
+Words on the command line pick among the symptoms: copied, line, repeat.
 """
 
 import numpy as np
@@ -33,19 +33,6 @@ def outlined(image: Array, mask: Array, colour: tuple[int, int, int]) -> Array:
     """The image with a line just inside the mask's edge."""
     edge = mask & ~ndimage.binary_erosion(mask, iterations=2)
     return np.where(edge[..., None], np.array(colour, np.uint8), image)
-
-
-def ghost() -> None:
-    """The mask is the heart's red pixels less one at the edge, as tight as a selection tool may leave it."""
-    wall = square(Image.open(EXAMPLES / "wall.jpg"), 90, 20)
-    is_red = wall[..., 0].astype(int) - wall[..., 1] > 140
-    mask = ndimage.binary_erosion(ndimage.binary_fill_holes(ndimage.binary_closing(is_red, iterations=3)))
-    cells = [
-        ("Input, with the mask in yellow", outlined(wall, mask, YELLOW)),
-        ("Default", texengine.inpaint(wall, mask)),
-        ("With --grow auto", texengine.inpaint(wall, mask, grow="auto")),
-    ]
-    save_sheet(cells, 3, "symptom-ghost")
 
 
 def copied() -> None:
@@ -92,4 +79,4 @@ def repeat() -> None:
 
 
 if __name__ == "__main__":
-    run_named(ghost, copied, line, repeat)
+    run_named(copied, line, repeat)

@@ -138,10 +138,10 @@ def inpaint(
     >>> np.array_equal(texengine.inpaint(blotted, mask), stripes)
     True
     """
-    material: Material = Material.of(image, maps)
+    material = Material.of(image, maps)
     edges, settings = WRAPS[WRAP.check(wrap)], Settings.parse(options)
     _check_steady(steady, material)
-    picture, *others = material.pictures
+    picture, others = material.pictures[0], material.pictures[1:]
     if not isinstance(mask, PreparedMask):
         picture, mask = prepare_mask(
             picture,

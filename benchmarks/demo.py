@@ -51,5 +51,7 @@ if __name__ == "__main__":
         rows, columns = np.ogrid[: SHAPE[0], : SHAPE[1]]
         Image.fromarray(np.hypot(rows - 900, columns - 1200) < radius).save(scratch / "mask.png")
         line = "inpaint photo.jpg --mask mask.png -o out.jpg --quality draft"
-        draft = median_seconds(lambda: subprocess.run([*COMMAND, *line.split(), "--overwrite"], cwd=scratch, check=True), 5)
+        draft = median_seconds(
+            lambda: subprocess.run([*COMMAND, *line.split(), "--overwrite"], cwd=scratch, check=True), 5
+        )
     print(f"a spot of {2 * radius:.0f} pixels: the demo {shown:.2f} s, the command {draft:.2f} s: {shown / draft:.2f}x")

@@ -71,7 +71,7 @@ def _build_controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig
 def _fringe_switch(config: Gimp.ProcedureConfig) -> Gtk.CheckButton:
     """A check box for a growth of -1, which is how scripts and presets ask for automatic growth."""
     help = "Grow over what Fuzzy Select or Select by Color leaves of the thing's edge, and no further."
-    switch = Gtk.CheckButton(label="Cover the _fringe", use_underline=True, tooltip_text=help, visible=True)
+    switch = Gtk.CheckButton(label="Ta_ke the fringe too", use_underline=True, tooltip_text=help, visible=True)
 
     def update_widget(*_: object) -> None:
         switch.set_active(config.get_property("grow") < 0)

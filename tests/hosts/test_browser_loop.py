@@ -26,7 +26,7 @@ from support import gap, hole, texture, wait_for
 from texengine.demo.strokes import Painting
 
 server, context, visit, page = FIXTURES
-FIRST, SECOND, THIRD = (0.25, 0.3), (0.7, 0.6), (0.4, 0.8)
+FIRST, SECOND, THIRD = (0.42, 0.2), (0.7, 0.6), (0.4, 0.8)  # on no seed of the fig, over which a dab would grow
 CYAN = (0, 255, 255)
 
 
@@ -184,7 +184,7 @@ def test_an_uploaded_mask_is_shown_and_removed_with_the_strokes(page, photo, tmp
     assert gap(on_screen(page, *spot(page, 0.5, 0.5)), np.array([128, 128, 192])) < 6  # half pink, half cyan
     dab(page, *FIRST)
     changed = (np.array(press(page, "run")) != photo).any(2)
-    assert changed[60:68, 60:68].all() and changed[36:40, 30:34].any()
+    assert changed[60:68, 60:68].all() and changed[24:28, 52:56].any()
     expect_paint(page, off=[(0.5, 0.5), FIRST])
     press(page, "undo", "Undone")
     expect_paint(page, on=[(0.5, 0.5), FIRST])

@@ -150,6 +150,7 @@ def test_a_note_is_shown_in_the_widgets_words(page, comfy):
     spotted = soft * (255, 0, 255) + (1 - soft) * texture("grass", 128)
     Image.fromarray(np.dstack([spotted, 255 * ~spot]).astype(np.uint8)).save(comfy.base / "input/tight.png")
     set_widgets(page, LOAD, image="tight.png")
+    set_widgets(page, INPAINT, grow=0)
     run(page, comfy)
     note = page.get_by_role("alert").filter(has_text="may show as an outline")
     expect(note).to_contain_text("or to -1 for automatic")

@@ -211,9 +211,9 @@ def test_a_selection_by_colour_grows_by_default_and_the_dialog_says_what_remains
     window("image, layer = load('halo.png')")
     window("image.select_color(Gimp.ChannelOps.REPLACE, layer, Gegl.Color.new('#ff00ff'))")
     outcome = open_dialog(window, "fill-selection", FILL)
-    press(window, FILL, "alt+f")
-    await_log(window, "or tick Cover the fringe")
-    press(window, FILL, *DRAFT, "alt+f", "alt+o")
+    press(window, FILL, "alt+k")
+    await_log(window, "or tick Take the fringe too")
+    press(window, FILL, *DRAFT, "alt+k", "alt+o")
     assert outcome() is None and pixels(window)[45:91, 65:115, 2].max() < 150
 
 

@@ -90,8 +90,12 @@ def test_paint_that_cannot_be_told_from_shadows_or_highlights_is_refused(colour,
         selected_pixels(saved(with_marks(deep, colour, BLOT), "jpeg"), colour=colour)
 
 
-@pytest.mark.parametrize("how", ["clean", "jpeg"])
-@pytest.mark.parametrize("name", ["orange", "#ff8c1a"])
+def test_a_stamp_that_jpeg_has_diluted_far_from_its_name_is_refused_and_not_half_taken():
+    with pytest.raises(TexengineError, match="give its exact colour"):
+        inpaint(saved(with_marks(LANDSCAPE, "#ff8c1a", STAMP), "jpeg"), mask_colour="orange")
+
+
+@pytest.mark.parametrize(("name", "how"), [("orange", "clean"), ("#ff8c1a", "clean"), ("#ff8c1a", "jpeg")])
 def test_a_date_stamp_is_found_whole(name, how):
     found = selected_pixels(saved(with_marks(LANDSCAPE, "#ff8c1a", STAMP), how), colour=name)
     assert found[np.array(STAMP) > 64].all() and not found[~near(np.array(STAMP) > 0, 12)].any()

@@ -207,3 +207,9 @@ def test_a_sample_is_read_in_the_same_way(sample):
     result = synthesize(PHOTO, 40, sample=sample, quality="draft")
     assert result.size == (40, 40)
     np.testing.assert_array_equal(result, clean_texture())
+
+
+def test_a_small_feathered_mask_that_never_reaches_white_blends_as_it_says():
+    dab = (255 * ndimage.gaussian_filter(1.0 * hole((64, 64), 26, 26, 10), 3)).astype(np.uint8)
+    assert 200 < dab.max() < 230
+    np.testing.assert_array_equal(read_coverage(dab, as_picture(texture())), dab)

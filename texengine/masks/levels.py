@@ -11,6 +11,7 @@ from .coverage import FAINT
 MOST_LABELS = 32  # levels in one area; with more, it has a soft edge or is a gradient
 PLATEAU_RATIO = 8  # in such an area, a level is a label if it is this many times as common as those next to it
 NEIGHBOURS = 3  # levels on each side
+LEAST_PEAK_SHARE = 0.2  # of an area, that is about as high as its peak
 
 
 def raise_to_full(coverage: Array) -> Array:
@@ -21,10 +22,15 @@ def raise_to_full(coverage: Array) -> Array:
     raised, faint = coverage.copy(), FAINT * coverage.max()
     for _, box, area in each_component(*label_by_area(selected), margin=0):
         levels = coverage[box.slices] * area
-        level = _lowest_even_level(levels) or levels.max() * (levels.max() > faint)  # resizing leaves faint specks
-        if level:
+        is_faint = levels.max() <= faint  # as the specks are that resizing leaves
+        if level := _lowest_even_level(levels) or (not is_faint and _flat_peak(levels[area])):
             raised[box.slices][area] = from_unit((to_unit(levels[area]) / to_unit(level)).clip(0, 1), raised.dtype)
     return raised
+
+
+def _flat_peak(levels: Array) -> Array | None:
+    """The highest level of a thin or a noisy mark. A small feathered selection has none: it only rises to a point."""
+    return levels.max() if np.mean(levels > 0.9 * levels.max()) >= LEAST_PEAK_SHARE else None
 
 
 def _lowest_even_level(area: Array) -> Array | None:

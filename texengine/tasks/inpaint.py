@@ -141,7 +141,8 @@ def inpaint(
     material = Material.of(image, maps)
     edges, settings = WRAPS[WRAP.check(wrap)], Settings.parse(options)
     _check_steady(steady, material)
-    picture, others = material.pictures[0], material.pictures[1:]
+    given, *others = material.pictures
+    picture: Picture = given
     if not isinstance(mask, PreparedMask):
         picture, mask = prepare_mask(
             picture,

@@ -8,7 +8,7 @@ from .host import Host
 from .surface import Surface
 from .tasks import TASKS
 
-HOW_TO_GROW = "grow it by {pixels} pixels, or tick Cover the fringe"
+HOW_TO_GROW = "grow it by {pixels} pixels, or tick Take the fringe too"
 
 
 def handle_request(host: Host, request: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ LAYERS = [
     {"parallel", "picture", "plans", "recipes", "weights", "optimiser"},
     {"content", "files", "options"},
     {"masks", "backend"},
-    {"video", "completion", "quilting", "neural"},
+    {"video", "completion", "quilting", "neural", "things"},
     {"survey"},
     {"methods"},
     {"declarations"},

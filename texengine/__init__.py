@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .tasks.extend import extend
     from .tasks.fill.steady import Steady
     from .tasks.inpaint import inpaint
+    from .tasks.select import select
     from .tasks.synthesize import synthesize
     from .tasks.tile import tile
     from .tasks.transfer import transfer
@@ -37,6 +38,7 @@ __all__ = [
     "TexengineWarning",
     "extend",
     "inpaint",
+    "select",
     "synthesize",
     "tile",
     "transfer",

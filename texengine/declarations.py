@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from .imaging.regions import ANCHORS
 from .inputs import AUTO, Host, Input
 from .methods import FILL_METHODS, SYNTHESIS_METHODS, Method
-from .options import MAX_OUTPUT_SIDE
+from .options import MAX_OUTPUT_SIDE, OPTIONS
 
 SIDES = (1, MAX_OUTPUT_SIDE)
 
@@ -19,6 +19,7 @@ class Task:
     summary: str
     picture: Input  # the function's first argument
     inputs: tuple[Input, ...]
+    options: tuple[str, ...] = tuple(OPTIONS)  # the shared ones that mean something to it
 
     def inputs_for(self, host: Host) -> tuple[Input, ...]:
         return tuple(each for each in self.inputs if host in each.hosts)
@@ -90,7 +91,31 @@ STEADY = Input(
     hosts=("command", "comfyui"),
 )
 STRENGTH = Input("strength", "float", "Strength", "0 keeps shapes closely; 1 leaves their outline.", 0.5, bounds=(0, 1))
+AVOID_THINGS = Input(
+    "avoid_things",
+    "flag",
+    "Avoid people and things",
+    "Neither copy nor continue the people, animals and vehicles that stay.",
+    True,
+    expert=True,
+    release=6,
+)
+PROMPTS = (
+    Input("at", "point", "At", "Take the whole thing under this point.", "", several=True),
+    Input("not_at", "point", "Not at", "Leave out the part, or the one thing, under this point.", "", several=True),
+    Input("box", "box", "Box", "Take the thing in this box.", "", several=True),
+    Input("snap", "mask", "Snap", "Take the things that this mask has rough loops around, or strokes over."),
+    Input("things", "text", "Things", "Take all people, animals or vehicles, or a kind such as car.", "", several=True),
+    Input("shadow", "flag", "Shadow", "Take each thing's cast shadow too.", True),
+)
 
+SELECT = Task(
+    "select",
+    "Make a mask of the things that you point at, ready to fill.",
+    _picture("image", "The photograph."),
+    PROMPTS,
+    options=("device", "weights"),
+)
 INPAINT = Task(
     "inpaint",
     "Fill the masked part of an image with texture from around it. Beyond its fringe, no pixel changes.",
@@ -110,6 +135,8 @@ INPAINT = Task(
         MASK_ANCHOR,
         PROJECTION,
         STEADY,
+        AVOID_THINGS,
+        *(replace(each, release=6, hosts=("command",)) for each in PROMPTS),
     ),
 )
 SYNTHESIZE = Task(
@@ -147,6 +174,7 @@ EXTEND = Task(
         Input("size", "size", "Size", "Of the new canvas, in pixels.", bounds=SIDES, required=True),
         Input("anchor", "choice", "Anchor", "Where the image stays.", "center", dict.fromkeys(ANCHORS, "")),
         FILL_METHOD,
+        AVOID_THINGS,
     ),
 )
 TRANSFER = Task(
@@ -156,4 +184,4 @@ TRANSFER = Task(
     (_picture("exemplar", "The texture to paint with."), SAMPLE, STRENGTH),
 )
 
-TASKS = {task.name: task for task in (INPAINT, SYNTHESIZE, TILE, EXTEND, TRANSFER)}
+TASKS = {task.name: task for task in (INPAINT, SYNTHESIZE, TILE, EXTEND, TRANSFER, SELECT)}

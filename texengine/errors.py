@@ -25,6 +25,10 @@ class NothingSelected(TexengineError):
         return cls("The mask selects nothing; paint the area to fill in white.")
 
 
+class NoneOfThatKind(NothingSelected):
+    """Among a folder's photographs, that is no failure."""
+
+
 class TexengineWarning(UserWarning):
     """The class of all that the engine has to say short of an error."""
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 from .errors import TexengineError
 
-Kind = Literal["image", "mask", "size", "int", "float", "flag", "choice", "text"]
+Kind = Literal["image", "mask", "size", "int", "float", "flag", "choice", "text", "point", "box"]
 Host = Literal["command", "gimp", "comfyui", "demo"]
 AUTO = "auto"
 
@@ -23,7 +23,7 @@ class Input:
     choices: Mapping[str, str] = field(default_factory=dict)  # each with a summary
     bounds: tuple[Any, Any] = (None, None)  # of a number, or of a size's sides
     required: bool = False
-    several: bool = False  # of a picture: Python and the command line take any number
+    several: bool = False  # Python and the command line take any number
     measured: bool = False  # of an int: it also takes "auto", for which a number's control holds -1
     expert: bool = False  # hosts fold it away
     # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put

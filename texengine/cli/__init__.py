@@ -1,8 +1,9 @@
 """The `texengine` command.
 
 group     the commands under one name
-commands  a command for each task but the next
+commands  a command for each task but the next two
 inpaint   that command, and the masks of each image
+select    that command
 flags     those commands' flags, made from the engine's declarations
 batch     the loop over input files
 frames    the loop over a file's frames or pages

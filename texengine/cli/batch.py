@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from ..content.normal_maps import detect_normal_map
-from ..errors import TexengineError, explain
+from ..errors import NoneOfThatKind, TexengineError, explain
 from ..files.reading import read_frames
 from ..files.saving import FORMATS, check_output
 from ..imaging import Shape
@@ -34,6 +34,7 @@ class Batch:
     quiet: bool
     maps: Sequence[Path] = ()  # the other maps of a single image's material
     concurrency: int = 1  # images that are processed concurrently
+    result_suffix: str = ""  # what follows the stem in a result's name, if it is not to be the input's own
 
     @cached_property
     def contents(self) -> Listing:
@@ -82,7 +83,7 @@ class Batch:
         except Exception as error:
             if (message := explain(error)) is None:
                 raise
-            word, outcome = ("Skipped", "skipped") if isinstance(error, Skip) else ("Error", "failed")
+            word, outcome = ("Skipped", "skipped") if isinstance(error, Skip | NoneOfThatKind) else ("Error", "failed")
             print_line(format_message(word, image, message))
             return outcome
         return "done"
@@ -126,7 +127,7 @@ class Batch:
         except OSError as error:
             raise TexengineError(f"The folder {output} cannot be made ({error.strerror}); choose another.") from error
         stems = Counter(path.stem.lower() for path in self.images)
-        return [output / result_name(path, stem_is_shared=stems[path.stem.lower()] > 1) for path in self.images]
+        return [output / result_name(path, stems[path.stem.lower()] > 1, self.result_suffix) for path in self.images]
 
     def check_targets(self, targets: Sequence[Path], also_read: Sequence[Path] = ()) -> None:
         self.saver.check(targets, [*self.images, *self.other_inputs, *also_read])

@@ -1,4 +1,4 @@
-"""A command for each task but inpaint, and the list of methods."""
+"""A command for each task but inpaint and select, and the list of methods."""
 
 from functools import partial
 from pathlib import Path

@@ -74,6 +74,8 @@ def make_flag(declared: Input) -> click.Option:
             "metavar": "|".join(declared.choices) if len(declared.choices) <= MAX_CHOICES_IN_METAVAR else "NAME"
         },
         "text": {"metavar": "TEXT"},
+        "point": {"metavar": "X,Y"},
+        "box": {"metavar": "LEFT,TOP,RIGHT,BOTTOM"},
     }
     details, help = by_kind[declared.kind], declared.help
     if declared.measured:
@@ -88,7 +90,9 @@ def make_flag(declared: Input) -> click.Option:
     if declared.is_detected:
         spellings, details = [f"{name}/--no-{name}" for name in spellings], {"default": None}
         help += "  [default: as the mask shows]"
-    elif declared.default is not None:
+    elif declared.default is True:
+        spellings, details = [f"{name}/--no-{name}" for name in spellings], {"default": True, "show_default": True}
+    elif declared.default is not None and not declared.several:
         details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
     return click.Option(
         [declared.name, *(f"--{name}" for name in spellings)],
@@ -111,7 +115,7 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
         @functools.wraps(function)
         def callback(images: tuple[Path, ...], output: str, quiet: bool, **flags: Any) -> None:
             saver = Saver(flags.pop("file_quality"), flags.pop("overwrite"), flags.pop("strip_metadata"))
-            options: Any = {name: flags.pop(name) for name in OPTIONS}
+            options: Any = {name: flags.pop(name) for name in task.options}
             cores = usable_cores(Settings.parse(options).cores)
             arguments = {each.name: flags.pop(each.name) for each in inputs}
             maps = flags.pop("maps", ())
@@ -131,7 +135,7 @@ def task_command(task: Task) -> Callable[[Callable[..., None]], click.Command]:
             *INPUT_AND_OUTPUT,
             *map(make_flag, inputs),
             *command.params,
-            *map(make_flag, OPTIONS.values()),
+            *(make_flag(OPTIONS[name]) for name in task.options),
         ]
         command.params += SAVING_FLAGS
         return command

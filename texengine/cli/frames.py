@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ..content.lighting import flat_field
+from ..errors import NothingSelected
 from ..picture.picture import Picture
 from ..progress import Progress, ProgressCallback, Reporter
 
@@ -21,6 +22,24 @@ def run_in_turn(steps: Sequence[Step], progress: ProgressCallback | None) -> lis
 
     parts = Reporter(progress).split([1] * len(steps))
     return [step(progress=partial(report, part)) for step, part in zip(steps, parts, strict=True)]
+
+
+def each_or_none(
+    steps: Sequence[Step], progress: ProgressCallback | None, required: bool = True
+) -> list[Picture | None]:
+    """None for a frame or a page in which nothing is selected, unless something is `required` and all are so."""
+    refusals: list[NothingSelected] = []
+
+    def attempt(step: Step, progress: ProgressCallback) -> Any:
+        try:
+            return step(progress=progress)
+        except NothingSelected as refusal:
+            refusals.append(refusal)
+
+    results: list[Any] = run_in_turn([partial(attempt, step) for step in steps], progress)
+    if required and len(refusals) == len(steps):
+        raise refusals[0]
+    return results
 
 
 def run_alike(

@@ -3,7 +3,7 @@
 import click
 
 from .. import __version__
-from . import commands, inpaint, setup
+from . import commands, inpaint, select, setup
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -13,9 +13,10 @@ def cli() -> None:
 
     \b
         texengine inpaint photo.jpg --mask mask.png -o out.png
+        texengine inpaint photo.jpg --at 410,300 -o out.png
         texengine synthesize scrap.png --size 512x512 --tile -o out.png
     """
 
 
-for command in (inpaint.inpaint_command, *commands.COMMANDS, *setup.COMMANDS):
+for command in (inpaint.inpaint_command, select.select_command, *commands.COMMANDS, *setup.COMMANDS):
     cli.add_command(command)

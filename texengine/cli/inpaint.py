@@ -19,7 +19,7 @@ from ..progress import ProgressCallback
 from .batch import Batch
 from .flags import Flags, maps_option, task_command
 from .folders import MaskFolder, Skip
-from .frames import is_animation, run_alike, run_in_turn
+from .frames import each_or_none, is_animation, run_alike
 
 MaskFile = list[Picture]  # one picture for all of an image's frames, or one for each
 
@@ -28,11 +28,12 @@ MaskFile = list[Picture]  # one picture for all of an image's frames, or one for
 @maps_option
 def inpaint_command(batch: Batch, arguments: Flags) -> None:
     """With no --mask, what is transparent or nodata is filled. For a folder of images, MASK may be a folder too."""
-    given, colour = arguments.pop("mask"), arguments["mask_colour"]
+    given = arguments.pop("mask")
+    selects_otherwise = any(arguments[name] for name in ("mask_colour", "at", "not_at", "box", "snap", "things"))
     folders = [path for path in given if path.is_dir()]
     shared_masks = [read_frames(path) for path in given if path not in folders]
-    # With neither a mask nor a colour, masks are looked for beside the images.
-    lookups = [_masks_by_name(batch, folder) for folder in (folders if given or colour else [None])]
+    # With nothing else to go by, masks are looked for beside the images.
+    lookups = [_masks_by_name(batch, folder) for folder in (folders if given or selects_otherwise else [None])]
     mask_files = [path for lookup in lookups for paths in lookup.values() for path in paths]
     video = Steady() if arguments.pop("steady") else None
 
@@ -40,7 +41,7 @@ def inpaint_command(batch: Batch, arguments: Flags) -> None:
         own_masks = [read_frames(each) for lookup in lookups for each in _at_most_one(lookup.get(path, []), path)]
         masks = shared_masks + own_masks
         was_looked_up = any(path in lookup for lookup in lookups)
-        needs_mask = not colour and was_looked_up and (folders or not any(map(_has_missing_pixels, frames)))
+        needs_mask = not selects_otherwise and was_looked_up and (folders or not any(map(_has_missing_pixels, frames)))
         if needs_mask and not masks:
             if not (video and mask_files):
                 problem = TexengineError if path in batch.arguments else Skip
@@ -49,7 +50,7 @@ def inpaint_command(batch: Batch, arguments: Flags) -> None:
             note(f"{path} has no mask, and is left as it is.")  # a video must not lose a frame
             masks = [[Picture(np.zeros((*frames[0].shape, 1), np.uint8))]]
         by_frame = _masks_by_frame(masks, len(frames), path)
-        if len(frames) == 1:
+        if len(frames) == 1 and not (video and arguments["things"]):
             return run_alike(inpaint, frames, progress, mask=by_frame[0], steady=video or False, **more, **arguments)
         return _fill_frames(frames, by_frame, video, progress, arguments)
 
@@ -65,21 +66,11 @@ def _fill_frames(
 ) -> list[Picture]:
     """A frame or a page with nothing to fill stays as it is, unless the file has nothing to fill at all."""
     steady = video or (is_animation(frames) and Steady())
-    refusals: list[NothingSelected] = []
-
-    def fill(frame: Picture, mask: list[Picture], progress: ProgressCallback) -> Picture:
-        try:
-            return inpaint(frame, mask, steady=steady, progress=progress, **arguments)
-        except NothingSelected as refusal:
-            refusals.append(refusal)
-            return frame
-
-    results = run_in_turn([partial(fill, *pair) for pair in zip(frames, masks, strict=True)], progress)
+    steps = [partial(inpaint, *pair, steady=steady, **arguments) for pair in zip(frames, masks, strict=True)]
+    results = each_or_none(steps, progress, required=not video)  # a video must not lose a frame
     if steady and not video and steady.mask is None:
-        raise refusals[0] if refusals else NothingSelected.by(arguments["mask_colour"])
-    if not steady and len(refusals) == len(frames):
-        raise refusals[0]
-    return results
+        raise NothingSelected.by(arguments["mask_colour"])
+    return [result or frame for result, frame in zip(results, frames, strict=True)]
 
 
 def _masks_by_frame(files: Sequence[MaskFile], count: int, image: Path) -> list[list[Picture]]:

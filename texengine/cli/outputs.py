@@ -69,14 +69,14 @@ class Saver:
             note(f"{target} is lossless, so it is larger than its lossy input; for a small file add --file-quality 80.")
 
 
-def result_name(image: Path, stem_is_shared: bool) -> str:
+def result_name(image: Path, stem_is_shared: bool, suffix: str = "") -> str:
     """The input's own name, or a PNG's if texengine cannot write its format.
 
     A stem that another input shares keeps its suffix, since phones often leave IMG.heic beside IMG.png or IMG.jpg.
     """
-    if image.suffix.lower() in FORMATS:
+    if image.suffix.lower() in FORMATS and not suffix:
         return image.name
-    return f"{image.name if stem_is_shared else image.stem}.png"
+    return f"{image.name if stem_is_shared else image.stem}{suffix or '.png'}"
 
 
 def file_identity(path: Path) -> object:

@@ -12,10 +12,14 @@ from .. import __version__
 from ..errors import TexengineError
 from ..install import comfyui, folder, gimp, weights
 from ..progress import Reporter
-from ..weights.published import KERAS_VGG19
+from ..weights.published import DEFAULT_MODELS
 from .messages import progress_bar
 
 WINDOWS_CUDA = "; on Windows, pip's default PyTorch has no CUDA, so for an NVIDIA card see the README"
+MODEL_LIST = "\n".join(
+    f"{name}: {each.title}, {each.megabytes} MB from {each.publisher}, under {each.licence}"
+    for name, each in DEFAULT_MODELS.items()
+)
 FOLDER = click.Path(path_type=Path, file_okay=False)
 plug_ins_option = click.option("--dir", "plug_ins", type=FOLDER, help="GIMP's plug-ins folder, if it is not found.")
 uninstall_option = click.option("--uninstall", is_flag=True, help="Remove what this command installed.")
@@ -23,7 +27,7 @@ uninstall_option = click.option("--uninstall", is_flag=True, help="Remove what t
 
 @click.group
 def install() -> None:
-    """Add the plug-in to GIMP 3 or the nodes to ComfyUI, or fetch VGG-19's weights."""
+    """Add the plug-in to GIMP 3 or the nodes to ComfyUI, or fetch the models' weights."""
 
 
 @install.command("gimp")
@@ -63,17 +67,27 @@ def install_comfyui(directory: Path, python: Path | None, uninstall: bool) -> No
     click.echo("Restart ComfyUI, and search for texengine among the nodes.")
 
 
-@install.command("weights")
-@click.option("--dir", "directory", type=FOLDER, help="Where to put the file, if not in the cache folder.")
+@install.command("weights", epilog=f"\b\n{MODEL_LIST}")
+@click.argument("names", metavar="[MODEL]...", nargs=-1, type=click.Choice(list(DEFAULT_MODELS)))
+@click.option("--dir", "directory", type=FOLDER, help="Where to put them, if not in the cache folder.")
 @uninstall_option
-def install_weights(directory: Path | None, uninstall: bool) -> None:
-    """Download VGG-19's weights ahead of their first use: 80 MB from Keras, under CC BY 4.0."""
-    target = directory / KERAS_VGG19.name if directory else KERAS_VGG19.path
-    if uninstall:
-        return _report_removal(target, weights.uninstall(target))
-    with progress_bar("VGG-19", quiet=False) as progress:
-        weights.install(target, Reporter(progress))
-    click.echo(f"Installed {target}")
+def install_weights(names: tuple[str, ...], directory: Path | None, uninstall: bool) -> None:
+    """Download the models ahead of their first use: those that are named, or all."""
+    failures = []
+    for name in names or DEFAULT_MODELS:
+        model = DEFAULT_MODELS[name]
+        target = directory / model.name if directory else model.path
+        if uninstall:
+            _report_removal(target, weights.uninstall(target))
+            continue
+        try:
+            with progress_bar(name, quiet=False) as progress:
+                weights.install(model, target, Reporter(progress))
+            click.echo(f"Installed {target}")
+        except TexengineError as error:  # the others have another publisher, who may be in reach
+            failures.append(str(error))
+    if failures:
+        raise TexengineError("\n".join(failures))
 
 
 def _plug_in_folders(given: Path | None) -> list[Path]:
@@ -94,10 +108,11 @@ def doctor(plug_ins: Path | None) -> None:
     """Check the engine and the GIMP plug-in, and say how to mend what is wrong."""
     click.echo(f"texengine {__version__}, Python {platform.python_version()} at {sys.executable}")
     problems = []
-    try:
-        click.echo(f"Weights: {weights.describe_status()}")
-    except TexengineError as error:
-        problems.append(str(error))
+    for model in DEFAULT_MODELS.values():
+        try:
+            click.echo(weights.describe_status(model))
+        except TexengineError as error:
+            problems.append(str(error))
     try:
         for line in _check_engine():
             click.echo(line)

@@ -58,6 +58,10 @@ class Box(NamedTuple):
         return self.bottom - self.top, self.right - self.left
 
     @property
+    def area(self) -> int:
+        return max(0, self.shape[0]) * max(0, self.shape[1])
+
+    @property
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
@@ -97,6 +101,21 @@ class Box(NamedTuple):
     def inside(self, outer: "Box") -> "Box":
         """This box in the coordinates of `outer`."""
         return self.moved(-outer.top, -outer.left)
+
+    def meets(self, other: "Box") -> bool:
+        return self._area_shared_with(other) > 0
+
+    def share_in(self, other: "Box") -> float:
+        """Of its own area."""
+        return self._area_shared_with(other) / self.area
+
+    def overlap(self, other: "Box") -> float:
+        """The intersection over the union."""
+        shared = self._area_shared_with(other)
+        return shared / (self.area + other.area - shared)
+
+    def _area_shared_with(self, other: "Box") -> int:
+        return self.inside(other).within(other.shape).area
 
     def divided(self, largest: Shape) -> Iterator["Box"]:
         """As few equal parts as are no larger than `largest`."""

@@ -66,11 +66,11 @@ def read_sample_mask(mask: ImageLike | Selection, image: Picture) -> Array:
     return coverage >= coverage.max() / 2
 
 
-def read_avoid_mask(mask: ImageLike | Selection, image: Picture) -> Array:
-    """Read an avoid mask: the pixels that are selected at all. There may be none."""
-    coverage = _read(mask, image, "avoid mask")
+def read_avoid_mask(mask: ImageLike | Selection, image: Picture, name: str = "avoid mask") -> Array:
+    """Read an avoid mask, or another that only marks things: the pixels that are selected at all. There may be none."""
+    coverage = _read(mask, image, name)
     if not _is_computed(mask) and is_surely_black_on_white(coverage):
-        note("The avoid mask is black on white, so its black part is avoided.")
+        note(f"The {name} is black on white, so its black part is taken.")
         coverage = invert_coverage(coverage)
     return coverage > 0
 

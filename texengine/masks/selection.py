@@ -9,7 +9,7 @@ from ..picture.conversion import ImageLike
 from ..picture.depth import from_unit
 from ..picture.picture import Picture
 from .colour_key import key_colour
-from .coverage import harden
+from .coverage import harden, union
 from .reading import Selection, read_coverage
 
 Masks = ImageLike | Selection | Sequence[ImageLike | Selection] | None
@@ -20,21 +20,25 @@ def select_coverage(
     mask: Masks,
     *,
     colour: str = "",
+    things: Array | None = None,
     anchor: str | None = None,
     invert: bool | None = None,
     hard: bool | None = None,
 ) -> tuple[Picture, Array]:
     """The picture to fill, and the coverage, which may be empty.
 
-    The masks and the colour are united. With neither, the picture's transparent and nodata pixels are selected.
+    The masks, the colour and the things are united. With none, the picture's transparent and nodata pixels are taken.
     """
     masks = _as_list(mask)
     if anchor and not masks:
         raise TexengineError("There is no mask to place at the anchor; give one, or leave the anchor out.")
+    if things is not None and not masks:  # they are then the mask, which may be inverted
+        masks, things = [Selection(harden(things))], None
     if colour:
         masks.append(Selection(key_colour(colour, picture)))
     if masks:
-        return picture, read_coverage(masks, picture, invert=invert, hard=hard, anchor=anchor)
+        coverage = read_coverage(masks, picture, invert=invert, hard=hard, anchor=anchor)
+        return picture, coverage if things is None else union([coverage, harden(things)])
     if invert:
         raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
     picture, coverage = _select_missing(picture.with_matte_as_alpha())

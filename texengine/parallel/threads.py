@@ -3,7 +3,7 @@
 import contextvars
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
@@ -56,3 +56,37 @@ def run_concurrently(
     finally:
         stopped.set()
         threads.shutdown(cancel_futures=True)
+
+
+def start_in_background(work: Callable[[], T]) -> "Future[T]":
+    thread = ThreadPoolExecutor(1)
+    future = thread.submit(contextvars.copy_context().run, work)
+    thread.shutdown(wait=False)
+    return future
+
+
+def await_result(future: "Future[T]", reporter: Reporter) -> T:
+    while not wait([future], POLL_SECONDS).done:
+        reporter(0)
+    return future.result()
+
+
+def run_in_background(step: Callable[[Reporter], T], reporter: Reporter) -> T:
+    """For a step that seldom reports, such as a network's. Cancelling does not wait for its next report."""
+    stopped, fraction = threading.Event(), 0.0
+
+    def record_progress(progress: Progress) -> None:
+        nonlocal fraction
+        if stopped.is_set():
+            raise _Cancelled
+        fraction = progress.fraction
+
+    reporter(0)
+    future = start_in_background(partial(step, Reporter(record_progress)))
+    try:
+        while not wait([future], POLL_SECONDS).done:
+            reporter(fraction)
+        reporter(1)
+        return future.result()
+    finally:
+        stopped.set()

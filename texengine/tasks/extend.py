@@ -1,6 +1,7 @@
 """Growing the canvas."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -16,7 +17,8 @@ from ..picture.conversion import ImageT
 from ..picture.limits import MAX_INPUT_PIXELS
 from ..progress import Reporter
 from .common.material import Maps, Material
-from .fill.holes import fill
+from .fill.bystanders import fill_without_bystanders, looks_for_bystanders
+from .fill.holes import Fill, fill
 
 
 @overload
@@ -26,6 +28,7 @@ def extend(
     *,
     anchor: str = "center",
     method: str = "hybrid",
+    avoid_things: bool = True,
     maps: None = None,
     **options: Unpack[Options],
 ) -> ImageT: ...
@@ -38,6 +41,7 @@ def extend(
     *,
     anchor: str = "center",
     method: str = "hybrid",
+    avoid_things: bool = True,
     maps: Maps,
     **options: Unpack[Options],
 ) -> tuple[ImageT, Any]: ...
@@ -49,11 +53,13 @@ def extend(
     *,
     anchor: str = "center",
     method: str = "hybrid",
+    avoid_things: bool = True,
     maps: Maps | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left".
 
+    avoid_things: neither copy nor continue people, animals and vehicles.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
 
     >>> import numpy as np, texengine
@@ -74,7 +80,10 @@ def extend(
         replace(each, data=canvas.cut_from(each.data), metadata=metadata_on_canvas(each.metadata, kept, new.shape))
         for each in material.pictures
     ]
-    return material.returned(pictures, fill(pictures, new, method, settings, Reporter.of(options)))
+    fill_new: Fill = partial(fill, method=method, settings=settings)
+    if avoid_things and looks_for_bystanders(method, settings):
+        fill_new = partial(fill_without_bystanders, fill_new, settings)
+    return material.returned(pictures, fill_new(pictures, new, reporter=Reporter.of(options)))
 
 
 def placement(old: Shape, new: Shape, anchor: str) -> Box:

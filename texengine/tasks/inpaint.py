@@ -20,14 +20,17 @@ from ..options import Options, Settings
 from ..picture.conversion import ImageLike, ImageT, as_picture
 from ..picture.picture import Picture
 from ..progress import Reporter
+from ..things.prompts import Places, Words
 from .common.guide import Guide
 from .common.material import Maps, Material
 from .common.source import Source
+from .fill.bystanders import fill_without_bystanders, looks_for_bystanders
 from .fill.constraints import Constraints
 from .fill.holes import Fill, fill
 from .fill.panorama import fill_sphere, sphere_of
 from .fill.preparation import PreparedMask, prepare_mask
 from .fill.steady import Steady
+from .select import read_prompts, selected_by
 
 STRAY = 0.02  # of the picture: unmasked pixels that are fewer, and scattered, are no texture
 ICON = 2500  # pixels: a picture no larger is filled from whatever its mask leaves
@@ -48,6 +51,13 @@ class _Arguments(Options, total=False):
     wrap: str | None
     projection: str
     steady: Steady | Literal[False]
+    avoid_things: bool
+    at: Places
+    not_at: Places
+    box: Places
+    snap: ImageLike | Selection | None
+    things: Words
+    shadow: bool
     method: str
 
 
@@ -100,6 +110,13 @@ def inpaint(
     wrap: str | None = None,
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
+    avoid_things: bool = True,
+    at: Places = None,
+    not_at: Places = None,
+    box: Places = None,
+    snap: ImageLike | Selection | None = None,
+    things: Words = None,
+    shadow: bool = True,
     method: str = "hybrid",
     return_map: bool = False,
     maps: Maps | None = None,
@@ -110,10 +127,12 @@ def inpaint(
     image: a PIL image, or an array (H, W) or (H, W, 1 to 4) of uint8, uint16 or floats where white is 1.
     mask: of any size with the image's proportions. A soft edge blends the fill with the image. It may also be a copy of
         the image with the hole erased or painted over. A list of masks is united.
-        With no mask and no mask_colour, what is transparent, NaN or nodata is filled.
+        With nothing else selected, what is transparent, NaN or nodata is filled.
     sample: a mask of the image, or of the exemplar if given, that is white where texture may come from.
     exemplar: another image to take the texture from.
     avoid: a mask of the image that is white on what must be neither copied nor continued into the hole.
+    avoid_things: neither copy nor continue the people, animals and vehicles that stay. Drafts do not look for them.
+    at, not_at, box, snap, things, shadow: also fill the things that `select` finds with these.
     grow: "auto" widens the mask over any fringe of the object that is found outside it. A number widens it by that
         many pixels, so with 0 all that it leaves out comes back bit for bit.
     guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
@@ -143,6 +162,10 @@ def inpaint(
     _check_steady(steady, material)
     given, *others = material.pictures
     picture: Picture = given
+    reporter, found = Reporter.of(options), None
+    if (prompts := read_prompts(picture, at, not_at, box, snap, things)).selects:
+        finding, reporter = reporter.split([1, 1])
+        found = selected_by(prompts, picture, shadow, settings, finding)
     if not isinstance(mask, PreparedMask):
         picture, mask = prepare_mask(
             picture,
@@ -152,6 +175,7 @@ def inpaint(
             hard_mask=hard_mask,
             mask_colour=mask_colour,
             mask_anchor=mask_anchor,
+            things=found,
             previous=steady.mask if steady else None,
         )
     pictures = [picture, *others]
@@ -173,11 +197,13 @@ def inpaint(
     constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
 
     fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
+    if avoid_things and looks_for_bystanders(method, settings):
+        fill_view = partial(fill_without_bystanders, fill_view, settings)
     if steady:
         fill_view = partial(steady.fill, fill_view)
     sphere = sphere_of(picture, PROJECTION.check(projection))
     fill_all = partial(fill_sphere, sphere, fill_view) if sphere else partial(fill_view, wrap=edges)
-    fill_mask, reporter = partial(fill_all, pictures, mask.coverage, constraints=constraints), Reporter.of(options)
+    fill_mask = partial(fill_all, pictures, mask.coverage, constraints=constraints)
     hole = mask.coverage > 0
     if not picture.has_alpha or picture.alpha(hole).any():
         return returned(fill_mask(reporter=reporter))

@@ -1,40 +1,48 @@
-"""Downloading a published file, whole or not at all.
+"""Downloading a model, whole or not at all. pooch and huggingface_hub do the transfer.
 
-It grows as NAME.part, which a later download continues, and takes its own name once its hash is right.
 NAME.lock keeps other threads and processes waiting meanwhile. NAME.failed says why the last attempt failed.
 """
 
 import contextlib
 import hashlib
+import shutil
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from .. import environment
 from ..errors import TexengineError
 from ..progress import Reporter
-from .published import PublishedFile
-from .transfer import PULSE, TransferFailed, chunks
+from .published import HubModel, Model, PublishedFile
 
-PATIENCE = 4  # seconds of a stalled connection, while a picture waits
+PATIENCE = 6  # seconds without an answer, while a picture waits
+SLOWEST = 2**16  # bytes a second, below which a download is given up
+HUB_BLOCK = 10 * 2**20  # bytes that huggingface_hub reads between two reports
 RETRY_AFTER = 3600  # seconds after a failure, in which a task does not try again
+PULSE = 0.1  # seconds between reports
 STAGE = "downloading the network's weights"
 
 
 class WeightsMissing(TexengineError):
-    def __init__(self, file: PublishedFile, reason: str) -> None:
-        super().__init__(f"{file.title} are not installed, and {reason}; {file.advice}.")
+    def __init__(self, model: Model, reason: str) -> None:
+        super().__init__(f"{model.title} are not installed, and {reason}; {model.advice}.")
         self.reason = reason
 
 
-def check_worth_trying(file: PublishedFile, target: Path) -> None:
+class _Failed(Exception):
+    """Its message is a clause that says why."""
+
+
+def check_worth_trying(model: Model, target: Path) -> None:
     """Raises WeightsMissing if the user forbids a download, or if one has just failed."""
     if environment.is_offline():
-        raise WeightsMissing(file, "TEXENGINE_OFFLINE is set")
+        raise WeightsMissing(model, "TEXENGINE_OFFLINE is set")
     with contextlib.suppress(OSError, UnicodeError):
         failure = _beside(target, "failed")
         if abs(time.time() - failure.stat().st_mtime) < RETRY_AFTER:
-            raise WeightsMissing(file, failure.read_text("utf-8"))
+            raise WeightsMissing(model, failure.read_text("utf-8"))
 
 
 def forget_failure(target: Path) -> None:
@@ -42,72 +50,132 @@ def forget_failure(target: Path) -> None:
         _beside(target, "failed").unlink()
 
 
-def download(file: PublishedFile, target: Path, reporter: Reporter, patience: float = PATIENCE) -> None:
+def download(model: Model, target: Path, reporter: Reporter, patience: float = PATIENCE) -> None:
     reporter = reporter.named(STAGE)
-    with _turn(file, target, reporter):
-        if is_intact(file, target):  # whoever had the turn before has fetched it
+    with _turn(model, target, reporter):
+        if is_intact(model, target):  # whoever had the turn before has fetched it
             return
-        check_worth_trying(file, target)
+        check_worth_trying(model, target)
         try:
-            _fetch(file, target, reporter, patience)
-        except TransferFailed as error:
+            _Transfer(model, target, patience).watch(reporter)
+        except _Failed as error:
             with contextlib.suppress(OSError):
                 _beside(target, "failed").write_text(str(error), "utf-8")
-            raise WeightsMissing(file, str(error)) from error
+            raise WeightsMissing(model, str(error)) from error
     reporter(1)
 
 
-def is_intact(file: PublishedFile, path: Path) -> bool:
-    digest = hashlib.new(file.algorithm, usedforsecurity=False)
+def is_intact(model: Model, target: Path) -> bool:
+    algorithm, known = model.checksum.split(":")
+    digest = hashlib.new(algorithm, usedforsecurity=False)
     try:
-        with path.open("rb") as stream:
+        with model.weights_at(target).open("rb") as stream:
             while block := stream.read(2**20):
                 digest.update(block)
     except OSError:
         return False
-    return digest.hexdigest().startswith(file.digest)
+    return digest.hexdigest().startswith(known)
 
 
 def remove(target: Path) -> bool:
-    """Deletes the file and what its download left. Returns whether the file was there."""
+    """Deletes the model and what its download left. Returns whether it was there."""
     was_there = target.exists()
     for path in (target, *(_beside(target, suffix) for suffix in ("part", "lock", "failed"))):
-        path.unlink(missing_ok=True)
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
     return was_there
 
 
-def _fetch(file: PublishedFile, target: Path, reporter: Reporter, patience: float) -> None:
-    part, expected = _beside(target, "part"), file.megabytes * 10**6
-    with _writing(target):
-        size = part.stat().st_size if part.exists() else 0
-    with contextlib.closing(chunks(file.url, size, patience)) as arrivals:
-        done = 0.0
-        for chunk in arrivals:
-            if chunk is not None:
-                size = chunk.position + len(chunk.data)
-                with _writing(target), part.open("ab" if chunk.position else "wb") as stream:
-                    stream.write(chunk.data)
-                if size > 2 * expected:  # no server may fill the disk
-                    break
-                done = max(done, size / expected)
-            reporter(done)
-    with _writing(target):
-        if not is_intact(file, part):
-            part.unlink(missing_ok=True)
-            raise TransferFailed("the download was not the published file")
-        part.replace(target)
+class _Transfer:
+    """The libraries can be neither cancelled nor timed out as a whole, so they run on a thread that is watched."""
+
+    def __init__(self, model: Model, target: Path, patience: float) -> None:
+        self.model, self.target, self.patience = model, target, patience
+        self.received, self.unreported, self.is_abandoned = 0, 0, False
+        self.error: Exception | None = None
+
+    def watch(self, reporter: Reporter) -> None:
+        thread, start = threading.Thread(target=self._run, daemon=True), time.monotonic()
+        thread.start()
+        try:
+            while thread.is_alive():
+                reporter(self.received / (self.model.megabytes * 10**6))
+                if time.monotonic() - start > self.patience + (self.received + self.unreported) / SLOWEST:
+                    raise _Failed("the connection stalled" if self.received else "their publisher did not answer")
+                thread.join(PULSE)
+        finally:
+            self.is_abandoned = True
+        if self.error:
+            raise _Failed(_reason(self.error, self.target)) from self.error
+
+    def _run(self) -> None:
+        """The model takes its own name only once its checksum is right."""
+        part = _beside(self.target, "part")
+        try:
+            shutil.rmtree(part, ignore_errors=True)
+            if isinstance(self.model, HubModel):
+                self._from_hub(self.model, part / self.target.name)
+            elif isinstance(self.model, PublishedFile):
+                self._from_address(self.model, part / self.target.name)
+            if not is_intact(self.model, part / self.target.name):
+                raise _Failed("the download was not the published file")
+            shutil.rmtree(self.target, ignore_errors=True)
+            (part / self.target.name).replace(self.target)
+        except Exception as error:
+            self.error = error
+        if not self.is_abandoned:  # or another attempt may be using the folder by now
+            shutil.rmtree(part, ignore_errors=True)
+
+    def _from_address(self, file: PublishedFile, path: Path) -> None:
+        import pooch
+
+        path.parent.mkdir()
+        get = pooch.HTTPDownloader(progressbar=self._progress_bar()(), chunk_size=2**16, timeout=2 * self.patience)
+        get(file.url, str(path), None)
+
+    def _from_hub(self, model: HubModel, folder: Path) -> None:
+        from huggingface_hub import hf_hub_download
+
+        for name in model.files:
+            hf_hub_download(
+                model.repository,
+                name,
+                revision=model.revision,
+                local_dir=folder,
+                token=False,  # the models are public, so nothing of the user's is sent
+                tqdm_class=self._progress_bar(),
+            )
+            self.unreported = HUB_BLOCK
+
+    def _progress_bar(self) -> Any:
+        """Both libraries report to a class like tqdm's."""
+        from tqdm import tqdm
+
+        transfer = self
+
+        class Counter(tqdm):
+            def __init__(self, *arguments: Any, **options: Any) -> None:
+                super().__init__(total=1, disable=True)
+
+            def update(self, n: float | None = 1) -> None:
+                transfer.received += int(n or 0)
+                if transfer.is_abandoned or transfer.received > 3 * transfer.model.megabytes * 10**6:
+                    raise _Failed("the download was not the published file")  # no server may fill the disk
+
+        return Counter
+
+
+def _reason(error: Exception, target: Path) -> str:
+    if isinstance(error, _Failed):
+        return str(error)
+    if (response := getattr(error, "response", None)) is not None:
+        return f"the server answered with status {response.status_code}"
+    if isinstance(error, OSError) and error.errno and error.strerror:
+        return _unwritable(target, error)
+    return f"the connection to their publisher failed ({type(error.__cause__ or error).__name__})"
 
 
 @contextlib.contextmanager
-def _writing(target: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise TransferFailed(_unwritable(target, error)) from error
-
-
-@contextlib.contextmanager
-def _turn(file: PublishedFile, target: Path, reporter: Reporter) -> Iterator[None]:
+def _turn(model: Model, target: Path, reporter: Reporter) -> Iterator[None]:
     import filelock
 
     lock = filelock.FileLock(_beside(target, "lock"))
@@ -119,7 +187,7 @@ def _turn(file: PublishedFile, target: Path, reporter: Reporter) -> Iterator[Non
         except filelock.Timeout:
             continue
         except OSError as error:
-            raise WeightsMissing(file, _unwritable(target, error)) from error
+            raise WeightsMissing(model, _unwritable(target, error)) from error
     try:
         yield
     finally:

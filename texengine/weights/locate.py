@@ -1,15 +1,36 @@
 """Finding the file that the `weights` option means, without downloading it."""
 
+import contextlib
 import re
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 
 from .. import environment
 from ..errors import TexengineError
 from . import pastiche, published
-from .published import PublishedFile
+from .published import HubModel, PublishedFile
 
 SUFFIXES = (".h5", ".safetensors", ".pth", ".pt", ".bin")  # in order of preference: the first needs no PyTorch
 DEFAULTS = ("auto", "bundled", "")
+_HOST_FOLDERS: ContextVar[Sequence[Path]] = ContextVar("host_folders", default=())
+
+
+@contextlib.contextmanager
+def use_host_folders(folders: Sequence[Path]) -> Iterator[None]:
+    """For a host that has folders of models: they are searched before the cache."""
+    token = _HOST_FOLDERS.set(folders)
+    try:
+        yield
+    finally:
+        _HOST_FOLDERS.reset(token)
+
+
+def locate_hub_model(model: HubModel, source: str) -> Path | HubModel:
+    """Its folder, or else what has to be downloaded. If `source` is a folder, that is searched first."""
+    given = [] if source in DEFAULTS else [Path(source).expanduser()]
+    places = [folder / model.name for folder in (*given, *_HOST_FOLDERS.get(), environment.cache_folder())]
+    return next((place for place in places if all((place / name).is_file() for name in model.files)), model)
 
 
 def locate_vgg19(source: str) -> Path | PublishedFile:

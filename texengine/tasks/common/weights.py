@@ -7,9 +7,10 @@ from ...errors import note_installation
 from ...methods import RequiredNetworks
 from ...options import Settings
 from ...progress import Reporter
+from ...things.networks import Networks
 from ...weights.download import WeightsMissing, check_worth_trying, download
-from ...weights.locate import locate_vgg19, locate_vit
-from ...weights.published import KERAS_VGG19, PublishedFile
+from ...weights.locate import locate_hub_model, locate_vgg19, locate_vit
+from ...weights.published import DETR, KERAS_VGG19, SAM, Model
 
 
 def with_weights(needs: RequiredNetworks, settings: Settings, reporter: Reporter) -> tuple[Settings, Reporter]:
@@ -31,7 +32,14 @@ def with_weights(needs: RequiredNetworks, settings: Settings, reporter: Reporter
     return replace(settings, weights=str(path)), reporter
 
 
-def _fetched(found: Path | PublishedFile, reporter: Reporter) -> tuple[Path, Reporter]:
+def networks_for_things(settings: Settings, reporter: Reporter) -> tuple[Networks, Reporter]:
+    """The detector and SAM, and the reporter for what is left after any download."""
+    detector, reporter = _fetched(locate_hub_model(DETR, settings.weights), reporter)
+    segmenter, reporter = _fetched(locate_hub_model(SAM, settings.weights), reporter)
+    return Networks(detector, segmenter, settings.device), reporter
+
+
+def _fetched(found: Path | Model, reporter: Reporter) -> tuple[Path, Reporter]:
     if isinstance(found, Path):
         return found, reporter
     check_worth_trying(found, found.path)

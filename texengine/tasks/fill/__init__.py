@@ -2,6 +2,7 @@
 
 preparation  from any host's mask to the coverage that is filled
 holes        the loop over a mask's holes, under constraints
+bystanders   the same, without the people, animals and vehicles that stay
 cropping     each hole with its surroundings, as a crop
 sample_rim   the part of a rim that a sample could not continue
 cut_outs     a hole that crosses a silhouette

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...imaging import Array
 from ...masks.holes import Hole
+from ...things.bystanders import Bystanders
 from ...video.track import Track
 from ..common.guide import Guide
 from ..common.source import Source
@@ -18,6 +19,7 @@ class Constraints:
     guide: Guide | None = None
     avoided: Array | None = None  # pixels that are never copied or continued
     distrusted: Array | None = None  # what is left of the object: avoided too, unless there is nothing else
+    bystanders: Bystanders | None = None  # avoided like those, by each hole that does not lie on them
     tracks: Mapping[Hole, Track] | None = None  # in a video: the holes, each with what it had in the last frame
     origins: Array | None = None  # (H, W, 2): is given the row and column that each pixel is copied from
 

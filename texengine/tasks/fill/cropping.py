@@ -12,6 +12,7 @@ from ...masks.holes import Hole
 from ...picture.picture import Picture
 from ...picture.tone import ToneCurve
 from ...plans.scene import Boundary, Scene
+from ...things.outline import Grid
 from ..common.source import Source
 from .constraints import Constraints
 from .crop import Crop
@@ -54,11 +55,13 @@ class Cropper:
         """Transparent pixels count as known, so the fill continues the silhouette."""
         box = self.surroundings(hole)
         index = self.index(box)
-        canvas = cut_outs.over_backdrop(self.picture.rgb(index), self.picture.alpha(index), self._sample(box))
+        sample = self._sample(box, self._distrusted(hole, box))
+        canvas = cut_outs.over_backdrop(self.picture.rgb(index), self.picture.alpha(index), sample)
         return self._crop(hole, box, canvas, self.picture.finite(index) & ~self.pending[index], None, cut_out=True)
 
     def _crop(self, hole: Hole, box: Box, canvas: Array, known: Array, source: Source | None, *, cut_out: bool) -> Crop:
-        own, known = box.inside(hole.box).cut_from(hole.mask), self._trusted(known, box)
+        distrusted = self._distrusted(hole, box)
+        own, known = box.inside(hole.box).cut_from(hole.mask), self._trusted(known, box, distrusted)
         if source is not None:
             source = source.excerpt(max(SMALLEST_EXCERPT, *box.shape), (canvas * known[..., None], known))
         if source is not None and source.own:
@@ -72,7 +75,7 @@ class Cropper:
         if source is None:
             tone = ToneCurve.of_masked((canvas, known), level=1 / 65_535 if self.picture.is_16_bit_grey else None)
             exemplar = canvas = tone.compress(canvas) * known[..., None]
-            sample = known & ~self.barred[self.index(box)] if cut_out else self._sample(box)
+            sample = known & ~self.barred[self.index(box)] if cut_out else self._sample(box, distrusted)
             origin, parts = (0, 0), [(exemplar, sample)]
         else:
             tone = ToneCurve.of_masked((canvas, known), (source.rgb, source.valid))
@@ -89,15 +92,23 @@ class Cropper:
         """The pixels that may be copied. No earlier fill is among them."""
         return self.picture.usable(self.index(box), ~self.barred[self.index(box)])
 
-    def _trusted(self, pixels: Array, box: Box) -> Array:
-        """Those of the `pixels` that are no remains of the object, unless that would leave nothing to copy."""
-        if self.constraints.distrusted is None:
+    def _distrusted(self, hole: Hole, box: Box) -> Array | None:
+        """The remains of the object, and the bystanders."""
+        remains, bystanders = self.constraints.distrusted, self.constraints.bystanders
+        pixels = None if remains is None else remains[self.index(box)]
+        if bystanders and (outline := bystanders.to_avoid(hole)):
+            return outline.on(Grid(box, box.shape)) | (False if pixels is None else pixels)
+        return pixels
+
+    def _trusted(self, pixels: Array, box: Box, distrusted: Array | None) -> Array:
+        """Those of the `pixels` that are not `distrusted`, unless that would leave nothing to copy."""
+        if distrusted is None:
             return pixels
-        trusted = pixels & ~self.constraints.distrusted[self.index(box)]
+        trusted = pixels & ~distrusted
         return trusted if (trusted & ~self.barred[self.index(box)]).any() else pixels
 
-    def _sample(self, box: Box) -> Array:
-        sample = self._trusted(self._original(box), box)
+    def _sample(self, box: Box, distrusted: Array | None) -> Array:
+        sample = self._trusted(self._original(box), box, distrusted)
         if sample.any():
             return sample
         if self.constraints.avoided is not None:

@@ -45,14 +45,18 @@ def prepare_mask(
     hard_mask: bool | None = None,
     mask_colour: str = "",
     mask_anchor: str | None = None,
+    things: Array | None = None,
     previous: PreparedMask | None = None,
 ) -> tuple[Picture, PreparedMask]:
     """The picture to fill, and its mask, which may be empty. The keywords are those of `inpaint`.
 
+    `things` are those that were selected by pointing.
     In a video, `previous` is the last frame's. A mask that has grown keeps its outline, or that would flicker.
     """
     amount, colour, anchor = GROW.check(grow), MASK_COLOUR.check(mask_colour), MASK_ANCHOR.check(mask_anchor)
-    picture, selected = select_coverage(picture, mask, colour=colour, anchor=anchor, invert=invert_mask, hard=hard_mask)
+    picture, selected = select_coverage(
+        picture, mask, colour=colour, things=things, anchor=anchor, invert=invert_mask, hard=hard_mask
+    )
     if not selected.any():
         return picture, PreparedMask.exactly(selected)
     is_unchanged = previous is not None and np.array_equal(previous.selected, selected)

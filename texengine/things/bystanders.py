@@ -1,0 +1,110 @@
+"""The people, animals and vehicles that stay in the picture, which a fill must neither copy nor continue.
+
+The networks see the picture with its holes smoothed over, so what lies in a hole is not read here either.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ..imaging import Array, Shape
+from ..imaging.morphology import dilate
+from ..imaging.pyramid import resize_mask
+from ..imaging.regions import Box
+from ..masks.holes import Hole
+from ..picture.picture import Picture
+from .detector import Detection
+from .kinds import BYSTANDERS, CARRIED
+from .networks import Networks
+from .outline import Grid, Outline
+from .recogniser import QUICK, Recogniser
+from .view import View
+
+LEAST_CONTEXT = 640  # pixels around a hole that are looked at: a sleeve alone is not seen to be a person
+SIDE = 384  # cells along the side of the grid on which outlines are compared with holes
+MARGIN = 1.2  # of SAM's cells, by which an outline is widened to take in hair and its own error
+MOSTLY_HOLE = 0.6  # of a box or an outline. The detector then saw only the shape of the hole.
+BEHIND = 0.15  # of a hole that lies between parts of one thing, from which the hole is on that thing
+CROWD_COUNT, CROWD_SHARE = 4, 0.8  # things that touch a hole in a crowd, and their boxes' share of each of its sides
+LEAST_LEFT = 0.15  # of a hole's surroundings; if the things leave less, they are the background
+
+
+def context_of(holes: Sequence[Hole], shape: Shape) -> Box:
+    """The part of the picture that is looked at."""
+    return Box.enclosing([hole.box.grown(max(LEAST_CONTEXT, 2 * hole.reach)) for hole in holes]).within(shape)
+
+
+class Lookout:
+    """The first, quick step: whether the detector sees any bystander near the holes."""
+
+    def __init__(self, networks: Networks, picture: Picture, mask: Array, holes: Sequence[Hole]) -> None:
+        view = View.of(picture, context_of(holes, picture.shape), QUICK.view_side, hidden=mask)
+        self._recogniser, self._mask = Recogniser(networks, view, QUICK), mask
+        seen = [each for each in self._recogniser.detections if each.kind in BYSTANDERS | CARRIED]
+        near = [each for each in seen if any(each.box.meets(hole.box.grown(hole.reach)) for hole in holes)]
+        self.near = [each for each in near if not self._is_only_a_hole(each.box)]
+
+    def outline(self) -> "Bystanders":
+        grid = Grid.over(self._recogniser.view.grid.box, SIDE)
+        holes = resize_mask(self._mask[grid.box.slices], grid.shape) > 0
+        things = []
+        for detection in self.near:
+            outline = self._recogniser.outline_of(detection)
+            if (outline.on(grid) & ~holes).sum() > (1 - MOSTLY_HOLE) * outline.on(grid).sum():
+                things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask))
+        return Bystanders(grid, holes, things)
+
+    def _is_only_a_hole(self, box: Box) -> bool:
+        return bool(self._mask[box.slices].mean() > MOSTLY_HOLE)
+
+
+@dataclass(frozen=True)
+class Bystanders:
+    grid: Grid
+    holes: Array  # on that grid, like each thing's mask
+    things: Sequence[tuple[Detection, Array]]
+
+    def to_avoid(self, hole: Hole) -> Outline | None:
+        """All of them but the one that the hole lies on. None, if they are its background."""
+        own = Outline.of_mask(Grid(hole.box, hole.box.shape), hole.mask).on(self.grid)
+        if not own.any() or self._is_in_a_crowd(own):
+            return None
+        ends, avoided, hosts = _ends_of_lines(own, self.holes), np.zeros_like(own), np.zeros_like(own)
+        for _, mask in self.things:
+            is_between = mask[ends].all(0).mean(0) >= 0.5  # along half of the lines
+            (hosts if is_between.mean() >= BEHIND else avoided)[mask] = True
+        avoided &= ~hosts
+        surroundings = self.grid.cells_in(hole.box.grown(hole.reach)).slices
+        known = ~self.holes[surroundings]
+        if (known & ~avoided[surroundings]).sum() < LEAST_LEFT * known.sum():
+            return None
+        return Outline.of_mask(self.grid, avoided)
+
+    def _is_in_a_crowd(self, hole: Array) -> bool:
+        """Things stand to its left, to its right and behind it. Those of a group photograph stand only beside it."""
+        rim, covered, count = dilate(hole, 2) & ~self.holes, np.zeros_like(hole), 0
+        for detection, _ in self.things:
+            cells = self.grid.cells_in(detection.box).grown(1).within(hole.shape).slices
+            covered[cells], count = True, count + int(rim[cells].any())
+        if count < CROWD_COUNT:
+            return False
+        rows, columns = np.nonzero(rim)
+        middle, is_covered = np.median(columns), covered[rows, columns]
+        sides = columns <= middle, columns >= middle, rows <= np.quantile(rows, 0.1)
+        return all(is_covered[side].mean() >= CROWD_SHARE for side in sides)
+
+
+def _ends_of_lines(own: Array, holes: Array) -> tuple[Array, Array]:
+    """The rows and the columns, (2, 8, N) each, at which 8 lines through each of N of the hole's cells leave it."""
+    starts = np.argwhere(own)
+    starts = starts[:: max(1, len(starts) // 400)]
+    angles = np.arange(8) * np.pi / 8
+    steps = np.array([1, -1])[:, None, None, None] * np.stack([np.sin(angles), np.cos(angles)], -1)[:, None]
+    clearance, last = ndimage.distance_transform_edt(holes), np.subtract(holes.shape, 1)
+    places = np.broadcast_to(starts, (2, 8, *starts.shape)).astype(float)
+    for _ in range(24):  # each step is as long as is safe
+        rows, columns = np.moveaxis(np.rint(places).astype(int).clip(0, last), -1, 0)
+        places += steps * clearance[rows, columns][..., None]
+    return rows, columns

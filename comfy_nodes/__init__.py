@@ -5,7 +5,7 @@ nodes       a node for each task, and one for settings
 inputs      their sockets and widgets
 host        running a task over a batch, with ComfyUI's device and progress bar
 messages    errors and notes, reworded for widgets
-models      VGG-19's weights among ComfyUI's models
+models      the networks' weights among ComfyUI's models
 examples    the pictures that the example workflows load
 help_pages  each node's help page
 """
@@ -14,6 +14,7 @@ from . import nodes
 
 _NODES: dict[str, tuple[type, str]] = {
     "TexengineInpaint": (nodes.Inpaint, "Inpaint"),
+    "TexengineSelect": (nodes.Select, "Select"),
     "TexengineSynthesize": (nodes.Synthesize, "Synthesize"),
     "TexengineMakeSeamless": (nodes.MakeSeamless, "Make Seamless"),
     "TexengineExtend": (nodes.Extend, "Extend"),

@@ -11,7 +11,7 @@ from PIL import Image
 from torch import Tensor
 
 from . import models
-from .engine import Selection, conversion, devices, download, texengine
+from .engine import Selection, conversion, devices, download, locate, texengine
 
 Batch = list[Any]  # of float32 arrays, or of masks as selections
 STEPS = 1000  # of the progress bar, for each item of a batch
@@ -47,16 +47,16 @@ def run_batch(task: Callable[..., tuple[Any, ...]], batches: dict[str, Batch], *
         raise texengine.TexengineError(f"The batches differ in size ({sizes}); give one for all, or one for each.")
     options |= {"device": options.get("device", "auto"), "weights": models.find_weights()}
     device = _prepare_device(options["device"])
-    seed, settings, progress = options.pop("seed"), options.pop("settings", None) or {}, _Progress(count)
+    seed, settings, progress = options.pop("seed", 0), options.pop("settings", None) or {}, _Progress(count)
     results = []
     for index in range(count):
         progress.index = index
         items = {name: batch[index % len(batch)] for name, batch in batches.items()}
         own_seed = seed if options.get("steady") else (seed + index) % 2**64
-        with devices.use_host_device(device):
+        with devices.use_host_device(device), locate.use_host_folders(models.folders()):
             results.append(task(**items, **options, **settings, seed=own_seed, progress=progress))
     outputs = [np.stack(output) for output in zip(*results, strict=True)]
-    progress.finish(outputs[0].reshape(-1, *outputs[0].shape[-3:])[0])
+    progress.finish(outputs[0][0, 0] if outputs[0].ndim == 5 else outputs[0][0])  # a material's maps are a batch too
     return [torch.from_numpy(output) for output in outputs]
 
 

@@ -39,7 +39,7 @@ def make_controls(declared: Input, default_side: int = 0) -> Controls:
         details["step"] = (high - low) / 20
     if declared.name == "seed":
         details["control_after_generate"] = True
-    kind = {"int": "INT", "float": "FLOAT", "flag": "BOOLEAN", "text": "STRING"}[declared.kind]
+    kind = {"int": "INT", "float": "FLOAT", "flag": "BOOLEAN"}.get(declared.kind, "STRING")
     return {declared.name: (kind, details)}
 
 
@@ -48,14 +48,12 @@ def task_inputs(task: declarations.Task, default_side: int) -> dict[str, Control
 
     That is because saved workflows hold widget values by position, and saved prompts lack any later input.
     """
-    inputs: tuple[Input, ...] = (
-        task.picture,
-        *task.inputs_for("comfyui"),
-        options.OPTIONS["quality"],
-        replace(options.OPTIONS["seed"], help="Another seed gives another result. In a batch it rises for each image."),
-        _device_input(),
+    seed = replace(
+        options.OPTIONS["seed"], help="Another seed gives another result. In a batch it rises for each image."
     )
-    if task.name != "transfer":
+    shared = [each for each in (options.OPTIONS["quality"], seed, _device_input()) if each.name in task.options]
+    inputs = (task.picture, *task.inputs_for("comfyui"), *shared)
+    if task.name not in ("transfer", "select"):
         inputs += (MATERIAL,)
     if task.name == "inpaint":
         inputs += (UNITE_MASKS,)
@@ -65,7 +63,8 @@ def task_inputs(task: declarations.Task, default_side: int) -> dict[str, Control
         if declared.release == 1:
             is_optional = declared.is_picture and not (declared.required or declared.name == "mask")
             (optional if is_optional else required).update(make_controls(declared, default_side))
-    optional["settings"] = SETTINGS, {"tooltip": "From a Settings node, for experts."}
+    if "loss" in task.options:
+        optional["settings"] = SETTINGS, {"tooltip": "From a Settings node, for experts."}
     for declared in sorted(inputs, key=lambda declared: declared.release):
         if declared.release > 1:
             optional |= make_controls(declared, default_side)

@@ -11,7 +11,12 @@ HOW_TO_GROW = "set grow to {pixels}, or to -1 for automatic"
 # The engine gives its advice for the command line and Python.
 REWORDINGS = {
     r", as with --mask-anchor [\w-]+ \([^)]*\)": " with mask_anchor",
-    re.escape(published.INSTALL): rf"\g<0>, or save {published.KERAS_VGG19.url} in ComfyUI's models/texengine folder",
+    r"\(--at X,Y\)(.*)\(--things\)": r"(at)\1(things)",
+    **{
+        rf"{re.escape(model.title)} .*?{re.escape(published.INSTALL)}": rf"\g<0>, or save {model.address} in "
+        "ComfyUI's models/texengine folder"
+        for model in published.DEFAULT_MODELS.values()
+    },
 }
 
 

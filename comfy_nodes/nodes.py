@@ -1,12 +1,13 @@
 """A node for each task, and one for the experts' settings."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 from torch import Tensor
 
 from . import host, messages
-from .engine import conversion, declarations, options, preparation, texengine
+from .engine import conversion, declarations, errors, options, preparation, texengine
 from .inputs import SETTINGS, Controls, make_controls, task_inputs
 
 MASK_INPUTS = "grow", "invert_mask", "hard_mask", "mask_colour", "mask_anchor"
@@ -97,6 +98,31 @@ class Inpaint(_TaskNode, task="inpaint"):
         if steady or mask.coverage.any():  # a detector that finds nothing in one frame must not stop the batch
             result = texengine.inpaint(image, mask, **arguments)
         return _stack_maps(result), mask.coverage / np.float32(255 if mask.coverage.dtype == np.uint8 else 1)
+
+
+class Select(_TaskNode, task="select"):
+    """Write a point as `410,300`, in pixels from the top left corner, and a box as `left,top,right,bottom`.
+    Put `;` between several. Or paint a rough loop around the thing in MaskEditor, and connect that mask to `snap`.
+
+    The picture is encoded once, so running again with other points is quick.
+    In a batch, an image that has none of the `things` gets an empty mask.
+    """
+
+    RETURN_TYPES, OUTPUT_TOOLTIPS = ("MASK",), ("The things with their fringe and shadows, for the Inpaint node.",)
+
+    def compute_outputs(self, **values: Any) -> tuple[Tensor, ...]:
+        batches = {"image": host.split_images(values.pop("image"))}
+        if (snap := values.pop("snap", None)) is not None and snap.any():  # Load Image's is empty until it is painted
+            batches["snap"] = host.split_masks(snap, "snap mask", batches["image"])
+        return tuple(host.run_batch(partial(self._select, len(batches["image"]) > 1), batches, **values))
+
+    def _select(self, is_batch: bool, image: Any, **arguments: Any) -> tuple[Any, ...]:
+        try:
+            return (texengine.select(image, **arguments).astype(np.float32),)
+        except errors.NoneOfThatKind:
+            if not is_batch:
+                raise
+            return (np.zeros(image.shape[:2], np.float32),)
 
 
 class Synthesize(_TaskNode, task="synthesize", default_side=512):

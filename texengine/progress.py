@@ -64,10 +64,6 @@ class Reporter:
             yield replace(self, start=self._overall(done / total), end=self._overall((done + cost) / total))
             done += cost
 
-    def split_off(self, share: float) -> "Reporter":
-        """A reporter for the first `share` of this step."""
-        return replace(self, end=self._overall(share))
-
     def never_falling(self) -> "Reporter":
         """For work that may have to begin again: the fraction then waits until the work has caught up."""
         callback, furthest = self.callback, 0.0

@@ -36,13 +36,13 @@ class Publisher(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.content, self.manner, self.asked, self.closing = content, "whole", [], threading.Event()
         self.address = f"http://127.0.0.1:{self.server_port}"
-        self.url, self.digest = f"{self.address}/{KERAS_VGG19.name}", hashlib.md5(content).hexdigest()
+        self.url, self.checksum = f"{self.address}/{KERAS_VGG19.name}", f"md5:{hashlib.md5(content).hexdigest()}"
 
     def preamble(self, package="texengine"):
         """Python that points another process's engine here, and hides the tests' copy from it."""
         return (
             f"from {package}.weights import pastiche, published\n"
-            f"vars(published.KERAS_VGG19).update(url={self.url!r}, digest={self.digest!r})\n"
+            f"vars(published.KERAS_VGG19).update(url={self.url!r}, checksum={self.checksum!r})\n"
             "pastiche.find = lambda: None\n"
         )
 

@@ -22,8 +22,8 @@ def install(model: Model, target: Path, reporter: Reporter) -> None:
         except download.WeightsMissing as missing:
             remedy = "unset it" if environment.is_offline() else "try again"
             raise TexengineError(
-                f"{model.title} were not installed, since {missing.reason}; {remedy}, or {INSTALL[:-1]} --dir FOLDER` "
-                f"on another machine, and copy that folder's contents to {target.parent}."
+                f"{model.title} were not installed, since {missing.reason}; {remedy}, "
+                f"or download {model.address} on another machine and put it in {target.parent}."
             ) from missing
     _check(model, target)
 

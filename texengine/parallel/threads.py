@@ -3,7 +3,7 @@
 import contextvars
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
@@ -58,19 +58,6 @@ def run_concurrently(
         threads.shutdown(cancel_futures=True)
 
 
-def start_in_background(work: Callable[[], T]) -> "Future[T]":
-    thread = ThreadPoolExecutor(1)
-    future = thread.submit(contextvars.copy_context().run, work)
-    thread.shutdown(wait=False)
-    return future
-
-
-def await_result(future: "Future[T]", reporter: Reporter) -> T:
-    while not wait([future], POLL_SECONDS).done:
-        reporter(0)
-    return future.result()
-
-
 def run_in_background(step: Callable[[Reporter], T], reporter: Reporter) -> T:
     """For a step that seldom reports, such as a network's. Cancelling does not wait for its next report."""
     stopped, fraction = threading.Event(), 0.0
@@ -82,11 +69,12 @@ def run_in_background(step: Callable[[Reporter], T], reporter: Reporter) -> T:
         fraction = progress.fraction
 
     reporter(0)
-    future = start_in_background(partial(step, Reporter(record_progress)))
+    thread = ThreadPoolExecutor(1)
     try:
+        future = thread.submit(contextvars.copy_context().run, step, Reporter(record_progress))
         while not wait([future], POLL_SECONDS).done:
             reporter(fraction)
-        reporter(1)
         return future.result()
     finally:
         stopped.set()
+        thread.shutdown(wait=False)

@@ -71,7 +71,9 @@ def read_prompts(
 def selected_by(prompts: Prompts, picture: Picture, shadow: bool, settings: Settings, reporter: Reporter) -> Array:
     networks, reporter = networks_for_things(settings, reporter)
     work = partial(select_things, _LATEST.views_of(picture, networks), picture, prompts, shadow=shadow)
-    return run_in_background(work, reporter.named("finding things"))
+    mask = run_in_background(work, reporter := reporter.named("finding things"))
+    reporter(1)
+    return mask
 
 
 class _Latest:

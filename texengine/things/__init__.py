@@ -11,6 +11,7 @@ recogniser   both of these on one view, with what they found kept for the next q
 bystanders   the things that a fill must neither copy nor continue
 
 prompts      the points, boxes and strokes by which a user says what to select
+paint        the shapes of those strokes
 picking      from each prompt to the things that it means
 close_ups    the views of one picture: the whole, and closer ones for its small things
 shadows      a thing's cast shadow

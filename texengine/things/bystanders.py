@@ -15,6 +15,7 @@ from ..imaging.pyramid import resize_mask
 from ..imaging.regions import Box
 from ..masks.holes import Hole
 from ..picture.picture import Picture
+from ..progress import Reporter
 from .detector import Detection
 from .kinds import BYSTANDERS, CARRIED
 from .networks import Networks
@@ -36,28 +37,25 @@ def context_of(holes: Sequence[Hole], shape: Shape) -> Box:
     return Box.enclosing([hole.box.grown(max(LEAST_CONTEXT, 2 * hole.reach)) for hole in holes]).within(shape)
 
 
-class Lookout:
-    """The first, quick step: whether the detector sees any bystander near the holes."""
-
-    def __init__(self, networks: Networks, picture: Picture, mask: Array, holes: Sequence[Hole]) -> None:
-        view = View.of(picture, context_of(holes, picture.shape), QUICK.view_side, hidden=mask)
-        self._recogniser, self._mask = Recogniser(networks, view, QUICK), mask
-        seen = [each for each in self._recogniser.detections if each.kind in BYSTANDERS | CARRIED]
-        near = [each for each in seen if any(each.box.meets(hole.box.grown(hole.reach)) for hole in holes)]
-        self.near = [each for each in near if not self._is_only_a_hole(each.box)]
-
-    def outline(self) -> "Bystanders":
-        grid = Grid.over(self._recogniser.view.grid.box, SIDE)
-        holes = resize_mask(self._mask[grid.box.slices], grid.shape) > 0
-        things = []
-        for detection in self.near:
-            outline = self._recogniser.outline_of(detection)
-            if (outline.on(grid) & ~holes).sum() > (1 - MOSTLY_HOLE) * outline.on(grid).sum():
-                things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask))
-        return Bystanders(grid, holes, things)
-
-    def _is_only_a_hole(self, box: Box) -> bool:
-        return bool(self._mask[box.slices].mean() > MOSTLY_HOLE)
+def find_bystanders(
+    networks: Networks, picture: Picture, mask: Array, holes: Sequence[Hole], reporter: Reporter
+) -> "Bystanders | None":
+    """Those near the `holes` of the `mask`. SAM runs only if the detector sees any."""
+    view = View.of(picture, context_of(holes, picture.shape), QUICK.view_side, hidden=mask)
+    recogniser = Recogniser(networks, view, QUICK)
+    seen = [each for each in recogniser.detections if each.kind in BYSTANDERS | CARRIED]
+    near = [each for each in seen if any(each.box.meets(hole.box.grown(hole.reach)) for hole in holes)]
+    near = [each for each in near if mask[each.box.slices].mean() < MOSTLY_HOLE]
+    if not near:
+        return None
+    grid, things = Grid.over(view.grid.box, SIDE), []
+    in_hole = resize_mask(mask[grid.box.slices], grid.shape) > 0
+    for number, detection in enumerate(near):
+        reporter(0.5 + 0.5 * number / len(near))
+        outline = recogniser.outline_of(detection)
+        if (body := outline.on(grid)).any() and in_hole[body].mean() < MOSTLY_HOLE:
+            things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask))
+    return Bystanders(grid, in_hole, things)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,10 @@ class Views:
         return found
 
     def outline_of(self, picture: Picture, detection: Detection) -> Outline:
-        return self.viewer_of(picture, detection.box).outline_of(detection)
+        viewer = self.viewer_of(picture, detection.box)
+        if viewer is not self.whole:  # the box was drawn from afar, and may cut off a hand or a foot
+            detection = detection._replace(box=detection.box.grown(max(detection.box.shape) // 16).within(self.shape))
+        return viewer.outline_of(detection)
 
     def viewer_of(self, picture: Picture, box: Box) -> Recogniser:
         """One that sees what is in this box in enough detail."""

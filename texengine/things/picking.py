@@ -3,29 +3,24 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from scipy import ndimage
-
-from ..imaging import Array
-from ..imaging.pyramid import resize_mask
 from ..imaging.regions import Box
-from ..masks.components import enclosed_by
 from ..picture.picture import Picture
 from .close_ups import Views
 from .detector import Detection
 from .kinds import BYSTANDERS, CARRIED
-from .outline import Grid, Outline, Pixel
+from .outline import Outline, Pixel
+from .paint import enclosed_by_loop, points_along
 from .recogniser import Recogniser
 from .segmenter import Answer
 
 SURE = 0.8  # the detector's score for a thing that nobody pointed at
 LEAST_QUALITY = 0.5  # SAM's score for an outline, as a share of its best
-BACKGROUND_AREA = 0.3  # of a view: what is larger, or spans it from side to side, is no thing
+LEAST_SCORE, LEAST_STABILITY = 0.3, 0.6
+BACKGROUND_AREA = 0.1  # of a view: what is larger, and runs off it on two sides, is a wall, the ground or the sky
 SAME_THING = 0.55  # the overlap between a user's box and the detector's
 INSIDE = 0.8  # of a thing, that lies within the box or the loop around it
-LEAST_FILLING = 0.15  # of a loop, that the things in it take up
+LEAST_FILLING, MOST_FILLING = 0.2, 0.7  # of a blob of paint, that the things in it take up
 STROKE_POINTS = 4  # at which a stroke is probed
-PAINT_SIDE = 384  # cells along the grid on which paint is compared with things
 
 
 @dataclass(frozen=True)
@@ -63,19 +58,25 @@ class Picker:
         within = [each for each in detections if each.box.share_in(box) > 0.95 and each != closest and not is_behind]
         return main + self._outlines(each for each in within if each.score >= SURE)
 
-    def painted(self, box: Box, paint: Array) -> list[Outline]:
-        """What lies within a loop or a blob of `paint`, which has the box's size; or else what lies under a stroke."""
-        grid = Grid.over(box, PAINT_SIDE)
-        stroke = resize_mask(paint, grid.shape) > 0
-        enclosed = _enclosed(stroke, box, self.picture.shape)
-        area = Outline.of_mask(grid, stroke | enclosed)
-        detected = self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= INSIDE)
-        inside = [each for each in detected if each.share_in(area) >= INSIDE]
-        if sum(each.area for each in inside) < 2 * LEAST_FILLING * area.area:
-            inside += [each for each in self.in_box(box) if each.share_in(area) >= INSIDE]
-        if enclosed.sum() > stroke.sum() or sum(each.area for each in inside) >= LEAST_FILLING * area.area:
-            return inside
-        return self._under(area)
+    def painted(self, paint: Outline) -> list[Outline]:
+        """What lies within a loop or a blob of paint, or else what lies under a stroke."""
+        box = paint.grid.box
+        enclosed = enclosed_by_loop(paint, self.picture.shape)
+        area, is_loop = Outline.of_mask(paint.grid, paint.mask | enclosed), enclosed.sum() > paint.mask.sum()
+
+        def within(outlines: Iterable[Outline]) -> list[Outline]:
+            return [each for each in outlines if each.share_in(area) >= INSIDE]
+
+        def filling(outlines: Iterable[Outline]) -> float:
+            return sum(each.area for each in outlines) / area.area
+
+        found = within(self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= INSIDE))
+        if filling(found) < 2 * LEAST_FILLING:  # SAM outlines something in any box, be it only the box itself
+            found += [each for each in within(self.in_box(box)) if filling([each]) < MOST_FILLING]
+        if not found:
+            answers = self.views.viewer_of(self.picture, box).segmenter.at(points_along(area, 1))
+            found = within(each.outline for each in answers)[-1:]
+        return found if is_loop or filling(found) >= LEAST_FILLING else self._under(area)
 
     def part_at(self, pixel: Pixel, kept: Sequence[Pixel], within: Outline) -> Outline | None:
         """The part of a selected thing that lies at `pixel`, and at none of the `kept` ones."""
@@ -113,14 +114,19 @@ class Picker:
             chosen = [each for each in crossed if shares[each] >= 0.2]
             chosen = [each for each in chosen if each.kind in BYSTANDERS] or chosen
             return [outline for each in chosen for outline in self._with_what_it_carries(each)]
-        found = self._largest_thing(self.views.viewer_of(self.picture, stroke.bounds), _points_along(stroke))
-        return [found] if found and stroke.share_in(found) >= 0.5 else []
+        found = self._largest_thing(
+            self.views.viewer_of(self.picture, stroke.bounds), points_along(stroke, STROKE_POINTS)
+        )
+        is_meant = found and stroke.share_in(found) >= 0.5 and max(found.bounds.shape) < 4 * max(stroke.bounds.shape)
+        return [found] if found and is_meant else []
 
     def _largest_thing(self, viewer: Recogniser, pixels: Sequence[Pixel]) -> Outline | None:
         answers = viewer.segmenter.at(pixels)
         least = LEAST_QUALITY * max((each.score for each in answers), default=0)
-        things = [each.outline for each in answers if each.score >= least and not _is_background(each)]
-        things = [each for each in things if any(map(each.contains, pixels))]
+        things = [each.outline for each in answers if each.score >= least and _is_a_thing(each)]
+        things = [
+            each for each in things if any(map(each.contains, pixels)) and self.views.is_uncut(each.bounds, viewer)
+        ]
         return things[-1] if things else None
 
     def _sharpened(self, outline: Outline) -> Outline:
@@ -132,31 +138,14 @@ class Picker:
         return closer if closer.area and outline.share_in(closer) > 0.3 else outline
 
 
-def _is_background(answer: Answer) -> bool:
-    mask = answer.outline.mask
-    return bool(mask.mean() > BACKGROUND_AREA or mask.any(0).mean() > 0.95)
+def _is_a_thing(answer: Answer) -> bool:
+    """Its stability is SAM's own test for a sharp edge: how little the area changes with the threshold."""
+    level, mask = answer.outline.level, answer.outline.mask
+    stability = np.count_nonzero(level > 1) / np.count_nonzero(level > -1)
+    sides = sum(side.any() for side in (mask[1], mask[-2], mask[:, 1], mask[:, -2]))
+    is_background = mask.mean() > BACKGROUND_AREA and sides >= 2
+    return answer.score >= LEAST_SCORE and stability >= LEAST_STABILITY and not is_background
 
 
 def _not_empty(outlines: Iterable[Outline]) -> list[Outline]:
     return [each for each in outlines if each.area]
-
-
-def _enclosed(stroke: Array, box: Box, shape: tuple[int, ...]) -> Array:
-    """What a loop encloses, though its ends may not quite meet, or may run off the picture."""
-    gap = max(stroke.shape) // 10 + 1
-    padded = np.pad(stroke, gap + 1)
-    sides = padded[gap], padded[:, gap], padded[-gap - 1], padded[:, -gap - 1]
-    for side, edge, limit in zip(sides, box, (0, 0, *shape), strict=True):
-        side[gap:-gap] = edge == limit
-    core = enclosed_by(ndimage.distance_transform_edt(~padded) <= gap) | enclosed_by(padded)
-    inside = ndimage.binary_dilation(core, iterations=gap, mask=~padded)
-    return inside[gap + 1 : -gap - 1, gap + 1 : -gap - 1]
-
-
-def _points_along(stroke: Outline) -> list[Pixel]:
-    """On its middle line, and spread along it."""
-    depth = ndimage.distance_transform_edt(np.pad(stroke.mask, 1))[1:-1, 1:-1]
-    cells = np.argwhere(depth >= 0.7 * depth.max())
-    cells = cells[np.argsort(cells[:, np.ptp(cells, axis=0).argmax()])]
-    chosen = [part[len(part) // 2] for part in np.array_split(cells, STROKE_POINTS) if len(part)]
-    return [stroke.grid.pixels_in(Box(row, column, row + 1, column + 1))[:2] for row, column in chosen]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import torch
 
 SPECK = 0.02  # of an outline's area: a smaller island or gap is noise
+MOST_KEPT = 64  # answers, of up to 0.8 MB
 STRAY = 0.15  # of a box's side, beyond which nothing belongs to the thing in it
 
 
@@ -27,6 +28,7 @@ class Answer(NamedTuple):
 class Segmenter:
     def __init__(self, networks: Networks, view: View, side: int) -> None:
         self.networks, self.side, self.grid = networks, side, Grid(view.grid.box, (side, side))
+        self._decoded: dict[object, tuple[Array, Array]] = {}  # a host asks about each earlier click again
         self.features: list[torch.Tensor] = networks.run(
             lambda device: self._model(device).get_image_embeddings(as_input(view.rgb, (side, side), device))
         )
@@ -65,7 +67,10 @@ class Segmenter:
             )
             return found.pred_masks[0, 0].cpu().numpy(), found.iou_scores[0, 0].cpu().numpy()
 
-        return self.networks.run(infer)
+        key = tuple((name, values.tobytes()) for name, values in prompts.items())
+        if key not in self._decoded:
+            self._decoded = dict(list(self._decoded.items())[-MOST_KEPT:]) | {key: self.networks.run(infer)}
+        return self._decoded[key]
 
 
 def _without_specks(level: Array) -> Array:

@@ -1,17 +1,18 @@
 """From prompts to a mask that is ready to fill: the things, their fringe and hair, and their shadows."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ..errors import NoneOfThatKind, NothingSelected
 from ..imaging import Array
 from ..imaging.regions import Box
-from ..masks.components import each_component, label_by_area
 from ..picture.picture import Picture
 from ..progress import Reporter
 from .close_ups import Views
 from .outline import Grid, Outline, Pixel
+from .paint import separate_strokes
 from .picking import SURE, Picker
 from .prompts import Prompts
 from .shadows import find_shadow
@@ -34,12 +35,13 @@ def select_things(views: Views, picture: Picture, prompts: Prompts, reporter: Re
         raise NothingSelected("All that was found lies under a point that is left out; leave out fewer.")
     mask = np.zeros(picture.shape, bool)
     chosen = [outline for thing in things for outline in thing]
-    staying = [each.box for each in views.whole.detections if each.score >= SURE and not _is_among(each.box, chosen)]
+    staying = [each for each in views.whole.detections if each.score >= SURE and not _is_among(each.box, chosen)]
+    others = {each.box: partial(views.whole.outline_of, each) for each in staying}
     for thing, part in zip(things, list(reporter.split([4, 1]))[1].split([1] * len(things)), strict=True):
         size = max(Box.enclosing([each.bounds for each in thing]).shape)
         for outline in thing:
             _paint(mask, _widened(outline, MARGIN_CELLS * outline.grid.cell, MARGIN_SHARE * size, picture), True)
-        if shadow and (cast := find_shadow(picture, thing, staying)):
+        if shadow and (cast := find_shadow(picture, thing, others)):
             cast = _widened(cast, cast.grid.cell, PENUMBRA * size, picture)
             if not any(cast.contains(pixel) and not _any_contains(chosen, pixel) for pixel in prompts.not_at):
                 _paint(mask, cast, True)
@@ -60,8 +62,7 @@ def _pick(picker: Picker, prompts: Prompts) -> Iterator[Thing]:
     for box in prompts.boxes:
         yield required(picker.in_box(box), "in the box {1},{0},{3},{2}".format(*box), "give a mask")
     if prompts.paint is not None:
-        strokes = each_component(*label_by_area(prompts.paint), margin=0)
-        found = [thing for _, box, paint in strokes if (thing := picker.painted(box, paint))]
+        found = list(filter(None, map(picker.painted, separate_strokes(prompts.paint))))
         required(sum(found, []), "within or under the paint", "give it as the mask itself")
         yield from found
     if prompts.kinds:

@@ -18,9 +18,14 @@ class Model:
     advice: str  # for a user who lacks it
 
     @property
+    def address(self) -> str:
+        """Where a person can get it."""
+        raise NotImplementedError
+
+    @property
     def name(self) -> str:
         """Of its file or its folder."""
-        raise NotImplementedError
+        return self.address.rpartition("/")[2]
 
     @property
     def path(self) -> Path:
@@ -35,8 +40,8 @@ class PublishedFile(Model):
     url: str
 
     @property
-    def name(self) -> str:
-        return self.url.rpartition("/")[2]
+    def address(self) -> str:
+        return self.url
 
     @property
     def path(self) -> Path:
@@ -57,8 +62,8 @@ class HubModel(Model):
     files: tuple[str, ...] = ("config.json", "model.safetensors")
 
     @property
-    def name(self) -> str:
-        return self.repository.partition("/")[2]
+    def address(self) -> str:
+        return f"https://huggingface.co/{self.repository}"
 
     def weights_at(self, path: Path) -> Path:
         return path / self.files[-1]

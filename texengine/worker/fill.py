@@ -15,7 +15,9 @@ from ..masks.holes import Hole, find_holes
 from ..masks.reading import Selection
 from ..masks.remains import REMAINS_REACH
 from ..picture.picture import Picture
+from ..tasks.fill.bystanders import needs_looking_at
 from ..tasks.fill.preparation import PreparedMask, prepare_mask
+from ..things.bystanders import context_of
 from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
 from .retouch import ORIGINS, Retouch
 from .surface import Surface
@@ -90,6 +92,10 @@ def _fill(
         return Picture(image.read(box)).usable(among=(mask[box.slices] == 0) & ~avoided[box.slices])
 
     region = Box.enclosing([hole.surroundings(image.shape, usable) for hole in holes])
+    large = list(filter(needs_looking_at, holes))
+    if large and options.get("avoid_things", True) and options.get("quality") != "draft":
+        region = Box.enclosing([region, context_of(large, image.shape)])
+        image.read(region)
     if wraps_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)

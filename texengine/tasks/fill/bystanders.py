@@ -1,11 +1,10 @@
 """Filling without the people, animals and vehicles that stay.
 
-The fill begins while the detector looks. Mostly that sees none, and has cost little; if it does, the fill begins again.
+The networks run before the search. Beside it they take two to four times as long, since each of their many small steps
+waits for Python's interpreter lock or for a busy core.
 """
 
-import contextlib
 from collections.abc import Sequence
-from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,10 +17,11 @@ from ...imaging.morphology import thickness_in_box
 from ...imaging.regions import NO_WRAP, Wrap
 from ...masks.holes import Hole, find_holes
 from ...options import Settings
-from ...parallel.threads import await_result, run_in_background, start_in_background
+from ...parallel.pool import POOL, usable_cores
+from ...parallel.threads import run_in_background
 from ...picture.picture import Picture
-from ...progress import Progress, Reporter
-from ...things.bystanders import Lookout
+from ...progress import Reporter
+from ...things.bystanders import find_bystanders
 from ...things.networks import ModelUnusable
 from ...weights.download import WeightsMissing
 from ..common.weights import networks_for_things
@@ -29,10 +29,6 @@ from .constraints import UNCONSTRAINED, Constraints
 from .holes import Fill
 
 SMALLEST_PHOTOGRAPH = 160  # pixels along the longer side; a smaller picture is an icon or a scrap of texture
-
-
-class _BystandersSeen(Exception):
-    pass
 
 
 def looks_for_bystanders(method: str, settings: Settings) -> bool:
@@ -56,35 +52,21 @@ def fill_without_bystanders(
     **more: Any,
 ) -> list[Array]:
     """As `fill` does it. A sample or an exemplar says where texture comes from, and textures have no bystanders."""
-    run, mask = partial(fill, pictures, coverage, constraints=constraints, wrap=wrap, **more), coverage > 0
-    tracks = constraints.tracks
+    mask, tracks = coverage > 0, constraints.tracks
     holes = [hole for hole, track in tracks.items() if not track.plan] if tracks else find_holes(mask)
     holes = list(filter(needs_looking_at, holes))
-    if (
-        not holes
-        or constraints.source
-        or any(wrap)
-        or len(pictures) > 1
-        or not _is_photograph(pictures[0], mask, holes)
-    ):
-        return run(reporter=reporter)
-    reporter = reporter.never_falling()
-    try:
-        networks, reporter = networks_for_things(settings, reporter)
-        looking = start_in_background(partial(Lookout, networks, pictures[0], mask, holes))
-        result = None
-        if not tracks:  # a video's frame can be filled only once
-            with contextlib.suppress(_BystandersSeen):
-                result = run(reporter=_until_seen(looking, reporter.split_off(0.95)))
-        lookout = await_result(looking, reporter.named("finding things"))
-        if lookout.near:
-            found = run_in_background(lambda _: lookout.outline(), reporter.named("finding things").split_off(0))
-            run, result = partial(run, constraints=replace(constraints, bystanders=found)), None
-    except (WeightsMissing, ModelUnusable) as error:
-        note_installation(f"{error} Until then, a fill may copy people, animals and vehicles.")
-        result = None
-    reporter(0 if result is None else 1)
-    return result or run(reporter=reporter)
+    is_texture = any(wrap) or len(pictures) > 1
+    if holes and not constraints.source and not is_texture and _is_photograph(pictures[0], mask, holes):
+        reporter = reporter.never_falling()
+        try:
+            networks, reporter = networks_for_things(settings, reporter)
+            POOL.start_helpers(min(2, usable_cores(settings.cores)))  # so that the search need not wait for one
+            looking, reporter = reporter.split([1, 4])
+            find = partial(find_bystanders, networks, pictures[0], mask, holes)
+            constraints = replace(constraints, bystanders=run_in_background(find, looking.named("finding things")))
+        except (WeightsMissing, ModelUnusable) as error:
+            note_installation(f"{error} Until then, a fill may copy people, animals and vehicles.")
+    return fill(pictures, coverage, reporter=reporter, constraints=constraints, wrap=wrap, **more)
 
 
 def _is_photograph(picture: Picture, mask: Array, holes: Sequence[Hole]) -> bool:
@@ -93,15 +75,3 @@ def _is_photograph(picture: Picture, mask: Array, holes: Sequence[Hole]) -> bool
     beside = holes[0].box.grown(16).within(picture.shape).slices
     known = picture.usable(beside, ~mask[beside])
     return not (known.any() and is_pixel_art(picture.rgb(beside) * known[..., None], known))
-
-
-def _until_seen(looking: "Future[Lookout]", reporter: Reporter) -> Reporter:
-    """A reporter that stops its work as soon as the detector has seen a bystander."""
-
-    def report(progress: Progress) -> None:
-        if looking.done() and not looking.exception() and looking.result().near:
-            raise _BystandersSeen
-        if reporter.callback:
-            reporter.callback(progress)
-
-    return replace(reporter, callback=report)

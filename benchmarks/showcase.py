@@ -17,6 +17,13 @@ def removal() -> None:
     save_sheet(cells, 2, "inpaint")
 
 
+def click() -> None:
+    photo, (x, y) = Image.open(EXAMPLES / "boulder.jpg"), (650, 545)
+    result = texengine.inpaint(photo, at=(x, y))
+    ImageDraw.Draw(photo).circle((x, y), 7, "yellow", "black", 2)
+    save_sheet([(f"--at {x},{y}", np.array(photo)), ("after", np.array(result))], 2, "click")
+
+
 def tasks() -> None:
     fig, cat = example("fig"), example("cat", 256)
     gravel, brick = example("gravel")[:160, :160], example("brick")[48:208, 48:208]
@@ -43,4 +50,4 @@ def blend() -> None:
 
 
 if __name__ == "__main__":
-    run_named(removal, tasks, blend)
+    run_named(removal, click, tasks, blend)

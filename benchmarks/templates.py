@@ -1,8 +1,10 @@
 """The thumbnails of ComfyUI's templates, from what each workflow makes in the real host: example_workflows/*.jpg.
 
 Run `PYTHONPATH=tests python -m benchmarks.templates` after `make test-hosts HOSTS=comfyui`.
+Words after it name the templates.
 """
 
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -65,7 +67,7 @@ def tiled(picture: Image.Image) -> Image.Image:
 
 def thumbnail(name: str, given: Pictures, made: Pictures) -> Image.Image:
     match name:
-        case "inpaint":
+        case "inpaint" | "point-and-remove":
             return grid(given[:1], made)
         case "redraw-a-rough-fill":
             rough, full = sorted(made, key=lambda picture: picture.width)
@@ -82,11 +84,12 @@ def thumbnail(name: str, given: Pictures, made: Pictures) -> Image.Image:
 
 
 if __name__ == "__main__":
+    paths = [path for path in WORKFLOWS.glob("*.json") if path.stem in sys.argv[1:] or not sys.argv[1:]]
     with tempfile.TemporaryDirectory() as scratch:
         install(Path(scratch))
         with running(Path(scratch)) as comfy, browser() as context:
             page = context.new_page()
-            prompts = {path: open_workflow(page, comfy, path.stem) for path in WORKFLOWS.glob("*.json")}
+            prompts = {path: open_workflow(page, comfy, path.stem) for path in paths}
             page.close()
             for path, prompt in prompts.items():
                 thumbnail(path.stem, *run(comfy, prompt)).save(path.with_suffix(".jpg"), quality=80)

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFilter, ImageOps
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 # Workflows that users have saved may load the last two names.
-COPIED = {"cat": "cat", "fig": "fig", "grass": "grass", "gravel": "gravel", "rust": "fig", "moss": "grass"}
+COPIED = {name: name for name in ("boulder", "cat", "fig", "grass", "gravel")} | {"rust": "fig", "moss": "grass"}
 FRAMES, FRAME_SIZE, PAN = 8, (320, 240), 4  # the pan is in pixels a frame
 LOGO = (200, 150, 272, 198)  # left, top, right and bottom
 

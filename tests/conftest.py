@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from support import hole, texture
+from support.models import models_folder
 from texengine.cli import main
 
 
@@ -15,6 +16,12 @@ def no_downloads(tmp_path_factory):
         patch.setenv("TEXENGINE_OFFLINE", "1")
         patch.setenv("TEXENGINE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def models(monkeypatch):
+    """The real detector and SAM."""
+    monkeypatch.setenv("TEXENGINE_CACHE", str(models_folder()))
 
 
 @pytest.fixture(autouse=True)

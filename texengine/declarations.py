@@ -101,11 +101,11 @@ AVOID_THINGS = Input(
     release=6,
 )
 PROMPTS = (
-    Input("at", "point", "At", "Take the whole thing under this point.", "", several=True),
-    Input("not_at", "point", "Not at", "Leave out the part, or the one thing, under this point.", "", several=True),
-    Input("box", "box", "Box", "Take the thing in this box.", "", several=True),
+    Input("at", "point", "At", "Take the whole thing under this point.", several=True),
+    Input("not_at", "point", "Not at", "Leave out the part, or the one thing, under this point.", several=True),
+    Input("box", "box", "Box", "Take the thing in this box.", several=True),
     Input("snap", "mask", "Snap", "Take the things that this mask has rough loops around, or strokes over."),
-    Input("things", "text", "Things", "Take all people, animals or vehicles, or a kind such as car.", "", several=True),
+    Input("things", "text", "Things", "Take all people, animals or vehicles, or a kind such as car.", several=True),
     Input("shadow", "flag", "Shadow", "Take each thing's cast shadow too.", True),
 )
 

@@ -53,6 +53,8 @@ class Input:
         """What a control holds at first."""
         if self.is_detected:  # a check box has no third state, and a host's own selection needs no detecting
             return False
+        if self.several and not self.is_picture:  # a text box, with ; between its entries
+            return ""
         if self.measured and self.default == AUTO:
             return self.lowest
         return self.unset if self.default is None else self.default

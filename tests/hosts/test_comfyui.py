@@ -14,6 +14,7 @@ import texengine
 from hosts.comfyui_session import PYTHON, host_packages, open_workflow, running, small_inpaint
 from hosts.web import browser
 from support import EXAMPLES, RELEASED, ROOT, gap, hole, seam, texture
+from support.models import models_folder
 
 pytest_plugins = ["hosts.comfyui_session"]
 WORKFLOWS = sorted(path.stem for path in (ROOT / "example_workflows").glob("*.json"))
@@ -61,6 +62,20 @@ def test_the_inpaint_example_keeps_unmasked_pixels_and_reports_progress(comfy, p
     values = [data["value"] for kind, data in events if kind == "progress"]
     assert len(set(values)) > 5 and values == sorted(values)
     assert sum(kind == "preview" for kind, _ in events) > 1
+
+
+def test_the_pointing_example_removes_its_boulder_with_the_models_in_comfyuis_folder(comfy, prompts):
+    with pytest.raises(AssertionError, match="DETR's weights are not installed.*models/texengine"):
+        comfy.run(prompts["point-and-remove"])
+    (folder := comfy.base / "models/texengine").parent.mkdir(exist_ok=True)
+    folder.symlink_to(models_folder())
+    try:
+        (result,) = comfy.run(changed(prompts["point-and-remove"], quality="draft"))
+    finally:
+        folder.unlink()
+    photo, boulder = np.array(Image.open(EXAMPLES / "boulder.jpg")), np.s_[520:580, 625:685]
+    assert (photo[boulder].min(2) > 130).mean() > 0.1 and (result[boulder].min(2) > 130).mean() < 0.005
+    assert gap(result[:450], photo[:450]) < 1.5  # ComfyUI decodes JPEG its own way
 
 
 def test_the_other_examples_run(comfy, prompts):

@@ -81,13 +81,6 @@ class Handler(BaseHTTPRequestHandler):
         return memoryview(content)
 
     def whole(self):
-        if self.headers["Range"] is None:
-            return self.without_resuming()
-        start = int(self.headers["Range"].removeprefix("bytes=").rstrip("-"))
-        rest = self.server.content[start:]
-        self.wfile.write(self.begin(rest, 206 if rest else 416))
-
-    def without_resuming(self):
         self.wfile.write(self.begin(self.server.content))
 
     def slow(self):

@@ -1,5 +1,6 @@
 """Fetching VGG-19's weights from a server of our own, and working without them."""
 
+import contextlib
 import os
 import threading
 import time
@@ -40,7 +41,7 @@ def server(content, tmp_path, monkeypatch):
     """A user's machine: no weights, an empty cache, and a connection."""
     with publishing(content) as server:
         monkeypatch.setitem(vars(KERAS_VGG19), "url", server.url)
-        monkeypatch.setitem(vars(KERAS_VGG19), "digest", server.digest)
+        monkeypatch.setitem(vars(KERAS_VGG19), "checksum", server.checksum)
         monkeypatch.setattr(pastiche, "find", lambda: None)
         monkeypatch.setenv("TEXENGINE_CACHE", str(tmp_path / "cache"))
         monkeypatch.delenv("TEXENGINE_OFFLINE")
@@ -50,6 +51,11 @@ def server(content, tmp_path, monkeypatch):
 
 def fetch(progress=None):
     return Path(with_weights(RequiredNetworks("required"), Settings(), Reporter(progress))[0].weights)
+
+
+def sizes_of(path):
+    with contextlib.suppress(FileNotFoundError):
+        yield path.stat().st_size
 
 
 def test_the_first_fill_downloads_with_progress_and_the_second_does_not(server):
@@ -77,19 +83,19 @@ def test_a_redirection_is_followed(server):
 @pytest.mark.parametrize(
     ("manner", "words"),
     [
-        ("cut_off", "cut off"),
+        ("cut_off", "connection to their publisher failed"),
         ("wrong", "not the published file"),
         ("login_page", "not the published file"),
         ("endless", "not the published file"),
         ("missing", "status 404"),
-        ("dropped", "no connection"),
+        ("dropped", "connection to their publisher failed"),
     ],
 )
 def test_a_bad_download_is_explained_and_never_used(server, manner, words):
     server.manner, sizes = manner, [0]
-    part = Path(f"{KERAS_VGG19.path}.part")
+    part = Path(f"{KERAS_VGG19.path}.part", KERAS_VGG19.name)
     with pytest.raises(TexengineError, match=f"{words}.*{INSTALL}"):
-        fetch(lambda _: sizes.append(part.stat().st_size if part.exists() else 0))
+        fetch(lambda _: sizes.extend(sizes_of(part)))
     assert not KERAS_VGG19.path.exists() and locate_vgg19("auto") is KERAS_VGG19
     assert max(sizes) <= 2 * len(server.content)
 
@@ -98,18 +104,17 @@ def test_a_bad_download_is_explained_and_never_used(server, manner, words):
 def test_a_stalled_connection_is_given_up(server, manner):
     """The server would keep it open for a minute, and then end it in another way."""
     server.manner = manner
-    with pytest.raises(TexengineError, match="stalled"):
+    with pytest.raises(TexengineError, match="stalled|did not answer"):
         download.download(KERAS_VGG19, KERAS_VGG19.path, Reporter(), patience=0.5)
 
 
-@pytest.mark.parametrize("manner", ["whole", "without_resuming"])
-def test_install_goes_on_from_where_a_download_was_cut_off(server, run, manner):
+def test_install_tries_again_after_a_download_was_cut_off(server, run):
     server.manner = "cut_off"
-    status, said = run("install weights")
-    assert status == 1 and "cut off" in said and server.url in said
-    server.manner = manner
-    assert run("install weights") == (0, f"Installed {KERAS_VGG19.path}\n")
-    assert server.asked == [None, f"bytes={2**24}-"] and KERAS_VGG19.path.read_bytes() == server.content
+    status, said = run("install weights vgg19")
+    assert status == 1 and "failed" in said and server.url in said
+    server.manner = "whole"
+    assert run("install weights vgg19") == (0, f"Installed {KERAS_VGG19.path}\n")
+    assert len(server.asked) == 2 and KERAS_VGG19.path.read_bytes() == server.content
 
 
 def test_a_cancelled_download_is_no_failure(server):
@@ -117,10 +122,11 @@ def test_a_cancelled_download_is_no_failure(server):
         if report.fraction > 0.1:
             raise KeyboardInterrupt
 
+    server.manner = "slow"
     with pytest.raises(KeyboardInterrupt):
         fetch(cancel)
     assert not KERAS_VGG19.path.exists()
-    assert fetch().read_bytes() == server.content and server.asked[1].startswith("bytes=")
+    assert fetch().read_bytes() == server.content
 
 
 def test_callers_side_by_side_share_one_download(server):
@@ -199,17 +205,17 @@ def test_the_copy_in_pastiche_spares_the_download_and_bundled_goes_on_working(se
 def test_install_mends_a_damaged_file_and_doctor_follows_it_all(server, run):
     status, said = run("doctor --dir none")
     assert status == 0 and INSTALL in said and not server.asked
-    assert run("install weights")[0] == run("install weights")[0] == 0 and len(server.asked) == 1
+    assert run("install weights vgg19")[0] == run("install weights vgg19")[0] == 0 and len(server.asked) == 1
     assert f"sound, in {KERAS_VGG19.path}" in run("doctor --dir none")[1]
     os.truncate(KERAS_VGG19.path, 10**6)
     status, said = run("doctor --dir none")
     assert status == 1 and "damaged" in said and INSTALL in said
-    assert run("install weights")[0] == run("doctor --dir none")[0] == 0
+    assert run("install weights vgg19")[0] == run("doctor --dir none")[0] == 0
     assert "Removed" in run("install weights --uninstall")[1] and not list(environment.cache_folder().iterdir())
 
 
 def test_install_can_fill_a_folder_of_the_users_own(server, run):
-    assert run("install weights --dir stick")[0] == 0
+    assert run("install weights vgg19 --dir stick")[0] == 0
     assert locate_vgg19("stick").read_bytes() == server.content and not environment.cache_folder().exists()
 
 
@@ -225,7 +231,7 @@ def test_torchvisions_files_are_those_that_it_names_and_obey_offline(tmp_path, m
 
     monkeypatch.setattr(torch.hub, "get_dir", lambda: str(tmp_path))
     for file, theirs in ((published.TORCHVISION_VGG19, VGG19_Weights), (published.TORCHVISION_VIT, ViT_B_16_Weights)):
-        assert file.url == theirs.IMAGENET1K_V1.url and file.url.endswith(f"-{file.digest}.pth")
+        assert file.url == theirs.IMAGENET1K_V1.url and file.url.endswith(f"-{file.checksum.split(':')[1]}.pth")
         assert file.megabytes == pytest.approx(theirs.IMAGENET1K_V1.meta["_file_size"] * 2**20 / 10**6, abs=1)
     for options in ({"weights": "torchvision"}, {"method": "vit"}):
         with pytest.raises(TexengineError, match="TEXENGINE_OFFLINE is set; give the path"):

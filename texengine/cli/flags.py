@@ -92,7 +92,7 @@ def make_flag(declared: Input) -> click.Option:
         help += "  [default: as the mask shows]"
     elif declared.default is True:
         spellings, details = [f"{name}/--no-{name}" for name in spellings], {"default": True, "show_default": True}
-    elif declared.default is not None and not declared.several:
+    elif declared.default is not None:
         details |= {"default": declared.default, "show_default": declared.kind != "flag" and declared.default != ""}
     return click.Option(
         [declared.name, *(f"--{name}" for name in spellings)],

@@ -66,11 +66,13 @@ def read_sample_mask(mask: ImageLike | Selection, image: Picture) -> Array:
     return coverage >= coverage.max() / 2
 
 
-def read_avoid_mask(mask: ImageLike | Selection, image: Picture, name: str = "avoid mask") -> Array:
+def read_avoid_mask(
+    mask: ImageLike | Selection, image: Picture, name: str = "avoid mask", use: str = "avoided"
+) -> Array:
     """Read an avoid mask, or another that only marks things: the pixels that are selected at all. There may be none."""
     coverage = _read(mask, image, name)
     if not _is_computed(mask) and is_surely_black_on_white(coverage):
-        note(f"The {name} is black on white, so its black part is taken.")
+        note(f"The {name} is black on white, so its black part is {use}.")
         coverage = invert_coverage(coverage)
     return coverage > 0
 

@@ -81,7 +81,7 @@ def extend(
         for each in material.pictures
     ]
     fill_new: Fill = partial(fill, method=method, settings=settings)
-    if avoid_things and looks_for_bystanders(method, settings):
+    if avoid_things and looks_for_bystanders(method, settings.quality):
         fill_new = partial(fill_without_bystanders, fill_new, settings)
     return material.returned(pictures, fill_new(pictures, new, reporter=Reporter.of(options)))
 

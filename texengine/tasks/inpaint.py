@@ -197,7 +197,7 @@ def inpaint(
     constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
 
     fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
-    if avoid_things and looks_for_bystanders(method, settings):
+    if avoid_things and looks_for_bystanders(method, settings.quality):
         fill_view = partial(fill_without_bystanders, fill_view, settings)
     if steady:
         fill_view = partial(steady.fill, fill_view)

@@ -64,7 +64,7 @@ def select(
 def read_prompts(
     picture: Picture, at: Places, not_at: Places, box: Places, snap: ImageLike | Selection | None, things: Words
 ) -> Prompts:
-    paint = None if snap is None else read_avoid_mask(snap, picture, "snap mask")
+    paint = None if snap is None else read_avoid_mask(snap, picture, "snap mask", "used")
     return Prompts.parse(picture.shape, at, not_at, box, paint, things)
 
 

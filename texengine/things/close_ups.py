@@ -51,7 +51,8 @@ class Views:
     def outline_of(self, picture: Picture, detection: Detection) -> Outline:
         viewer = self.viewer_of(picture, detection.box)
         if viewer is not self.whole:  # the box was drawn from afar, and may cut off a hand or a foot
-            detection = detection._replace(box=detection.box.grown(max(detection.box.shape) // 16).within(self.shape))
+            error = max(max(detection.box.shape) // 16, max(self.shape) // 300)
+            detection = detection._replace(box=detection.box.grown(error).within(self.shape))
         return viewer.outline_of(detection)
 
     def viewer_of(self, picture: Picture, box: Box) -> Recogniser:

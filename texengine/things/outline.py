@@ -10,7 +10,9 @@ from scipy import ndimage
 
 from ..imaging import Array, Shape
 from ..imaging.regions import Box
+from ..masks.components import each_component, label_by_area
 
+ALIGNED = 0.5  # of the rows or the columns of the smaller of two parts, that the other shares
 Pixel = tuple[int, int]  # a row and a column of the picture
 
 
@@ -67,6 +69,30 @@ class Outline:
     def area(self) -> float:
         """In pixels."""
         return float(self.mask.mean() * np.prod(self.grid.box.shape))
+
+    @cached_property
+    def stability(self) -> float:
+        """SAM's own test for a sharp edge: how little the area changes with the threshold."""
+        return float(np.count_nonzero(self.level > 1) / np.count_nonzero(self.level > -1))
+
+    def pieces(self) -> list["Outline"]:
+        """Itself, unless it is of two things that got one box.
+
+        The parts of one thing that something cuts across lie side by side, or one above the other.
+        """
+        parts = list(each_component(*label_by_area(self.mask, round(0.3 * self.mask.sum())), margin=0))
+        if len(parts) != 2:
+            return [self]
+        first, second = (np.reshape(box, (2, 2)) for _, box, _ in parts)
+        shared = np.minimum(first[1], second[1]) - np.maximum(first[0], second[0])
+        if (shared > ALIGNED * np.minimum(first[1] - first[0], second[1] - second[0])).any():
+            return [self]
+        distances = [
+            ndimage.distance_transform_cdt(~Box(0, 0, *self.grid.shape).inside(box).cut_from(part))
+            for _, box, part in parts
+        ]
+        is_first = distances[0] < distances[1]
+        return [Outline(self.grid, np.where(own, self.level, self.level.min())) for own in (is_first, ~is_first)]
 
     def on(self, grid: Grid) -> Array:
         """The cells of another grid that it covers."""

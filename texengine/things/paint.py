@@ -13,7 +13,7 @@ from ..masks.components import each_component, enclosed_by, label_by_area
 from .outline import Grid, Outline, Pixel
 
 SIDE = 384  # cells along the grid on which paint is looked at
-JOINED = 0.1  # of the paint's extent: a narrower gap is a slip of the hand
+JOINED = 0.15  # of a stroke's extent: a narrower gap is a slip of the hand
 
 
 def separate_strokes(paint: Array) -> Iterator[Outline]:
@@ -22,7 +22,10 @@ def separate_strokes(paint: Array) -> Iterator[Outline]:
         return
     grid = Grid.over(Box.around(paint), SIDE)
     cells = resize_mask(paint[grid.box.slices], grid.shape) > 0
-    for _, box, group in each_component(*label_by_area(dilate(cells, round(JOINED * max(grid.shape) / 2))), margin=0):
+    reached = np.zeros_like(cells)
+    for _, _, piece in each_component(*label_by_area(cells), margin=SIDE):
+        reached |= dilate(piece, round(JOINED * max(Box.around(piece).shape)))
+    for _, box, group in each_component(*label_by_area(reached), margin=0):
         own = group & cells[box.slices]
         tight = Box.around(own)
         yield Outline.of_mask(Grid(grid.pixels_in(tight.moved(*box[:2])), tight.shape), own[tight.slices])

@@ -18,6 +18,7 @@ LEAST_QUALITY = 0.5  # SAM's score for an outline, as a share of its best
 LEAST_SCORE, LEAST_STABILITY = 0.3, 0.6
 BACKGROUND_AREA = 0.1  # of a view: what is larger, and runs off it on two sides, is a wall, the ground or the sky
 SAME_THING = 0.55  # the overlap between a user's box and the detector's
+SHARP = 0.8  # the stability of an outline that needs no second try
 INSIDE = 0.8  # of a thing, that lies within the box or the loop around it
 LEAST_FILLING, MOST_FILLING = 0.2, 0.7  # of a blob of paint, that the things in it take up
 STROKE_POINTS = 4  # at which a stroke is probed
@@ -30,19 +31,20 @@ class Picker:
 
     def of_kinds(self, kinds: frozenset[str]) -> list[list[Outline]]:
         wanted = [each for each in self.views.all_detections(self.picture) if each.kind in kinds and each.score >= SURE]
-        return list(filter(None, map(self._with_what_it_carries, wanted)))
+        things = filter(None, map(self._with_what_it_carries, wanted))
+        return [[piece, *carried] for body, *carried in things for piece in body.pieces()]
 
     def at(self, pixel: Pixel) -> list[Outline]:
         """The whole thing under a pixel. There may be none."""
         whole = self.views.whole
         if detection := self.detected_at(pixel, whole.detections):
-            return self._with_what_it_carries(detection)
+            return self._with_what_it_carries(detection, pixel)
         found = self._largest_thing(whole, [pixel])
         if found is None and self.views.is_large:  # it may be too small to have been seen
             closer = self.views.around(self.picture, pixel)
             uncut = [each for each in closer.detections if self.views.is_uncut(each.box, closer)]
             if detection := self.detected_at(pixel, uncut):
-                return self._with_what_it_carries(detection)
+                return self._with_what_it_carries(detection, pixel)
             found = self._largest_thing(closer, [pixel])
         return [self._sharpened(found)] if found else []
 
@@ -53,7 +55,7 @@ class Picker:
         if closest and closest.box.overlap(box) >= SAME_THING and closest.box.share_in(box) >= INSIDE:
             main = self._with_what_it_carries(closest)
         else:
-            main = _not_empty([self.views.viewer_of(self.picture, box).segmenter.in_box(box)])
+            main = _not_empty([self._in_loose_box(box)])
         is_behind = closest is not None and closest.kind in BYSTANDERS and closest.box.overlap(box) >= SAME_THING
         within = [each for each in detections if each.box.share_in(box) > 0.95 and each != closest and not is_behind]
         return main + self._outlines(each for each in within if each.score >= SURE)
@@ -89,9 +91,19 @@ class Picker:
         """A person before a bus is the smaller; a tie gives way to its wearer."""
         near = [each for each in detections if Box(*pixel, pixel[0] + 1, pixel[1] + 1).meets(each.box)]
         ranked = sorted(near, key=lambda each: (each.kind not in BYSTANDERS, each.score < SURE, each.box.area))
-        return next((each for each in ranked if self.views.outline_of(self.picture, each).contains(pixel)), None)
+        found = next((each for each in ranked if self.views.outline_of(self.picture, each).contains(pixel)), None)
+        return found and next((each for each in near if self._is_whole_of(found, each, detections)), found)
 
-    def _with_what_it_carries(self, detection: Detection) -> list[Outline]:
+    def _is_whole_of(self, part: Detection, whole: Detection, detections: Sequence[Detection]) -> bool:
+        """The detector may find a bird twice, and be surer of the box that lacks a wing. Two birds are no whole."""
+        if whole.kind != part.kind or whole.box.area <= part.box.area or whole.score >= part.score:
+            return False
+        if any(each.kind == part.kind and each.box.share_in(whole.box) > 0.5 for each in {*detections} - {part, whole}):
+            return False
+        inner, outer = (self.views.outline_of(self.picture, each) for each in (part, whole))
+        return inner.share_in(outer) > 0.9 and outer.stability > 0.9
+
+    def _with_what_it_carries(self, detection: Detection, pixel: Pixel | None = None) -> list[Outline]:
         detections = self.views.whole.detections
         people = [each for each in detections if each.kind == "person"]
 
@@ -101,7 +113,9 @@ class Picker:
             return max(touching, key=lambda each: (round(reach.share_in(each.box), 1), each.score), default=None)
 
         carried = [each for each in detections if each.kind in CARRIED and bearer(each) == detection]
-        return self._outlines([detection, *carried])
+        body = self._outlines([detection])
+        pointed_at = [piece for each in body for piece in each.pieces() if pixel and piece.contains(pixel)]
+        return (pointed_at or body) + self._outlines(carried)
 
     def _outlines(self, detections: Iterable[Detection]) -> list[Outline]:
         return _not_empty(self.views.outline_of(self.picture, each) for each in detections)
@@ -113,7 +127,9 @@ class Picker:
         if sum(shares.values()) >= 0.5:
             chosen = [each for each in crossed if shares[each] >= 0.2]
             chosen = [each for each in chosen if each.kind in BYSTANDERS] or chosen
-            return [outline for each in chosen for outline in self._with_what_it_carries(each)]
+            return [
+                outline for each in chosen for outline in self._with_what_it_carries(each, *points_along(stroke, 1))
+            ]
         found = self._largest_thing(
             self.views.viewer_of(self.picture, stroke.bounds), points_along(stroke, STROKE_POINTS)
         )
@@ -131,20 +147,31 @@ class Picker:
 
     def _sharpened(self, outline: Outline) -> Outline:
         """From a closer view, if it is too small in its own."""
-        viewer = self.views.viewer_of(self.picture, outline.bounds)
-        if viewer.view.grid.box == outline.grid.box:
+        box = outline.bounds.grown(round(outline.grid.cell)).within(self.picture.shape)
+        if self.views.viewer_of(self.picture, box).view.grid.box == outline.grid.box:
             return outline
-        closer = viewer.segmenter.in_box(outline.bounds)
+        closer = self._in_loose_box(box)
         return closer if closer.area and outline.share_in(closer) > 0.3 else outline
+
+    def _in_loose_box(self, box: Box) -> Outline:
+        """SAM expects a tight box. If its answer is vague, tighter ones are tried, and the box's middle."""
+        segmenter = self.views.viewer_of(self.picture, box).segmenter
+        found = segmenter.in_box(box)
+        if found.area and found.stability >= SHARP:
+            return found
+        tighter = [segmenter.in_box(box.grown(-round(share * min(box.shape)))) for share in (0.1, 0.2)]
+        tighter = [each for each in _not_empty(tighter) if each.area < MOST_FILLING * each.bounds.area]
+        middle = [each.outline for each in segmenter.at([((box.top + box.bottom) // 2, (box.left + box.right) // 2)])]
+        tried = [each for each in tighter + middle if each.bounds.share_in(box) >= INSIDE]
+        sharp = [each for each in tried if each.stability >= SHARP and each.area > 0.02 * box.area]
+        return max(sharp, key=lambda each: each.area, default=found)
 
 
 def _is_a_thing(answer: Answer) -> bool:
-    """Its stability is SAM's own test for a sharp edge: how little the area changes with the threshold."""
-    level, mask = answer.outline.level, answer.outline.mask
-    stability = np.count_nonzero(level > 1) / np.count_nonzero(level > -1)
+    mask = answer.outline.mask
     sides = sum(side.any() for side in (mask[1], mask[-2], mask[:, 1], mask[:, -2]))
     is_background = mask.mean() > BACKGROUND_AREA and sides >= 2
-    return answer.score >= LEAST_SCORE and stability >= LEAST_STABILITY and not is_background
+    return bool(answer.score >= LEAST_SCORE and answer.outline.stability >= LEAST_STABILITY and not is_background)
 
 
 def _not_empty(outlines: Iterable[Outline]) -> list[Outline]:

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..errors import NoneOfThatKind, NothingSelected
 from ..imaging import Array
+from ..imaging.morphology import dilate
 from ..imaging.regions import Box
+from ..masks.components import components_containing
 from ..picture.picture import Picture
 from ..progress import Reporter
 from .close_ups import Views
@@ -20,6 +22,7 @@ from .shadows import find_shadow
 Thing = list[Outline]  # with what it carries
 LEAST_MARGIN = 3  # pixels, for the blur of a lens and of JPEG
 MARGIN_CELLS, MARGIN_SHARE = 1.2, 0.012  # of SAM's cells, for its error; and of the thing's size, for hair
+WISP_LEVEL, WISP_REACH = 2.5, 0.025  # in SAM's logits below its threshold; and of the thing's size
 PENUMBRA = 0.025  # of the thing's size
 SIDE = 512  # cells along the grid on which an outline is widened
 
@@ -40,7 +43,11 @@ def select_things(views: Views, picture: Picture, prompts: Prompts, reporter: Re
     for thing, part in zip(things, list(reporter.split([4, 1]))[1].split([1] * len(things)), strict=True):
         size = max(Box.enclosing([each.bounds for each in thing]).shape)
         for outline in thing:
-            _paint(mask, _widened(outline, MARGIN_CELLS * outline.grid.cell, MARGIN_SHARE * size, picture), True)
+            _paint(
+                mask,
+                _widened(_with_wisps(outline), MARGIN_CELLS * outline.grid.cell, MARGIN_SHARE * size, picture),
+                True,
+            )
         if shadow and (cast := find_shadow(picture, thing, others)):
             cast = _widened(cast, cast.grid.cell, PENUMBRA * size, picture)
             if not any(cast.contains(pixel) and not _any_contains(chosen, pixel) for pixel in prompts.not_at):
@@ -104,6 +111,13 @@ def _any_contains(outlines: Sequence[Outline], pixel: Pixel) -> bool:
 
 def _is_among(box: Box, outlines: Sequence[Outline]) -> bool:
     return any(box.overlap(each.bounds) > 0.5 for each in outlines)
+
+
+def _with_wisps(outline: Outline) -> Outline:
+    """With what SAM half takes for the thing, just beside it: hair, twigs and spokes."""
+    reach = max(2, round(WISP_REACH * max(Box.around(outline.mask).shape)))
+    wisps = components_containing((outline.level > -WISP_LEVEL) & dilate(outline.mask, reach), outline.mask)
+    return Outline(outline.grid, np.where(wisps, outline.level + WISP_LEVEL, outline.level))
 
 
 def _widened(outline: Outline, error: float, softness: float, picture: Picture) -> Outline:

@@ -156,9 +156,15 @@ class _Transfer:
             def __init__(self, *arguments: Any, **options: Any) -> None:
                 super().__init__(total=1, disable=True)
 
+            def __bool__(self) -> bool:
+                return True  # pooch asks, and tqdm says no if the size is unknown
+
+            def reset(self, total: float | None = None) -> None:
+                transfer.received = 0  # pooch then counts the whole file again
+
             def update(self, n: float | None = 1) -> None:
                 transfer.received += int(n or 0)
-                if transfer.is_abandoned or transfer.received > 3 * transfer.model.megabytes * 10**6:
+                if transfer.is_abandoned or transfer.received > 2 * transfer.model.megabytes * 10**6:
                     raise _Failed("the download was not the published file")  # no server may fill the disk
 
         return Counter

@@ -15,7 +15,7 @@ from ..masks.holes import Hole, find_holes
 from ..masks.reading import Selection
 from ..masks.remains import REMAINS_REACH
 from ..picture.picture import Picture
-from ..tasks.fill.bystanders import needs_looking_at
+from ..tasks.fill.bystanders import looks_for_bystanders, needs_looking_at
 from ..tasks.fill.preparation import PreparedMask, prepare_mask
 from ..things.bystanders import context_of
 from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
@@ -92,8 +92,9 @@ def _fill(
         return Picture(image.read(box)).usable(among=(mask[box.slices] == 0) & ~avoided[box.slices])
 
     region = Box.enclosing([hole.surroundings(image.shape, usable) for hole in holes])
+    method, quality = options.get("method", "hybrid"), options.get("quality", "standard")
     large = list(filter(needs_looking_at, holes))
-    if large and options.get("avoid_things", True) and options.get("quality") != "draft":
+    if large and options.get("avoid_things", True) and looks_for_bystanders(method, quality):
         region = Box.enclosing([region, context_of(large, image.shape)])
         image.read(region)
     if wraps_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:

@@ -31,8 +31,8 @@ from .holes import Fill
 SMALLEST_PHOTOGRAPH = 160  # pixels along the longer side; a smaller picture is an icon or a scrap of texture
 
 
-def looks_for_bystanders(method: str, settings: Settings) -> bool:
-    return method == "hybrid" and settings.quality != "draft"
+def looks_for_bystanders(method: str, quality: str) -> bool:
+    return method == "hybrid" and quality != "draft"
 
 
 def needs_looking_at(hole: Hole) -> bool:

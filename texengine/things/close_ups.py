@@ -49,11 +49,16 @@ class Views:
         return found
 
     def outline_of(self, picture: Picture, detection: Detection) -> Outline:
-        viewer = self.viewer_of(picture, detection.box)
-        if viewer is not self.whole:  # the box was drawn from afar, and may cut off a hand or a foot
-            error = max(max(detection.box.shape) // 16, max(self.shape) // 300)
-            detection = detection._replace(box=detection.box.grown(error).within(self.shape))
-        return viewer.outline_of(detection)
+        if self.viewer_of(picture, detection.box) is self.whole:
+            return self.whole.outline_of(detection)
+        # The box was drawn from afar, and may cut off a hand or a foot.
+        error = max(max(detection.box.shape) // 16, max(self.shape) // 300)
+        return self.viewer_of(picture, detection.box).segmenter.in_loose_box(
+            detection.box.grown(error).within(self.shape)
+        )
+
+    def in_loose_box(self, picture: Picture, box: Box) -> Outline:
+        return self.viewer_of(picture, box).segmenter.in_loose_box(box)
 
     def viewer_of(self, picture: Picture, box: Box) -> Recogniser:
         """One that sees what is in this box in enough detail."""

@@ -18,7 +18,6 @@ LEAST_QUALITY = 0.5  # SAM's score for an outline, as a share of its best
 LEAST_SCORE, LEAST_STABILITY = 0.3, 0.6
 BACKGROUND_AREA = 0.1  # of a view: what is larger, and runs off it on two sides, is a wall, the ground or the sky
 SAME_THING = 0.55  # the overlap between a user's box and the detector's
-SHARP = 0.8  # the stability of an outline that needs no second try
 INSIDE = 0.8  # of a thing, that lies within the box or the loop around it
 LEAST_FILLING, MOST_FILLING = 0.2, 0.7  # of a blob of paint, that the things in it take up
 STROKE_POINTS = 4  # at which a stroke is probed
@@ -55,7 +54,7 @@ class Picker:
         if closest and closest.box.overlap(box) >= SAME_THING and closest.box.share_in(box) >= INSIDE:
             main = self._with_what_it_carries(closest)
         else:
-            main = _not_empty([self._in_loose_box(box)])
+            main = _not_empty([self.views.in_loose_box(self.picture, box)])
         is_behind = closest is not None and closest.kind in BYSTANDERS and closest.box.overlap(box) >= SAME_THING
         within = [each for each in detections if each.box.share_in(box) > 0.95 and each != closest and not is_behind]
         return main + self._outlines(each for each in within if each.score >= SURE)
@@ -150,21 +149,8 @@ class Picker:
         box = outline.bounds.grown(round(outline.grid.cell)).within(self.picture.shape)
         if self.views.viewer_of(self.picture, box).view.grid.box == outline.grid.box:
             return outline
-        closer = self._in_loose_box(box)
+        closer = self.views.in_loose_box(self.picture, box)
         return closer if closer.area and outline.share_in(closer) > 0.3 else outline
-
-    def _in_loose_box(self, box: Box) -> Outline:
-        """SAM expects a tight box. If its answer is vague, tighter ones are tried, and the box's middle."""
-        segmenter = self.views.viewer_of(self.picture, box).segmenter
-        found = segmenter.in_box(box)
-        if found.area and found.stability >= SHARP:
-            return found
-        tighter = [segmenter.in_box(box.grown(-round(share * min(box.shape)))) for share in (0.1, 0.2)]
-        tighter = [each for each in _not_empty(tighter) if each.area < MOST_FILLING * each.bounds.area]
-        middle = [each.outline for each in segmenter.at([((box.top + box.bottom) // 2, (box.left + box.right) // 2)])]
-        tried = [each for each in tighter + middle if each.bounds.share_in(box) >= INSIDE]
-        sharp = [each for each in tried if each.stability >= SHARP and each.area > 0.02 * box.area]
-        return max(sharp, key=lambda each: each.area, default=found)
 
 
 def _is_a_thing(answer: Answer) -> bool:

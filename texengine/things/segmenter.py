@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 SPECK = 0.02  # of an outline's area: a smaller island or gap is noise
 MOST_KEPT = 64  # answers, of up to 0.8 MB
+SHARP = 0.8  # the stability of an outline that needs no second try
+BOXY = 0.7  # of its bounds: an outline that fills more may be only the box that was given
 STRAY = 0.15  # of a box's side, beyond which nothing belongs to the thing in it
 
 
@@ -40,6 +42,17 @@ class Segmenter:
         nearby = np.zeros(level.shape, bool)
         nearby[grid.cells_in(box.grown(round(STRAY * max(box.shape)))).slices] = True
         return Outline(grid, _without_specks(np.where(nearby, level, -np.abs(level))))
+
+    def in_loose_box(self, box: Box) -> Outline:
+        """SAM expects a tight box. If its answer is vague, tighter ones are tried, and the box's middle."""
+        found = self.in_box(box)
+        if _is_sharp(found):
+            return found
+        tighter = [self.in_box(box.grown(-round(share * min(box.shape)))) for share in (0.1, 0.2)]
+        middle = [each.outline for each in self.at([((box.top + box.bottom) // 2, (box.left + box.right) // 2)])]
+        tried = [each for each in tighter if each.area and each.area < BOXY * each.bounds.area] + middle
+        inside = [each for each in tried if each.bounds.share_in(box) > 0.8 and each.area > SPECK * box.area]
+        return max(filter(_is_sharp, inside), key=lambda each: each.area, default=found)
 
     def at(self, pixels: Sequence[Pixel]) -> list[Answer]:
         """Up to three things under these pixels, such as a button, its shirt and its wearer. The smallest is first."""
@@ -71,6 +84,10 @@ class Segmenter:
         if key not in self._decoded:
             self._decoded = dict(list(self._decoded.items())[-MOST_KEPT:]) | {key: self.networks.run(infer)}
         return self._decoded[key]
+
+
+def _is_sharp(outline: Outline) -> bool:
+    return bool(outline.area) and outline.stability >= SHARP
 
 
 def _without_specks(level: Array) -> Array:

@@ -39,7 +39,7 @@ def without_weights(task: Callable[..., Array], *arguments: object) -> Array:
 
 
 FILLS: dict[str, Callable[[Array, Array], Array]] = {
-    "texengine": texengine.inpaint,
+    "texengine": partial(texengine.inpaint, avoid_things=False),  # a hole cut at random may rightly hold a thing
     "texengine, without weights": partial(without_weights, texengine.inpaint),
     "texengine, draft": partial(texengine.inpaint, quality="draft"),
     "PatchMatch": peers.patchmatch_fill,

@@ -22,7 +22,7 @@ def time_fill(shape: tuple[int, int], side: int, count: int = 1, quality: str = 
     for top, left in corners:
         mask[top : top + side, left : left + side] = True
     texengine.inpaint(image[:64, :64], np.tri(64, k=-16), iterations=1)  # loads torch and the weights
-    seconds, result = timed(lambda: texengine.inpaint(image, mask, quality=quality))
+    seconds, result = timed(lambda: texengine.inpaint(image, mask, quality=quality, avoid_things=False))
     if count == 1:
         save_result(result[Box.around(mask).grown(200).slices], "scale", f"hole-{side}-{quality}")
     return seconds

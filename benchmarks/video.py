@@ -29,7 +29,9 @@ def measure(pan: int, quality: str, steady: bool) -> list[float]:
     scene = np.pad(example("crag"), ((0, SHAPE[0]), (0, SHAPE[1] + pan * FRAMES), (0, 0)), "symmetric")
     mask, rng = np.zeros(SHAPE, bool), np.random.default_rng(0)
     mask[LOGO] = True
-    fill = partial(texengine.inpaint, mask=mask, quality=quality, steady=steady and texengine.Steady())
+    fill = partial(
+        texengine.inpaint, mask=mask, quality=quality, avoid_things=False, steady=steady and texengine.Steady()
+    )
     seconds, fills, memory = [], [], []
     for number in range(FRAMES if steady else 6):
         view = scene[: SHAPE[0], pan * number : pan * number + SHAPE[1]]

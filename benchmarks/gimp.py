@@ -26,7 +26,7 @@ MIDDLE = 292, 252  # of the preview, in the dialog
 
 def repeated_fill(gimp: Gimp) -> None:
     def fill() -> None:
-        gimp("assert call('fill-selection', image, layer) is None")
+        gimp("assert call('fill-selection', image, layer, avoid_things=False) is None")
 
     def import_torch() -> None:
         subprocess.run([sys.executable, "-c", "import torch"], check=True)

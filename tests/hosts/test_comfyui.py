@@ -223,7 +223,7 @@ def test_memory_does_not_grow_over_twenty_prompts(comfy):
 
 def test_each_node_has_a_help_page(comfy):
     nodes = [name for name in json.loads(comfy.request("/object_info")) if name.startswith("Texengine")]
-    assert len(nodes) == 6
+    assert len(nodes) == 7
     for name in nodes:
         assert comfy.request(f"/extensions/texengine/docs/{name}.md").startswith(b"# ")
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,13 @@ from PIL import Image
 
 from hosts.gimp_helpers import FILL, await_log, drag, engine_of, log, open_dialog, press
 from hosts.gimp_session import Gimp
-from support import wait_for
+from support import EXAMPLES, wait_for
 
 from .common import large_picture, median_seconds, timed
 
 RUNS = 7
 MIDDLE = 292, 252  # of the preview, in the dialog
+REMOVE, BOULDERS = "^Remove Objects$", ((592, 478), (222, 254))  # in that window
 
 
 def repeated_fill(gimp: Gimp) -> None:
@@ -64,6 +66,30 @@ def redo(gimp: Gimp) -> tuple[float, float]:
     return whole - draft, part
 
 
+def remove_objects(gimp: Gimp) -> None:
+    """On a meadow with two boulders, enlarged to 24 megapixels. The seconds are from each click to the screen."""
+    Image.open(EXAMPLES / "boulder.jpg").resize((6000, 4000)).save(gimp.scratch / "meadow.png", compress_level=1)
+    gimp("image, layer = load('meadow.png')")
+    if engine := engine_of(gimp):
+        engine.kill()
+    opening, outcome = timed(lambda: open_dialog(gimp, "remove-objects", REMOVE))
+    ready, _ = timed(lambda: wait_for(lambda: "the look" in log(gimp), 120))
+    print(f"Remove Objects: open after {opening:.1f} s, ready {ready:.1f} s later")
+    for step, place in enumerate(BOULDERS, 1):
+        drag(gimp, REMOVE, place)
+        began, times = time.perf_counter(), []
+        for kind in ("outline", "draft", "result"):
+            wait_for(partial(is_shown, gimp, f"Step {step}: the {kind}"), 120)
+            times.append(f"{kind} {time.perf_counter() - began:.1f} s")
+        print(f"Click {step}:", ", ".join(times))
+    press(gimp, REMOVE, "alt+o")
+    print(f"OK: {timed(outcome)[0]:.1f} s")
+
+
+def is_shown(gimp: Gimp, words: str) -> bool:
+    return "Shown" in log(gimp).partition(words)[2]
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch, mask = Path(name), np.zeros((4000, 6000), bool)
@@ -79,6 +105,7 @@ if __name__ == "__main__":
             redo(gimp)  # so that the engine has loaded its libraries
             whole, part = np.median([redo(gimp) for _ in range(3)], axis=0)
             print(f"600 pixels: the fill {whole:.2f} s, redoing 120 of them {part:.2f} s: {part / whole:.2f}x")
+            remove_objects(gimp)
         finally:
             gimp.close()
         line = "-m texengine inpaint large.jpg --mask mask.png -o out.jpg --overwrite --quality draft"

@@ -5,6 +5,7 @@ import inspect
 import threading
 import warnings
 from collections.abc import Iterator
+from contextvars import ContextVar
 
 STDERR = threading.RLock()  # is held to write there, and to silence it for a noisy library
 HOW_TO_GROW = "grow it by {pixels} pixels, or automatically (--grow auto, or grow='auto' in Python)"
@@ -56,6 +57,9 @@ class TightMaskNote(TexengineNote):
         return f"The mask leaves the edge of its object outside it, which may show as an outline; {advice}."
 
 
+_collected: ContextVar[list[TexengineWarning] | None] = ContextVar("notes", default=None)
+
+
 def note(message: str) -> None:
     issue(TexengineNote(message))
 
@@ -66,16 +70,23 @@ def note_installation(message: str) -> None:
 
 @contextlib.contextmanager
 def collected_notes(notes: list[str], how_to_grow: str = HOW_TO_GROW) -> Iterator[None]:
-    """For a host with no terminal: the engine's notes and warnings are added to `notes`, each once."""
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always", TexengineWarning)
+    """For a host with no terminal: the engine's notes and warnings are added to `notes`, each once.
+
+    Only this call's are, whatever other threads are doing.
+    """
+    said: list[TexengineWarning] = []
+    earlier = _collected.set(said)
+    try:
         yield
-    ours = [each.message for each in said if isinstance(each.message, TexengineWarning)]
-    notes += dict.fromkeys(each.worded(how_to_grow) if isinstance(each, TightMaskNote) else str(each) for each in ours)
+    finally:
+        _collected.reset(earlier)
+    notes += dict.fromkeys(each.worded(how_to_grow) if isinstance(each, TightMaskNote) else str(each) for each in said)
 
 
 def issue(warning: TexengineWarning) -> None:
     """Reported at the line that called the engine, however deep it arose."""
+    if (collected := _collected.get()) is not None:
+        return collected.append(warning)
     frame, level = inspect.currentframe(), 1
     while frame and f"{frame.f_globals.get('__name__')}.".startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1

@@ -1,7 +1,8 @@
 """The plug-in's parts. They run in GIMP's Python, so they use only the standard library and gi.
 
-The installer adds three files beside texengine.py: engine.json says where the engine is, options.json holds its
-declarations of each task's inputs, and texengine_wire.py is its parser of messages.
+The installer adds four files beside texengine.py: engine.json says where the engine is, options.json holds its
+declarations of each task's inputs, texengine_wire.py is its parser of messages, and texengine_loops.py its
+rule for loops in strokes.
 
 procedures  from GIMP's call to a menu entry's result
 menu        the entries of Filters > Texture
@@ -11,10 +12,12 @@ checks      what must hold before a layer is read or changed
 target      the layers that a filter was called on
 actions     each entry's request, and how its result is applied
 pixels      boxes, patches, and reading a drawable
-layers      listing, adding and hiding layers, and grouping undo steps
+layers      listing and adding layers, and grouping undo steps
+stack       what the layer stack shows
+placement   where in that stack a fill is read and written
 writing     putting patches into a layer
 session     the running job and the cache of results
-retouching  the Avoid and Redo strokes, and the requests for them
+retouching  the Avoid, From here and Redo strokes, and the requests for them
 
 job         one request to the engine
 connection  finding the running engine, or starting one
@@ -25,9 +28,16 @@ log         the log file
 dialog      the controls
 preview     the live preview beside them
 variations  the seed and strokes that Another, Previous and the brushes change
-canvas      what the preview shows
+
+pointing    the window of Remove Objects and Select Object
+workbench   the work in that window
+gestures    what a click or a stroke means there
+steps       the removals and repairs, and their undo history
+remover     their outlines, drafts and results
+
+canvas      what a preview or that window shows
 view        zooming and panning
-tools       the brushes
+tools       the brushes and the Click tool
 overlays    outlines and tints
 pixbufs     layers and patches as pictures for the screen
 """

@@ -2,32 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gi.repository import Gimp
 
 from . import Refusal, checks
-from .layers import FILL_LAYER, add_fill_layer, new_blank_layer, one_undo_step
-from .pixels import COVERAGE, Box, Patch, Surface, bounds, encoding_for
+from .layers import new_blank_layer, one_undo_step
+from .pixels import COVERAGE, SCREEN, Box, Patch, Surface, bounds, encoding_for
+from .placement import Placement
 from .target import Target
-from .writing import reveal, write
+from .writing import reveal, select, write
 
 MAX_AUTO_GROWTH = 16  # the most pixels by which the engine grows a selection by itself
 
 
 @dataclass(frozen=True)
 class Request:
-    """What is sent to the engine, and the function that applies its patches and returns any new image."""
+    """What is sent to the engine, and the function that applies its patches and returns any new image.
+
+    That is given the target, or for a preview its rehearsal.
+    """
 
     task: str
     surfaces: dict[str, Surface]
     options: dict[str, Any]
-    apply: Callable[[list[Patch]], Gimp.Image | None]
+    apply: Callable[[Target, Sequence[Patch]], Gimp.Image | None]
     focus: Box  # what is to change, in the coordinates of the surface called "image"
     repeated: bool = False  # the preview repeats the result, to show how it tiles
     size: Box | None = None  # of the result, if that is a new picture
+    hidden: tuple[Gimp.Layer, ...] = ()  # the layers that only steer it, and are no part of the picture
+    shift: tuple[int, int] = (0, 0)  # by which applying it moves the picture down and right on the canvas
+    regrade: Callable[[Sequence[Patch]], Sequence[Patch]] = list  # from the engine's patches to those that are applied
+
+    @property
+    def question(self) -> Hashable:
+        """All that the engine is told. Where its answer is to go is no part of that."""
+        return self.task, tuple(self.surfaces.items()), repr(self.options)
+
+
+def remove_objects(target: Target, new_layer: bool, **_: Any) -> Request:
+    """It has no selection yet. Each removal adds its own, and the settings that it was marked with."""
+    placement = Placement.of(target, sample_merged=True, new_layer=new_layer)
+    surfaces = {"image": placement.source(target, ())}
+
+    def apply(target: Target, patches: Sequence[Patch]) -> None:
+        placement.put(target, surfaces, patches)
+
+    return Request("fill-selection", surfaces, {}, apply, surfaces["image"].frame)
+
+
+def select_object(target: Target, operation: str, **_: Any) -> Request:
+    source = target.merged(target.image.get_layers()[0])
+
+    def apply(target: Target, patches: Sequence[Patch]) -> None:
+        select(target.image, patches[0], getattr(Gimp.ChannelOps, operation.upper()))
+
+    return Request("outline", {"image": Surface(source, SCREEN, bounds(source))}, {}, apply, bounds(source))
 
 
 def fill_selection(
@@ -39,39 +72,28 @@ def fill_selection(
     new_layer: bool,
     **options: Any,
 ) -> Request:
-    image, layer = target.image, target.layer
-    checks.require_selection(image, layer)
+    layer, hidden = target.layer, _steering_layers(options)
+    checks.require_selection(target.image, layer)
     if target.maps and (sample_merged or sample == "exemplar"):
         raise Refusal("Several layers are filled as one material, each from itself. Choose one layer to sample others.")
-    if not new_layer:
-        for each in target.layers.values():
-            checks.require_writable(each, alternative=" Or tick Result on a new layer.")
-    # A layer of earlier fills is nearly empty, so it is filled from all that is visible.
-    sample_merged = sample_merged or (not target.maps and FILL_LAYER in layer.get_parasite_list())
-    source = target.merged(options.get("guide"), options.get("avoid")) if sample_merged else layer
-    surfaces = _make_surfaces(target, source, options)
+    placement = Placement.of(target, sample_merged=sample_merged, new_layer=new_layer)
+    source = placement.source(target, hidden)
+    surfaces = _make_surfaces(target, options, source, within=source.frame if placement.on_fill_layer else None)
     if sample == "exemplar":
         surfaces["exemplar"] = _exemplar_surface(exemplar, layer)
     elif sample == "channel":
         if channel is None:
             raise Refusal("No channel is chosen. Save one with Select > Save to Channel, and choose it.")
-        surfaces["sample"] = Surface(channel, COVERAGE, bounds(source))
-    options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not new_layer)
+        surfaces["sample"] = Surface(channel, COVERAGE, source.frame)
+    options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not placement.on_fill_layer)
     margin = MAX_AUTO_GROWTH if options["grow"] < 0 else options["grow"]
-    focus = bounds(source).at_origin() if options["invert_mask"] else _focus(surfaces).grown(margin)
+    focus = source.frame.at_origin() if options["invert_mask"] else _focus(surfaces).grown(margin)
 
-    def apply(patches: list[Patch]) -> None:
-        with one_undo_step(image):
-            for name, each, own_patches in target.split_patches(patches):
-                if new_layer:
-                    each = add_fill_layer(each, bounds(source if each.is_group() else each))
-                write(each, own_patches, surfaces[name], undo=not new_layer)
-            if new_layer and target.maps:  # their fills cannot be sampled merged, so the next starts from the maps
-                image.set_selected_layers(list(target.layers.values()))
-            elif new_layer:
-                target.layer = each
+    def apply(target: Target, patches: Sequence[Patch]) -> None:
+        placement.put(target, surfaces, patches)
 
-    return Request("fill-selection", surfaces, options, apply, focus)
+    regrade = partial(placement.regraded, target, surfaces)
+    return Request("fill-selection", surfaces, options, apply, focus, hidden=hidden, regrade=regrade)
 
 
 def fill_transparency(target: Target, **options: Any) -> Request:
@@ -89,9 +111,9 @@ def transfer(target: Target, exemplar: Gimp.Layer | None, **options: Any) -> Req
 def synthesize(target: Target, width: int, height: int, **options: Any) -> Request:
     image, layer, frame = target.image, target.layer, Box(0, 0, height, width)
     uncropped = {name: _exemplar_surface(options.pop(name), layer) for name in ("blend", "guide") if name in options}
-    surfaces = _make_surfaces(target, layer, options) | uncropped
+    surfaces = _make_surfaces(target, options) | uncropped
 
-    def apply(patches: list[Patch]) -> Gimp.Image:
+    def apply(target: Target, patches: Sequence[Patch]) -> Gimp.Image:
         result = Gimp.Image.new_with_precision(width, height, image.get_base_type(), image.get_precision())
         result.undo_disable()
         if (profile := image.get_color_profile()) is not None:
@@ -119,8 +141,8 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
         raise Refusal("There is nothing to add. Give at least one side some pixels.")
     surfaces = {name: Surface(each, encoding_for(each), new, old) for name, each in target.layers.items()}
 
-    def apply(patches: list[Patch]) -> None:
-        with one_undo_step(image):
+    def apply(target: Target, patches: Sequence[Patch]) -> None:
+        with one_undo_step(target.image):
             for name, each, own_patches in target.split_patches(patches):
                 if not each.resize(new.width, new.height, old.left - new.left, old.top - new.top):
                     raise Refusal(f'GIMP would not resize "{each.get_name()}". Unlock it in the Layers dialog.')
@@ -128,35 +150,41 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
                 write(each, own_patches, surfaces[name], undo=False)
                 if (mask := each.get_mask()) is not None:
                     reveal(mask, outside=old.inside(new))
-            image.resize(canvas.width, canvas.height, left, top)
+            target.image.resize(canvas.width, canvas.height, left, top)
 
-    return Request("extend", surfaces, options, apply, new.at_origin())
+    return Request("extend", surfaces, options, apply, new.at_origin(), shift=(top, left))
 
 
 def _in_place_request(
     task: str, target: Target, others: dict[str, Surface], options: dict[str, Any], *, repeated: bool = False
 ) -> Request:
-    surfaces = _make_surfaces(target, target.layer, options)
+    hidden = _steering_layers(options)
+    surfaces = _make_surfaces(target, options)
 
-    def apply(patches: list[Patch]) -> None:
+    def apply(target: Target, patches: Sequence[Patch]) -> None:
         with one_undo_step(target.image):
             for name, layer, own_patches in target.split_patches(patches):
                 write(layer, own_patches, surfaces[name], undo=True)
 
-    return Request(task, surfaces | others, options, apply, _focus(surfaces), repeated)
+    return Request(task, surfaces | others, options, apply, _focus(surfaces), repeated, hidden=hidden)
 
 
-def _make_surfaces(target: Target, source: Gimp.Layer, options: dict[str, Any]) -> dict[str, Surface]:
-    """The surfaces of `source`, of the other maps, of any selection, and of each layer among the `options`.
+def _steering_layers(options: dict[str, Any]) -> tuple[Gimp.Layer, ...]:
+    return tuple(options[name] for name in ("guide", "avoid") if name in options)
 
-    Those layers are removed from `options`.
+
+def _make_surfaces(
+    target: Target, options: dict[str, Any], source: Surface | None = None, within: Box | None = None
+) -> dict[str, Surface]:
+    """The surfaces of the layers, of any selection, and of each layer among the `options`, which is removed from them.
+
+    A `source` takes the place of the main layer. The selection counts only on that layer, or else `within` a box.
     """
-    frame, layer = bounds(source), target.layer
-    surfaces = {
-        name: Surface(each, encoding_for(each), frame) for name, each in (target.layers | {"image": source}).items()
-    }
+    layer, frame = target.layer, source.frame if source else bounds(target.layer)
+    surfaces = {name: Surface(each, encoding_for(each), frame) for name, each in target.layers.items()}
+    surfaces["image"] = source or surfaces["image"]
     if selected := target.selection_box():
-        extent = selected.overlap(frame if layer.is_group() else bounds(layer))
+        extent = selected.overlap(within or bounds(layer))
         if not extent.area:
             raise Refusal(f'The selection misses "{layer.get_name()}". Move it, or choose another layer.')
         surfaces["selection"] = Surface(target.image.get_selection(), COVERAGE, frame, extent)

@@ -97,8 +97,16 @@ SOURCES = (
 SAMPLE = Argument("sample", "choice", "_Sample from", "Where the texture comes from.", (*SOURCES, "around"))
 CHANNEL = Argument("channel", "channel", "Channel", "White where the texture may come from.", (True,))
 EXEMPLAR = Argument("exemplar", "layer", "Texture layer", "The layer to take the texture from.", (True,))
-SAMPLE_MERGED = Argument("sample-merged", "boolean", "Sample _merged", "Learn from all visible layers.", (False,))
+SAMPLE_MERGED = Argument(
+    "sample-merged", "boolean", "Sample _merged", "Learn from all that shows, from this layer down.", (False,)
+)
 NEW_LAYER = Argument("new-layer", "boolean", "Result on a _new layer", "Leave this layer as it is.", (False,))
+SHADOW = Argument("shadow", "boolean", "Take shadows", "Mark each thing's cast shadow too.", (True,))
+SNAP = Argument(
+    "snap-to-things", "boolean", "Snap to thin_gs", "A stroke takes the things that it circles or covers.", (True,)
+)
+OPERATIONS = ((name, name.capitalize(), "") for name in ("replace", "add", "subtract", "intersect"))
+OPERATION = Argument("operation", "choice", "_Mode", "What is done to the present selection.", (*OPERATIONS, "replace"))
 SIZE = tuple(
     Argument(name, "int", f"_{name.capitalize()}", "Of the new image, in pixels.", (1, LARGEST_SIDE, 512))
     for name in ("width", "height")

@@ -6,6 +6,7 @@ from gi.repository import Gimp
 
 from . import Refusal
 from .pixels import bounds
+from .stack import place_in_stack
 
 # Link and vector layers came with GIMP 3.2.
 GENERATED_LAYERS = {"is_text_layer": "text", "is_link_layer": "link", "is_vector_layer": "vector"}
@@ -19,7 +20,7 @@ def chosen_layers(drawables: list[Gimp.Drawable], *, several: bool) -> list[Gimp
         raise Refusal(
             "The chosen layers differ in size or place. Choose one, or use Layer > Layer to Image Size on each."
         )
-    return sorted(drawables, key=_place_in_stack)
+    return sorted(drawables, key=place_in_stack)
 
 
 def layer_in_view(image: Gimp.Image) -> list[Gimp.Layer]:
@@ -27,11 +28,6 @@ def layer_in_view(image: Gimp.Image) -> list[Gimp.Layer]:
     _, _, left, top, right, bottom = Gimp.Selection.bounds(image)
     found = image.pick_correlate_layer((left + right) // 2, (top + bottom) // 2)
     return [found] if found else [layer for layer in image.get_layers() if layer.get_visible()][:1]
-
-
-def _place_in_stack(layer: Gimp.Layer | None) -> list[int]:
-    """A key that sorts layers from the top down, through groups."""
-    return [] if layer is None else [*_place_in_stack(layer.get_parent()), layer.get_image().get_item_position(layer)]
 
 
 def require_writable(layer: Gimp.Layer, *, alternative: str = "") -> None:

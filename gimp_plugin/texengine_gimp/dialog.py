@@ -2,39 +2,58 @@
 
 from __future__ import annotations
 
-import gi
+from collections.abc import Sequence
 
-gi.require_versions({"Gdk": "3.0", "GdkPixbuf": "2.0", "GimpUi": "3.0", "Gtk": "3.0"})
+from gi.repository import Gimp, GimpUi, Gtk
 
-from gi.repository import Gimp, GimpUi, Gtk  # noqa: E402
-
-from .arguments import Argument  # noqa: E402
-from .layers import all_layers  # noqa: E402
-from .preview import Preview  # noqa: E402
-from .session import Session  # noqa: E402
-from .target import Target  # noqa: E402
+from .arguments import Argument
+from .layers import all_layers
+from .preview import Preview
+from .session import Session
+from .target import Target
 
 
 def run_dialog(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, session: Session) -> bool:
     """Let the user edit `config`. False if they cancel."""
-    GimpUi.init("texengine")
-    dialog = GimpUi.ProcedureDialog.new(procedure, config, procedure.get_menu_label().replace("_", "").rstrip("."))
+    dialog = new_dialog(procedure, config)
     controls = _build_controls(dialog, config, session)
-    preview, row = Preview(config, session), dialog.fill_box("row", ["controls"])
+    preview = Preview(config, session)
+    fill_side_by_side(dialog, preview.widget, controls, 300)
+    accepted = dialog.run()
+    preview.close()
+    close_dialog(dialog)
+    return accepted
+
+
+def new_dialog(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> GimpUi.ProcedureDialog:
+    GimpUi.init("texengine")
+    return GimpUi.ProcedureDialog.new(procedure, config, procedure.get_menu_label().replace("_", "").rstrip("."))
+
+
+def fill_side_by_side(dialog: GimpUi.ProcedureDialog, picture: Gtk.Widget, controls: Gtk.Box, width: int) -> None:
+    """The picture takes all the room that the box called "controls" leaves."""
+    row = dialog.fill_box("row", ["controls"])
     row.set_orientation(Gtk.Orientation.HORIZONTAL)
     row.set_spacing(12)
-    row.pack_start(preview.widget, True, True, 0)
-    row.reorder_child(preview.widget, 0)
-    controls.set_size_request(300, -1)
+    row.pack_start(picture, True, True, 0)
+    row.reorder_child(picture, 0)
+    controls.set_size_request(width, -1)
     row.set_child_packing(controls, False, False, 0, Gtk.PackType.START)
     controls.set_hexpand(False)
     dialog.fill(["row"])
-    accepted = dialog.run()
-    preview.close()
+
+
+def close_dialog(dialog: GimpUi.ProcedureDialog) -> None:
     dialog.destroy()
-    while Gtk.events_pending():  # closes the window now, before the wait for the result
+    while Gtk.events_pending():  # closes the window now, before any wait for the result
         Gtk.main_iteration()
-    return accepted
+
+
+def add_expander(dialog: GimpUi.ProcedureDialog, arguments: Sequence[Argument]) -> None:
+    """Of the experts' settings. The dialog then knows it as "expert"."""
+    dialog.fill_box("expert-box", [argument.name for argument in arguments if argument.expert])
+    dialog.get_label("expert-title", "E_xpert", False, True)
+    dialog.fill_expander("expert", "expert-title", False, "expert-box").set_resize_toplevel(False)  # there is room
 
 
 def _build_controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig, session: Session) -> Gtk.Box:
@@ -42,9 +61,7 @@ def _build_controls(dialog: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig
     for argument in arguments:
         if argument.kind == "double":
             dialog.get_spin_scale(argument.name, 1.0)
-    dialog.fill_box("expert-box", [argument.name for argument in arguments if argument.expert])
-    dialog.get_label("expert-title", "E_xpert", False, True)
-    dialog.fill_expander("expert", "expert-title", False, "expert-box").set_resize_toplevel(False)  # there is room
+    add_expander(dialog, arguments)
     names = [argument.name for argument in arguments if not (argument.expert or argument.overlay)]
     controls = dialog.fill_box("controls", [*names, "expert"])
     for argument in arguments:

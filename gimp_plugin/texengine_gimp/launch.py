@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -65,10 +67,12 @@ def start(log: Path) -> dict[str, Any]:
             "start_new_session": True,
             "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
         }
-        environment = {name: value for name, value in os.environ.items() if name not in GIMP_ONLY_VARIABLES}
-        engine = subprocess.Popen(command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **options)
+        with _without_gimps_libraries():
+            engine = subprocess.Popen(
+                command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=_environment(), **options
+            )
         assert engine.stdin and engine.stdout
-        wire.send(engine.stdin, {"listen": str(log.parent), "idle": _record()["idle"]})
+        wire.send(engine.stdin, {"listen": str(_socket_folder(log.parent)), "idle": _record()["idle"]})
         answer, _ = wire.receive(engine.stdout)
         if answer.get("kind") != "listening":
             raise wire.WireError("it is older than the plug-in")
@@ -76,6 +80,34 @@ def start(log: Path) -> dict[str, Any]:
         with contextlib.suppress(OSError):  # it then lasts only for this run
             subprocess.Popen(lifeline_command(os.getppid()), stdin=engine.stdout, stdout=engine.stdin, **options)
     return answer
+
+
+def _environment() -> dict[str, str]:
+    """GIMP's macOS bundle has a cache folder of its own, in which the engine would miss the installed weights."""
+    gimps_own = (*GIMP_ONLY_VARIABLES, "XDG_CACHE_HOME") if sys.platform == "darwin" else GIMP_ONLY_VARIABLES
+    return {name: value for name, value in os.environ.items() if name not in gimps_own}
+
+
+@contextlib.contextmanager
+def _without_gimps_libraries() -> Iterator[None]:
+    """On Windows a child inherits GIMP's folder of DLLs, and would load those in place of its own."""
+    if sys.platform != "win32":
+        yield
+        return
+    kernel, folder = ctypes.WinDLL("kernel32"), ctypes.create_unicode_buffer(32768)
+    kernel.GetDllDirectoryW(len(folder), folder)
+    kernel.SetDllDirectoryW(None)
+    try:
+        yield
+    finally:
+        kernel.SetDllDirectoryW(folder.value or None)
+
+
+def _socket_folder(profile: Path) -> Path:
+    """A Flatpak's profile may have another path outside the sandbox. This folder has the same on both sides."""
+    if IN_FLATPAK:
+        return Path(os.environ["XDG_RUNTIME_DIR"], "app", os.environ["FLATPAK_ID"])
+    return profile
 
 
 def failure(reason: object) -> Refusal:

@@ -1,4 +1,4 @@
-"""Listing, adding and hiding layers, and grouping changes into one undo step."""
+"""Listing and adding layers, and grouping changes into one undo step."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from gi.repository import Gimp
 
-from . import Refusal
-from .pixels import Box
+from . import Refusal, stack
+from .pixels import Box, bounds
 
 FILL_LAYER = "texengine-fill"  # a parasite on the layers that hold only fills
 
@@ -19,6 +19,27 @@ def all_layers(layers: Iterable[Gimp.Layer]) -> Iterator[Gimp.Layer]:
         yield layer
         if layer.is_group():
             yield from all_layers(layer.get_children())
+
+
+def is_fill_layer(layer: Gimp.Layer) -> bool:
+    return FILL_LAYER in layer.get_parasite_list()
+
+
+def fill_layer_for(layer: Gimp.Layer) -> Gimp.Layer | None:
+    """The layer of fills that can take more: the one just above this layer, or else the layer itself."""
+    layers = stack.siblings(layer)
+    position = layers.index(layer)
+    for each in layers[max(0, position - 1) : position + 1]:
+        is_locked = each.get_lock_content() or each.get_lock_position()
+        if is_fill_layer(each) and each.get_visible() and not is_locked and stack.is_plain(each):
+            return each
+    return None
+
+
+def stretch_over(layer: Gimp.Layer, place: Box) -> None:
+    old = bounds(layer)
+    if (new := old.union(place)) != old:
+        layer.resize(new.width, new.height, old.left - new.left, old.top - new.top)
 
 
 def add_fill_layer(layer: Gimp.Layer, place: Box) -> Gimp.Layer:
@@ -46,18 +67,3 @@ def one_undo_step(image: Gimp.Image) -> Iterator[None]:
         yield
     finally:
         image.undo_group_end()
-
-
-@contextlib.contextmanager
-def temporarily_hidden(layer: Gimp.Layer | None) -> Iterator[None]:
-    """This leaves no undo step."""
-    if layer is None or not layer.get_visible():
-        yield
-        return
-    layer.get_image().undo_freeze()
-    layer.set_visible(False)
-    try:
-        yield
-    finally:
-        layer.set_visible(True)
-        layer.get_image().undo_thaw()

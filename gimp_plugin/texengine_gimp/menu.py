@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gi.repository import Gimp
@@ -14,9 +14,12 @@ from .arguments import (
     EXEMPLAR,
     MARGINS,
     NEW_LAYER,
+    OPERATION,
     SAMPLE,
     SAMPLE_MERGED,
+    SHADOW,
     SIZE,
+    SNAP,
     Argument,
     declared_argument,
     later_arguments,
@@ -34,6 +37,7 @@ class MenuEntry:
     makes_image: bool = False
     takes_maps: bool = True  # further chosen layers are the maps of a material
     has_brushes: bool = False  # such a dialog also has Apply, and stays open for the next selection
+    points: str = ""  # "remove" or "select": it has a window in which things are pointed at, and no use without it
 
     def values(self, config: Gimp.ProcedureConfig) -> dict[str, Any]:
         """The action's keyword arguments. What is left to the engine is left out."""
@@ -48,6 +52,25 @@ class MenuEntry:
 VARIATION = options("quality", "seed")
 TUNING = options("loss", "scales", "iterations", "device")
 ENTRIES = {
+    "texengine-remove-objects": MenuEntry(
+        "Remove _Objects...",
+        "Click things to remove them",
+        actions.remove_objects,
+        (
+            *(*options("quality"), SHADOW, SNAP, replace(NEW_LAYER, details=(True,))),
+            *(replace(each, expert=True) for each in options("seed", "device")),
+            declared_argument("inpaint", "avoid_things"),
+        ),
+        takes_maps=False,
+        points="remove",
+    ),
+    "texengine-select-object": MenuEntry(
+        "Se_lect Object...",
+        "Click things to select them",
+        actions.select_object,
+        (OPERATION, SHADOW, SNAP, *options("device")),
+        points="select",
+    ),
     "texengine-fill-selection": MenuEntry(
         "_Fill Selection...",
         "Replace the selection with texture from around it",

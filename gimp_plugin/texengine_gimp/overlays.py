@@ -1,23 +1,28 @@
-"""What is drawn over the preview: the selection's outline, the fill's sources, and strokes.
+"""What is drawn over the preview: an outline, the fill's sources, and strokes.
 
 GIMP's Python may have neither NumPy nor Cairo, so a mask is bytes: 0 or 255 for each pixel of the window.
 """
 
 from __future__ import annotations
 
+import collections
+import functools
+import itertools
 import math
-import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import texengine_loops as loops
 from gi.repository import GdkPixbuf
 
 from .pixbufs import Pixbuf, pixbuf
 from .pixels import Box
-from .retouching import Stroke
+from .retouching import Stroke, Strokes
 
 Colour = tuple[int, int, int, int]
-OUTLINE, SOURCES, AVOID, REDO = (255, 230, 0, 255), (0, 255, 90, 100), (255, 40, 40, 120), (0, 160, 255, 120)
+Mask = tuple[Box, Pixbuf]
+OUTLINE, MARKED, SOURCES = (255, 230, 0, 255), (255, 0, 128, 110), (0, 255, 90, 100)
+PAINTS = {"avoid": (255, 40, 40, 120), "source": (0, 255, 200, 110), "redo": (0, 160, 255, 120), "brush": MARKED}
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,46 @@ class Projection:
         """The part of the window that this box of the picture is in."""
         (left, top), (right, bottom) = self.to_window(box.left, box.top), self.to_window(box.right, box.bottom)
         return Box(*map(round, (top, left, bottom, right))).overlap(self.window)
+
+    def cut_to(self, part: Box) -> Projection:
+        """Onto only this part of the window."""
+        return Projection(part.at_origin(), self.scale, self.left - part.left, self.top - part.top)
+
+
+@dataclass(frozen=True)
+class Overlays:
+    outline: Mask | None = None
+    marked: Mask | None = None
+    sources: Mask | None = None
+    strokes: Strokes = Strokes()
+    marking: tuple[Stroke, ...] = ()
+    frame: Box | None = None  # of the picture
+
+    def draw(self, screen: Pixbuf, projection: Projection) -> None:
+        window = projection.window
+        place = 0, 0, window.width, window.height, 0, 0
+        _sheet(self, projection).composite(screen, *place, 1, 1, GdkPixbuf.InterpType.NEAREST, 255)
+
+
+@functools.lru_cache(maxsize=1)  # the pointer's every move draws it again
+def _sheet(overlays: Overlays, projection: Projection) -> Pixbuf:
+    window, strokes = projection.window, overlays.strokes
+    sheet = blank(window)
+    for area, colour in ((overlays.sources, SOURCES), (overlays.marked, MARKED)):
+        if area:
+            tint(sheet, window, project_mask(area[1], area[0], projection), colour)
+    redos = [redo.stroke for redo in strokes.redos]
+    for name, paint in {
+        "avoid": strokes.avoid,
+        "source": strokes.source,
+        "redo": redos,
+        "brush": overlays.marking,
+    }.items():
+        if paint:
+            tint(sheet, window, rasterise(paint, projection, overlays.frame), PAINTS[name])
+    if area := overlays.outline:
+        tint(sheet, window, outline(project_mask(area[1], area[0], projection), window), OUTLINE)
+    return sheet
 
 
 def project_mask(mask: Pixbuf, box: Box, projection: Projection) -> bytes:
@@ -65,9 +110,12 @@ def outline(mask: bytes, window: Box) -> bytes:
     return (grown & ~inside).to_bytes(window.area, "big")
 
 
-def rasterise(strokes: Iterable[Stroke], projection: Projection) -> bytes:
+def rasterise(strokes: Sequence[Stroke], projection: Projection, frame: Box | None = None) -> bytes:
+    """Given the picture's `frame`, loops are filled, as the engine fills them."""
     window = projection.window
     mask = bytearray(window.area)
+    for loop in _loops_in(tuple(strokes), frame) if frame else ():
+        _paint_polygon(mask, window, [projection.to_window(*each) for each in loop])
     for stroke in strokes:
         radius, points = stroke.radius * projection.scale, [projection.to_window(*each) for each in stroke.points]
         for (x, y), (next_x, next_y) in zip(points, [*points[1:], points[-1]], strict=True):
@@ -77,39 +125,41 @@ def rasterise(strokes: Iterable[Stroke], projection: Projection) -> bytes:
     return bytes(mask)
 
 
-def fill_enclosed(mask: bytes, window: Box) -> bytes:
-    """The mask with all that it encloses, as the engine reads strokes.
+@functools.lru_cache(maxsize=8)
+def _loops_in(strokes: tuple[Stroke, ...], frame: Box) -> list[list[tuple[float, float]]]:
+    brushed = [loops.BrushStroke(*stroke) for stroke in strokes]
+    return [loop for closed in loops.loops_in(brushed, frame.width, frame.height) for loop in closed]
 
-    This is a flood fill from the window's edges, over each row's runs of unpainted pixels.
-    """
-    rows = [mask[start : start + window.width] for start in range(0, window.area, window.width)]
-    gaps = [{gap.span() for gap in re.finditer(b"\0+", row)} for row in rows]
-    ends = 0, window.height - 1
-    reached = [(y, gap) for y, row in enumerate(gaps) for gap in row if y in ends or 0 in gap or window.width in gap]
-    filled = bytearray(b"\xff" * window.area)
-    while reached:
-        y, (left, right) = reached.pop()
-        if (left, right) in gaps[y]:
-            gaps[y].remove((left, right))
-            filled[y * window.width + left : y * window.width + right] = bytes(right - left)
-            for beside in {max(y - 1, 0), min(y + 1, window.height - 1)}:
-                reached += [(beside, gap) for gap in gaps[beside] if gap[0] < right and left < gap[1]]
-    return bytes(filled)
+
+def _paint_polygon(mask: bytearray, window: Box, corners: Sequence[tuple[float, float]]) -> None:
+    crossings = collections.defaultdict(list)  # of its sides with the middle of each row
+    for (x, y), (next_x, next_y) in itertools.pairwise([*corners, corners[0]]):
+        for row in range(max(0, round(min(y, next_y))), min(window.height, round(max(y, next_y)))):
+            crossings[row].append(x + (next_x - x) * min(max((row + 0.5 - y) / (next_y - y), 0), 1))
+    for row, columns in crossings.items():
+        columns.sort()
+        for left, right in zip(columns[::2], columns[1::2], strict=True):
+            _paint_run(mask, window, row, left, right)
 
 
 def _paint_disc(mask: bytearray, window: Box, x: float, y: float, radius: float) -> None:
     for row in range(max(0, math.ceil(y - radius)), min(window.height, math.floor(y + radius) + 1)):
         half = math.sqrt(max(0, radius**2 - (row - y) ** 2))
-        left, right = max(0, round(x - half)), min(window.width, round(x + half))
-        if left < right:
-            mask[row * window.width + left : row * window.width + right] = b"\xff" * (right - left)
+        _paint_run(mask, window, row, x - half, x + half)
 
 
-def tint(screen: Pixbuf, window: Box, mask: bytes, colour: Colour) -> None:
-    pixels = bytearray(bytes(colour) * window.area)
+def _paint_run(mask: bytearray, window: Box, row: int, start: float, end: float) -> None:
+    left, right = max(0, round(start)), min(window.width, round(end))
+    if left < right:
+        mask[row * window.width + left : row * window.width + right] = b"\xff" * (right - left)
+
+
+def tint(screen: Pixbuf, box: Box, mask: bytes, colour: Colour) -> None:
+    """The mask is of this box of the window."""
+    pixels = bytearray(bytes(colour) * box.area)
     pixels[3::4] = mask
-    whole = 0, 0, window.width, window.height
-    pixbuf(bytes(pixels), window).composite(screen, *whole, 0, 0, 1, 1, GdkPixbuf.InterpType.NEAREST, colour[3])
+    place = box.left, box.top, box.width, box.height, box.left, box.top
+    pixbuf(bytes(pixels), box).composite(screen, *place, 1, 1, GdkPixbuf.InterpType.NEAREST, colour[3])
 
 
 def blank(window: Box) -> Pixbuf:

@@ -8,11 +8,14 @@ from typing import Any
 
 from gi.repository import Babl, GdkPixbuf, Gegl, Gimp, GLib
 
+from . import stack
 from .actions import Request
-from .pixels import Box, Encoding, Patch, bounds, patches_on, read_pixels
+from .pixels import SCREEN, Box, Encoding, Patch, bounds, patches_on, read_pixels
+from .target import Target
 
-SCREEN_FORMAT = "R'G'B'A u8"
 MIN_MARGIN = 600  # pixels
+FILTER_REACH = 32  # pixels around a patch that a live blur may change
+MOST_BOXES = 24
 Pixbuf = Any
 
 
@@ -24,28 +27,45 @@ def shown_area(request: Request) -> Box:
     return request.focus.grown(max(MIN_MARGIN, request.focus.height, request.focus.width)).overlap(frame.at_origin())
 
 
-def read_original(request: Request, area: Box) -> Pixbuf:
-    surface = request.surfaces["image"]
-    own = area.moved(surface.frame.top, surface.frame.left).inside(bounds(surface.drawable))
-    return _read(surface.drawable, own)
-
-
-def read_layer(layer: Gimp.Layer) -> Pixbuf:
-    return _read(layer, bounds(layer).at_origin())
-
-
-def apply_patches(request: Request, area: Box, original: Pixbuf, patches: Sequence[Patch]) -> Pixbuf:
-    surface, patches = request.surfaces["image"], patches_on("image", patches)
+def read_original(target: Target, request: Request) -> Pixbuf:
+    """The shown area as it is on the canvas. A new picture is made from its layer's own pixels, so those are shown."""
+    area, surface = shown_area(request), request.surfaces["image"]
+    on_canvas = area.moved(surface.frame.top, surface.frame.left)
     if request.size:
-        return _decode(patches[0], surface.encoding, surface.drawable)
-    result = original.copy()
-    for patch in patches:
-        part = patch.box.overlap(area)
-        if part.area:
-            source, place = part.inside(patch.box), part.inside(area)
-            pixels = _decode(patch, surface.encoding, surface.drawable)
-            pixels.copy_area(source.left, source.top, part.width, part.height, result, place.left, place.top)
-    return result
+        return read_layer(surface.drawable, on_canvas.inside(bounds(surface.drawable)))
+    with target.rehearsal(request.hidden) as rehearsal:
+        return pixbuf(stack.render(rehearsal.image, on_canvas, SCREEN.name), area)
+
+
+def read_layer(layer: Gimp.Layer, box: Box) -> Pixbuf:
+    return pixbuf(read_pixels(layer.get_buffer(), box, SCREEN.name), box)
+
+
+def read_result(
+    target: Target, request: Request, original: Pixbuf, patches: Sequence[Patch]
+) -> tuple[Pixbuf, list[Box]]:
+    """The shown area as it will be, and the boxes of it that differ. The result is really applied, to a duplicate."""
+    area, surface = shown_area(request), request.surfaces["image"]
+    if request.size:
+        return _decode(patches_on("image", patches)[0], surface.encoding, surface.drawable), []
+    result, changed = original.copy(), _merged([each.box.grown(FILTER_REACH) for each in patches_on("image", patches)])
+    changed = [box for each in changed if (box := each.overlap(area)).area]
+    patches = request.regrade(patches)  # beforehand: a second duplicate at once makes GIMP raise its image window
+    with target.rehearsal(request.hidden) as rehearsal:
+        request.apply(rehearsal, patches)
+        for box in changed:
+            on_canvas = box.moved(surface.frame.top, surface.frame.left).moved(*request.shift)
+            place = box.inside(area)
+            pixels = pixbuf(stack.render(rehearsal.image, on_canvas, SCREEN.name), box)
+            pixels.copy_area(0, 0, box.width, box.height, result, place.left, place.top)
+    return result, [box.inside(area) for box in changed]
+
+
+def _merged(boxes: Sequence[Box]) -> list[Box]:
+    """Many small boxes take longer to render than one around them."""
+    if len(boxes) <= MOST_BOXES:
+        return list(boxes)
+    return [functools.reduce(Box.union, boxes)]
 
 
 def read_selection(request: Request) -> tuple[Box, Pixbuf]:
@@ -62,22 +82,12 @@ def from_mask(mask: bytes, box: Box) -> Pixbuf:
     return pixbuf(bytes(pixels), box)
 
 
-def clear_cache() -> None:
-    """For when the layer may have been painted on."""
-    _read.cache_clear()
-
-
-@functools.lru_cache(maxsize=1)
-def _read(drawable: Gimp.Drawable, box: Box) -> Pixbuf:
-    return pixbuf(read_pixels(drawable.get_buffer(), box, SCREEN_FORMAT), box)
-
-
 def _decode(patch: Patch, encoding: Encoding, drawable: Gimp.Drawable) -> Pixbuf:
     """Convert through the layer's own format, so that an indexed layer shows the colours that it will get."""
     box = patch.box.at_origin()
     buffer = Gegl.Buffer.new(Babl.get_name(drawable.get_format()), 0, 0, box.width, box.height)
     buffer.set(box.rectangle(), encoding.name, patch.pixels)
-    return pixbuf(read_pixels(buffer, box, SCREEN_FORMAT), box)
+    return pixbuf(read_pixels(buffer, box, SCREEN.name), box)
 
 
 def pixbuf(pixels: bytes, box: Box) -> Pixbuf:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gi.repository import Babl, Gegl, Gimp
+
+CHANGED = re.compile(b"[^\0]+")  # a run of pixels in a patch's mask
 
 
 class Box(NamedTuple):
@@ -46,6 +50,11 @@ class Box(NamedTuple):
     def union(self, other: Box) -> Box:
         return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 
+    @classmethod
+    def around(cls, points: Iterable[tuple[float, float]], margin: float) -> Box:
+        columns, rows = zip(*points, strict=True)
+        return cls(*map(int, (min(rows), min(columns), max(rows), max(columns)))).grown(int(margin) + 2)
+
     def rectangle(self) -> Gegl.Rectangle:
         return Gegl.Rectangle.new(self.left, self.top, self.width, self.height)
 
@@ -55,6 +64,11 @@ class Patch(NamedTuple):
     changed: bytes  # one for each pixel; zero where the pixel is to be left alone
     pixels: bytes
     surface: str = "image"
+
+    def contains(self, x: float, y: float) -> bool:
+        row, column = int(y) - self.box.top, int(x) - self.box.left
+        is_in_box = 0 <= row < self.box.height and 0 <= column < self.box.width
+        return is_in_box and self.changed[row * self.box.width + column] > 0
 
 
 def patches_on(surface: str, patches: Iterable[Patch]) -> tuple[Patch, ...]:
@@ -73,15 +87,17 @@ class Encoding(NamedTuple):
 
 # Linear, since the gamma of Y' would distort a feathered edge.
 COVERAGE = Encoding("Y float", 1, "float32")
+MASK = Encoding("Y u8", 1, "uint8")
+SCREEN = Encoding("R'G'B'A u8", 4, "uint8")
 
 
-def encoding_for(layer: Gimp.Layer, *, alpha: bool = False) -> Encoding:
+def encoding_for(layer: Gimp.Layer, *, alpha: bool | None = None) -> Encoding:
     """Gamma-encoded values in the layer's own space: its own bytes if it holds such integers, and floats otherwise."""
     native = layer.get_format()
     model, kind = ("R'G'B'", "u8") if layer.is_indexed() else Babl.format_get_encoding(native).split()
     curve = "'" if "'" in model else "~"  # Babl's marks for the space's own curve and for sRGB's
     kind = kind if curve in model and kind in ("u8", "u16") else "float"
-    colours, alpha = "Y" if layer.is_gray() else "RGB", alpha or layer.has_alpha()
+    colours, alpha = "Y" if layer.is_gray() else "RGB", layer.has_alpha() if alpha is None else alpha
     model = "".join(colour + curve for colour in colours) + "A" * alpha
     name = Babl.get_name(Babl.format_with_space(f"{model} {kind}", Babl.format_get_space(native)))
     return Encoding(name, len(colours) + alpha, {"u8": "uint8", "u16": "uint16", "float": "float32"}[kind])
@@ -124,15 +140,22 @@ class PatchedSurface(Surface):
     def over(cls, surface: Surface, patches: tuple[Patch, ...]) -> PatchedSurface:
         return cls(surface.drawable, surface.encoding, surface.frame, surface.extent, patches)
 
+    @classmethod
+    def of(cls, patches: tuple[Patch, ...], encoding: Encoding, frame: Box) -> PatchedSurface:
+        extent = functools.reduce(Box.union, (patch.box for patch in patches))
+        return cls(None, encoding, frame, extent.moved(frame.top, frame.left), patches)
+
     def read(self, box: Box) -> bytes:
         size = self.encoding.pixel_size
         pixels = bytearray(box.area * size) if self.drawable is None else bytearray(super().read(box))
         for patch in self.patches:
             shared = patch.box.overlap(box)
             for row in range(shared.top, shared.bottom if shared.area else shared.top):
-                source = size * ((row - patch.box.top) * patch.box.width + shared.left - patch.box.left)
-                target = size * ((row - box.top) * box.width + shared.left - box.left)
-                pixels[target : target + size * shared.width] = patch.pixels[source : source + size * shared.width]
+                source = (row - patch.box.top) * patch.box.width + shared.left - patch.box.left
+                shift = (row - box.top) * box.width + shared.left - box.left - source
+                for run in CHANGED.finditer(patch.changed, source, source + shared.width):
+                    start, end = run.span()
+                    pixels[size * (start + shift) : size * (end + shift)] = patch.pixels[size * start : size * end]
         return bytes(pixels)
 
 

@@ -5,17 +5,19 @@ from __future__ import annotations
 import contextlib
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from typing import Any
 
 from gi.repository import Gimp, GLib, Gtk
 
-from . import Refusal, log
+from . import Refusal, log, pixbufs
 from .actions import Request
 from .canvas import Canvas
 from .layers import one_undo_step
-from .retouching import Stroke, Strokes
+from .retouching import Redo, Strokes
 from .session import Result, Session
-from .tools import button
+from .tools import RETOUCHING, Gesture, button
 from .variations import Variation
 
 TICK_MILLISECONDS = 25  # between polls of the engine
@@ -29,10 +31,11 @@ class Preview:
 
     def __init__(self, config: Gimp.ProcedureConfig, session: Session) -> None:
         self._config, self._session = config, session
-        self._canvas = Canvas(self._add_stroke if session.entry.has_brushes else None)
+        self._canvas = Canvas(session.target, RETOUCHING if session.entry.has_brushes else (), self._add_stroke)
         session.strokes = Strokes() if self._canvas.tools else None
         self._has_draft, self._apply_when_done = False, False
         self._history: list[Variation] = []  # those before the current one
+        self._redos: dict[Hashable, tuple[Redo, ...]] = {}  # of the fills with other settings
         self._values, self._geometry = session.entry.values(config), session.geometry()
         self._restart_at: float | None = 0.0  # the time at which to start a new job
         self._last_check = time.monotonic()
@@ -40,8 +43,10 @@ class Preview:
         self._bar = Gtk.ProgressBar()
         self._status = Gtk.Label(xalign=0, yalign=0, wrap=True, max_width_chars=60, height_request=40)
         self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
-        if self._canvas.tools:
-            self.widget.pack_start(self._canvas.tools.widget, False, True, 0)
+        if tools := self._canvas.tools:
+            for switch in (tools.show_sources, tools.show_outline):
+                tools.widget.pack_end(switch, False, False, 0)
+            self.widget.pack_start(tools.widget, False, True, 0)
         self.widget.pack_start(self._canvas.view.widget, True, True, 0)
         for part in (self._bar, self._build_buttons(), self._status):
             self.widget.pack_start(part, False, True, 0)
@@ -80,8 +85,8 @@ class Preview:
     def _variation(self) -> Variation:
         return Variation(self._config.get_property("seed"), self._session.strokes)
 
-    def _add_stroke(self, brush: str, stroke: Stroke) -> None:
-        self._advance_to(self._variation.with_stroke(brush, stroke))
+    def _add_stroke(self, gesture: Gesture) -> None:
+        self._advance_to(self._variation.with_stroke(gesture.tool, gesture.stroke))
 
     def _advance_to(self, variation: Variation) -> None:
         self._history.append(self._variation)
@@ -101,7 +106,8 @@ class Preview:
             if time.monotonic() > self._last_check + SELECTION_POLL_SECONDS or self._apply_when_done:
                 self._last_check = time.monotonic()
                 self._check_for_changes()
-            if self._restart_at is not None and time.monotonic() >= self._restart_at:
+            # Reaching the engine may block for a while, so the picture is painted first.
+            if self._restart_at is not None and time.monotonic() >= self._restart_at and self._canvas.view.is_on_screen:
                 self._start()
             if result := self._session.poll():
                 self._show_result(result)
@@ -119,16 +125,22 @@ class Preview:
         values, geometry = session.entry.values(self._config), session.geometry()
         if (values, geometry) == (self._values, self._geometry):
             return
+        before, after = _settings_of_fill(self._values), _settings_of_fill(values)
+        if before != after:
+            session.cancel()
+            if session.strokes:  # a redo belongs to one fill, and comes back with it
+                self._redos[before] = session.strokes.redos
+                session.strokes = replace(session.strokes, redos=self._redos.get(after, ()))
         if geometry != self._geometry:
             self._reset()
-        session.cancel()
-        session.strokes = session.strokes and session.strokes.up_to(0)  # a redo belongs to one fill
         self._values, self._geometry, self._restart_at = values, geometry, time.monotonic() + DEBOUNCE_SECONDS
 
     def _reset(self) -> None:
         """With another selection, or after Apply or Undo, no earlier result is valid."""
         self._session.close()
         self._canvas.reset()
+        self._session.strokes = self._session.strokes and Strokes(self._session.strokes.avoid)
+        self._redos.clear()
         self._history.clear()
         self._previous.set_sensitive(False)
         self._apply_when_done = False
@@ -136,6 +148,8 @@ class Preview:
     def _prepare(self) -> Request:
         request = self._session.prepare(self._values)
         self._canvas.show_original(request)
+        if self._canvas.tools:
+            self._canvas.show_outline(pixbufs.read_selection(request))
         return request
 
     def _start(self) -> None:
@@ -143,12 +157,12 @@ class Preview:
         if self._session.has_applied and self._session.target.selection_box() is None:
             self._status.set_text(APPLIED)
             return
-        if latest := self._session.begin(self._values, self._prepare(), draft_first=True):
+        if latest := self._session.begin(self._prepare(), draft_first=True):
             self._show_result(latest)
         self._show_strokes()
 
     def _show_result(self, result: Result) -> None:
-        self._canvas.show_result(result)
+        self._canvas.show_result(result.request, result.patches)
         self._has_draft = result.is_draft
         self._bar.set_fraction(0)
         self._status.set_text(" ".join(["Finished.", *result.job.notes]))
@@ -160,7 +174,7 @@ class Preview:
         strokes, running = self._session.strokes, self._session.running
         if strokes:
             done = max(0, len(running.strokes.redos) - 1) if running else len(strokes.redos)
-            self._canvas.show_strokes(strokes.avoid, tuple(redo.stroke for redo in strokes.redos[done:]))
+            self._canvas.show_strokes(replace(strokes, redos=strokes.redos[done:]))
 
     def _apply(self) -> None:
         """Put the result in, and deselect, or the same place would be filled again."""
@@ -169,7 +183,7 @@ class Preview:
             session.apply(self._values, show_notes=False)
             Gimp.Selection.none(session.target.image)
         Gimp.displays_flush()
-        self._canvas.hide_selection()
+        self._canvas.hide_marks()
         self._check_for_changes()
         log.write("Applied")
 
@@ -189,4 +203,9 @@ class Preview:
                 self._previous.set_sensitive(bool(self._history))
             self._status.set_text(str(error) if isinstance(error, Refusal) else f"The preview failed: {error!r}")
             self._show_strokes()
-            self._canvas.show_after_error(session.target.layer, keep_result=redo_failed)
+            self._canvas.show_after_error(keep_result=redo_failed)
+
+
+def _settings_of_fill(values: dict[str, Any]) -> Hashable:
+    """All but the one that only says where the result goes."""
+    return tuple(item for item in values.items() if item[0] != "new_layer")

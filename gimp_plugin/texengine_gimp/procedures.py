@@ -53,24 +53,17 @@ def _run(
     log.write(f"{procedure.get_name()} in GIMP {Gimp.version()}", afresh=True)
     try:
         if mode != Gimp.RunMode.NONINTERACTIVE:
-            last_run.recall(procedure.get_name(), entry, config, image, repeating=mode == Gimp.RunMode.WITH_LAST_VALS)
+            if not entry.points:
+                repeating = mode == Gimp.RunMode.WITH_LAST_VALS
+                last_run.recall(procedure.get_name(), entry, config, image, repeating=repeating)
             drawables = _resolve_active_channel(entry, config, image, drawables)
-        layer, *maps = checks.chosen_layers(drawables, several=entry.takes_maps)
-        with contextlib.closing(Session(entry, Target(image, layer, maps))) as session:
-            session.check()
-            accepted, result = True, None
-            if _needs_dialog(mode, entry, config):
-                from .dialog import run_dialog
-
-                accepted = run_dialog(procedure, config, session)
-            if not accepted and not session.has_applied:
-                return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
-            values = entry.values(config)
-            if mode == Gimp.RunMode.NONINTERACTIVE and values.get("sample") == "around":
-                # A script that gives a source means it to be used.
-                values["sample"] = next((name for name in ("exemplar", "channel") if values[name]), "around")
-            if accepted and not (session.has_applied and Gimp.Selection.is_empty(image)):
-                result = session.apply(values)
+        layer, *maps = checks.chosen_layers(
+            drawables[:1] if entry.points == "select" else drawables, several=entry.takes_maps
+        )
+        with contextlib.closing(Target(image, layer, maps)) as target:
+            accepted, result = (_point if entry.points else _filter)(procedure, mode, config, entry, target)
+        if not accepted:
+            return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
         if mode != Gimp.RunMode.NONINTERACTIVE:
             last_run.remember(procedure.get_name(), entry, config)
     except Exception as error:
@@ -88,11 +81,42 @@ def _run(
     return returned
 
 
+def _point(
+    procedure: Gimp.Procedure, mode: Gimp.RunMode, config: Gimp.ProcedureConfig, entry: MenuEntry, target: Target
+) -> tuple[bool, None]:
+    if mode == Gimp.RunMode.NONINTERACTIVE:
+        raise Refusal("Things are pointed at in a window. A script can select an area, and call Fill Selection.")
+    from .pointing import run_window
+
+    return run_window(procedure, config, entry, target), None
+
+
+def _filter(
+    procedure: Gimp.Procedure, mode: Gimp.RunMode, config: Gimp.ProcedureConfig, entry: MenuEntry, target: Target
+) -> tuple[bool, Gimp.Image | None]:
+    """Whether anything was done, and any new image."""
+    with contextlib.closing(Session(entry, target)) as session:
+        session.check()
+        if _needs_dialog(mode, entry, config):
+            from .dialog import run_dialog
+
+            if not run_dialog(procedure, config, session):
+                return session.has_applied, None
+        if session.has_applied and Gimp.Selection.is_empty(target.image):
+            return True, None
+        values = entry.values(config)
+        if mode == Gimp.RunMode.NONINTERACTIVE and values.get("sample") == "around":
+            # A script that gives a source means it to be used.
+            values["sample"] = next((name for name in ("exemplar", "channel") if values[name]), "around")
+        return True, session.apply(values)
+
+
 def _resolve_active_channel(
     entry: MenuEntry, config: Gimp.ProcedureConfig, image: Gimp.Image, drawables: list[Gimp.Drawable]
 ) -> list[Gimp.Drawable]:
-    """Select > Save to Channel leaves its channel active in place of the layer. Take that channel as the sample."""
-    if not drawables or not all(each.is_channel() and not each.is_layer_mask() for each in drawables):
+    """A mask stands for its layer. Select > Save to Channel leaves its channel active, which is taken as the sample."""
+    drawables = [Gimp.Layer.from_mask(each) if each.is_layer_mask() else each for each in drawables]
+    if not drawables or not all(each.is_channel() for each in drawables):
         return drawables
     if SAMPLE in entry.arguments:
         config.set_property("sample", "channel")

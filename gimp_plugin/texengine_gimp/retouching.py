@@ -1,12 +1,12 @@
-"""The strokes painted in Fill Selection's preview, and the requests for them. No part of this needs GTK."""
+"""The strokes of the Avoid, From here and Redo brushes, and the requests for them. No part of this needs GTK."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from . import Refusal
 from .actions import Request
 from .pixels import Box, Encoding, Patch, PatchedSurface, patches_on
 
@@ -28,6 +28,7 @@ class Redo(NamedTuple):
 @dataclass(frozen=True)
 class Strokes:
     avoid: tuple[Stroke, ...] = ()
+    source: tuple[Stroke, ...] = ()  # of the From here brush
     redos: tuple[Redo, ...] = ()  # each is made on the result of those before it
 
     def up_to(self, count: int) -> Strokes:
@@ -36,16 +37,18 @@ class Strokes:
 
 
 def with_strokes(request: Request, strokes: Strokes, earlier: Sequence[Patch]) -> Request:
-    """The request for the fill, or for the last of its redos, which is made on the `earlier` patches."""
-    retouch = {"avoid": [stroke._asdict() for stroke in strokes.avoid]}
-    if not strokes.redos:
-        return replace(request, options=request.options | {"retouch": retouch})
-    last, frame = strokes.redos[-1], request.surfaces["image"].frame
-    surfaces = {
-        name: PatchedSurface.over(surface, patches_on(name, earlier)) for name, surface in request.surfaces.items()
-    }
-    origins = patches_on(ORIGINS, earlier)
-    extent = functools.reduce(Box.union, (patch.box for patch in origins))
-    surfaces[ORIGINS] = PatchedSurface(None, ORIGINS_ENCODING, frame, extent.moved(frame.top, frame.left), origins)
-    options = {"seed": last.seed, "retouch": retouch | {"redo": [last.stroke._asdict()]}}
-    return replace(request, surfaces=dict(surfaces), options=request.options | options)
+    """The request for the fill, or for the last of its redos. Either is made on the `earlier` patches."""
+    retouch = {name: [stroke._asdict() for stroke in getattr(strokes, name)] for name in ("avoid", "source")}
+    surfaces, options = dict(request.surfaces), request.options | {"retouch": retouch}
+    for name, surface in request.surfaces.items():
+        if patches := patches_on(name, earlier):
+            surfaces[name] = PatchedSurface.over(surface, patches)
+    if strokes.redos:
+        stroke, options["seed"] = strokes.redos[-1]
+        retouch["redo"], painted = [stroke._asdict()], Box.around(*stroke)
+        origins = tuple(patch for patch in patches_on(ORIGINS, earlier) if patch.box.overlap(painted).area)
+        if not origins:
+            raise Refusal("The Redo brush works on the fill. Paint inside the selection, or on a removal.")
+        surfaces[ORIGINS] = PatchedSurface.of(origins, ORIGINS_ENCODING, surfaces["image"].frame)
+        surfaces.setdefault("selection", surfaces[ORIGINS])  # of which a redo reads only the size
+    return replace(request, surfaces=surfaces, options=options)

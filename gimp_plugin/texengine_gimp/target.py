@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gi.repository import Gimp
 
-from .layers import temporarily_hidden
+from . import stack
 from .pixels import Box, Patch, patches_on
 
 
@@ -19,26 +19,32 @@ class Target:
     image: Gimp.Image
     layer: Gimp.Layer
     maps: list[Gimp.Layer]
-    _merged: dict[tuple[Gimp.Layer | None, ...], Gimp.Layer] = field(default_factory=dict)
+    _merged: dict[tuple[Gimp.Layer, ...], Gimp.Layer] = field(default_factory=dict)
 
     @property
     def layers(self) -> dict[str, Gimp.Layer]:
         """The layers, by the names of their surfaces."""
         return {"image": self.layer} | {f"map{number}": layer for number, layer in enumerate(self.maps, 1)}
 
-    def split_patches(self, patches: list[Patch]) -> Iterator[tuple[str, Gimp.Layer, tuple[Patch, ...]]]:
+    def split_patches(self, patches: Sequence[Patch]) -> Iterator[tuple[str, Gimp.Layer, tuple[Patch, ...]]]:
         """Each layer with its surface's name and its own patches."""
         for name, layer in self.layers.items():
             yield name, layer, patches_on(name, patches)
 
-    def merged(self, *without: Gimp.Layer | None) -> Gimp.Layer:
-        """All that is visible but these layers, which steer the fill. It is in no image, and lasts until `close`."""
-        if without not in self._merged:
-            with contextlib.ExitStack() as stack:
-                for layer in without:
-                    stack.enter_context(temporarily_hidden(layer))
-                self._merged[without] = Gimp.Layer.new_from_visible(self.image, self.image, "Merged")
-        return self._merged[without]
+    def merged(self, top: Gimp.Layer, hidden: tuple[Gimp.Layer, ...] = ()) -> Gimp.Layer:
+        """All that shows up to `top`, but for the `hidden` layers. It is in no image, and lasts until `close`."""
+        if (key := (top, *hidden)) not in self._merged:
+            with stack.duplicate_of(self.image, hidden) as duplicate:
+                stack.show_only_up_to(stack.counterpart(top, duplicate))
+                self._merged[key] = Gimp.Layer.new_from_visible(duplicate, self.image, "Merged")
+        return self._merged[key]
+
+    @contextlib.contextmanager
+    def rehearsal(self, hidden: tuple[Gimp.Layer, ...]) -> Iterator[Target]:
+        """The same layers in a duplicate of the image, to try a result on."""
+        with stack.duplicate_of(self.image, hidden) as duplicate:
+            layer, *maps = (stack.counterpart(each, duplicate) for each in self.layers.values())
+            yield Target(duplicate, layer, maps)
 
     def selection_box(self) -> Box | None:
         """The selection's bounding box, if there is a selection."""

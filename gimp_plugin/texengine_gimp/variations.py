@@ -22,9 +22,11 @@ class Variation(NamedTuple):
         return Variation((seed + 1) % LARGEST_INT, strokes)
 
     def with_stroke(self, brush: str, stroke: Stroke) -> Variation:
-        """An Avoid stroke changes the whole fill, so it drops the redos. A Redo stroke gets a seed of its own."""
+        """An Avoid or From here stroke changes the whole fill, so it drops the redos. A redo has its own seed."""
         strokes = self.strokes or Strokes()
         if brush == "avoid":
-            return Variation(self.seed, Strokes((*strokes.avoid, stroke)))
+            return Variation(self.seed, Strokes((*strokes.avoid, stroke), strokes.source))
+        if brush == "source":
+            return Variation(self.seed, Strokes(strokes.avoid, (*strokes.source, stroke)))
         last_seed = strokes.redos[-1].seed if strokes.redos else self.seed
         return Variation(self.seed, replace(strokes, redos=(*strokes.redos, Redo(stroke, last_seed + 1))))

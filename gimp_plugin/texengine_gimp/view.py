@@ -11,6 +11,7 @@ from .overlays import Projection, blank
 from .pixbufs import Pixbuf
 from .pixels import Box
 
+Retouched = tuple[Pixbuf, list[Box]]  # a picture, and the boxes in which it differs from another
 MIN_WINDOW = Box(0, 0, 400, 560)
 REPEATS = 2.2  # along a side, when a repeated picture is seen whole
 ZOOM_STEP, MAX_ZOOM = 2**0.25, 8  # the factor for one notch of the wheel, and the largest scale
@@ -35,13 +36,27 @@ class View:
 
         self._window, self._area, self._focus = MIN_WINDOW, MIN_WINDOW, MIN_WINDOW
         self._picture: Pixbuf = None
-        self._scaled: Pixbuf = None  # the picture, if it is shown smaller
+        self._retouched: Retouched | None = None
+        self._shrunk: Pixbuf = None  # the picture, if it is shown smaller,
+        self._scaled: Pixbuf = None  # and the same with its retouched parts
         self._repeated, self._redraw_due = False, False
+        self.is_on_screen = False  # whether a picture has been painted yet
+        self._image.connect("realize", lambda image: image.get_frame_clock().connect("after-paint", self._on_painted))
         self._scale: float | None = None  # None fits the focus
         self._centre, self._pointer = (0.0, 0.0), (0.0, 0.0)
 
-    def show(self, picture: Pixbuf, area: Box, *, repeated: bool) -> None:
-        self._picture, self._scaled, self._area, self._repeated = picture, None, area, repeated
+    def show(self, picture: Pixbuf, area: Box, *, repeated: bool, retouched: Retouched | None = None) -> None:
+        """A `retouched` copy is shown in its place. A large picture is slow to shrink, and that is then done once."""
+        if picture is not self._picture:
+            self._shrunk = None
+        self._picture, self._retouched, self._scaled = picture, retouched, None
+        self._area, self._repeated = area, repeated
+        self.redraw()
+
+    def zoom_to(self, scale: float) -> None:
+        """About the middle of what is in view."""
+        self._centre = self.projection.from_window(self._window.width / 2, self._window.height / 2)
+        self._scale = scale
         self.redraw()
 
     def look_at(self, focus: Box, scale: float | None = None) -> None:
@@ -75,6 +90,9 @@ class View:
             return start
         return int(available - side) // 2 if side <= available else min(0, max(start, math.ceil(available - side)))
 
+    def _on_painted(self, clock: Gdk.FrameClock) -> None:
+        self.is_on_screen |= self._image.get_allocated_width() > 1 and not self._redraw_due
+
     def _on_resize(self, widget: Gtk.Widget, available: Gdk.Rectangle) -> None:
         if (window := Box(0, 0, available.height, available.width)) != self._window:
             self._window = window
@@ -105,11 +123,11 @@ class View:
         if self._picture is None:
             return bool(GLib.SOURCE_REMOVE)
         projection, screen = self.projection, blank(self._window)
-        picture, magnified = self._picture, max(1, projection.scale)
+        picture, magnified = self._retouched[0] if self._retouched else self._picture, max(1, projection.scale)
         width, height = (max(1, round(side * projection.scale)) for side in (picture.get_width(), picture.get_height()))
         if projection.scale < 1:
             if self._scaled is None or self._scaled.get_width() != width:
-                self._scaled = picture.scale_simple(width, height, GdkPixbuf.InterpType.BILINEAR)
+                self._scaled = self._shrink(width, height)
             picture = self._scaled
         first_left, first_top = map(round, projection.to_window(self._area.left, self._area.top))
         for top in self._copy_offsets(first_top, height, self._window.height):
@@ -123,6 +141,20 @@ class View:
         self._draw_overlays(screen, projection)
         self._image.set_from_pixbuf(screen)
         return bool(GLib.SOURCE_REMOVE)
+
+    def _shrink(self, width: int, height: int) -> Pixbuf:
+        if self._shrunk is None or self._shrunk.get_width() != width:
+            self._shrunk = self._picture.scale_simple(width, height, GdkPixbuf.InterpType.BILINEAR)
+        if self._retouched is None:
+            return self._shrunk
+        (picture, changed), shrunk = self._retouched, self._shrunk.copy()
+        across, down = width / picture.get_width(), height / picture.get_height()
+        for box in changed:
+            part = Box.around([(box.left * across, box.top * down), (box.right * across, box.bottom * down)], 0)
+            part = part.overlap(Box(0, 0, height, width))
+            place = part.left, part.top, part.width, part.height
+            picture.scale(shrunk, *place, 0, 0, across, down, GdkPixbuf.InterpType.BILINEAR)
+        return shrunk
 
     def _copy_offsets(self, start: int, side: int, available: int) -> range:
         """Where each copy of the picture begins along one side of the window."""

@@ -1,46 +1,80 @@
-"""Putting patches into a layer, without disturbing a pixel that is not to change."""
+"""Putting patches into a layer or the selection, without disturbing a pixel that is not to change."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from gi.repository import Babl, Gegl, Gimp
 
 from . import Refusal
-from .pixels import Box, Patch, Surface, bounds, read_pixels
+from .layers import one_undo_step
+from .pixels import CHANGED, Box, Patch, Surface, bounds, encoding_for, read_pixels
 
 
-def write(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface, *, undo: bool) -> None:
+def write(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface, *, undo: bool, opaque: bool = False) -> None:
     """Put in patches that were made from `source`."""
     place, native = bounds(layer), Babl.get_name(layer.get_format())
     boxes = [patch.box.moved(source.frame.top, source.frame.left).inside(place) for patch in patches]
     area = functools.reduce(Box.union, boxes).overlap(place.at_origin()) if boxes else Box(0, 0, 0, 0)
     if not area.area:
         return
-    with _selection_covering(layer, area) if undo else contextlib.nullcontext(area) as merged:
+
+    def paste_into(buffer: Gegl.Buffer) -> None:
+        for patch, box in zip(patches, boxes, strict=True):
+            pixels = bytearray(read_pixels(buffer, box, native))
+            buffer.set(box.rectangle(), source.encoding.name, patch.pixels)
+            if opaque:
+                colours = encoding_for(layer, alpha=False).name
+                buffer.set(box.rectangle(), colours, read_pixels(buffer, box, colours))
+            new, size = read_pixels(buffer, box, native), len(pixels) // box.area
+            for run in CHANGED.finditer(patch.changed):
+                pixels[run.start() * size : run.end() * size] = new[run.start() * size : run.end() * size]
+            buffer.set(box.rectangle(), native, bytes(pixels))
+        buffer.flush()
+
+    if undo and layer.get_image().undo_is_enabled():
+        area = _write_with_undo(layer, area, paste_into)
+    else:
+        paste_into(layer.get_buffer())
+    layer.update(area.left, area.top, area.width, area.height)
+
+
+def _write_with_undo(layer: Gimp.Layer, area: Box, paste_into: Callable[[Gegl.Buffer], None]) -> Box:
+    """Returns the box that was written, which holds `area`."""
+    native = Babl.get_name(layer.get_format())
+    with _selection_covering(layer, area) as merged:
         shadow = layer.get_shadow_buffer()
         layer.get_buffer().copy(merged.rectangle(), Gegl.AbyssPolicy.NONE, shadow, merged.rectangle())
-        for patch, box in zip(patches, boxes, strict=True):
-            pixels = bytearray(read_pixels(shadow, box, native))
-            shadow.set(box.rectangle(), source.encoding.name, patch.pixels)
-            new, size = read_pixels(shadow, box, native), len(pixels) // box.area
-            for run in re.finditer(b"[^\0]+", patch.changed):
-                pixels[run.start() * size : run.end() * size] = new[run.start() * size : run.end() * size]
-            shadow.set(box.rectangle(), native, bytes(pixels))
-        shadow.flush()
+        paste_into(shadow)
         # The merge is only for its undo step. It feathers a second time and shifts unselected float pixels,
         # so the exact pixels are written after it.
-        if undo and not layer.merge_shadow(True):
+        if not layer.merge_shadow(True):
             layer.free_shadow()
             raise Refusal(f'GIMP would not change "{layer.get_name()}". Choose an ordinary, unlocked layer.')
         buffer = layer.get_buffer()
         buffer.set(merged.rectangle(), native, read_pixels(shadow, merged, native))
         buffer.flush()
     layer.free_shadow()
-    layer.update(merged.left, merged.top, merged.width, merged.height)
+    return merged
+
+
+def select(image: Gimp.Image, outline: Patch, operation: Gimp.ChannelOps) -> None:
+    """Change the selection by a patch's mask, as one undo step."""
+    layers, box = image.get_selected_layers(), outline.box
+    channel = Gimp.Channel.new(image, "Object", image.get_width(), image.get_height(), 100, Gegl.Color.new("black"))
+    buffer = channel.get_buffer()
+    buffer.set(box.rectangle(), "Y u8", outline.changed)
+    buffer.flush()
+    Gimp.context_push()
+    with one_undo_step(image):
+        Gimp.context_set_feather(False)
+        image.insert_channel(channel, None, 0)
+        image.select_item(operation, channel)
+        image.remove_channel(channel)
+        image.set_selected_layers(layers)
+    Gimp.context_pop()
 
 
 def reveal(mask: Gimp.LayerMask, outside: Box) -> None:

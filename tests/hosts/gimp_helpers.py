@@ -162,3 +162,12 @@ def corners(screen, part):
 
 def places(screen, part):
     return len(corners(screen, part))
+
+
+def canvas(gimp):
+    """All that is visible, as RGBA."""
+    return pixels(gimp, "Gimp.Layer.new_from_visible(image, image, 'canvas')", "R'G'B'A u8")
+
+
+def layer_names(gimp):
+    return gimp("[each.get_name() for each in image.get_layers()]")

@@ -39,6 +39,41 @@ def select(image, left, top, width, height, feather=0, shape="rectangle"):
         Gimp.Selection.feather(image, feather)
 
 
+def darken(layer):
+    """A live filter that darkens it much. GIMP 3.0.4 crashes if a script adds one of its own, such as Curves."""
+    exposure = Gimp.DrawableFilter.new(layer, "gegl:exposure", "Exposure")
+    exposure.get_config().set_property("exposure", -2.0)
+    exposure.update()
+    layer.append_filter(exposure)
+
+
+def add_plain(image, colour, position, mode="NORMAL"):
+    size, mode = (image.get_width(), image.get_height()), getattr(Gimp.LayerMode, mode)
+    plain = Gimp.Layer.new(image, colour, *size, Gimp.ImageType.RGB_IMAGE, 100, mode)
+    image.insert_layer(plain, None, position)
+    buffer = plain.get_buffer()
+    buffer.set_color(buffer.get_extent(), Gegl.Color.new(colour))
+    buffer.flush()
+    plain.update(0, 0, *size)
+    return plain
+
+
+def add_soft_mask(layer):
+    layer.add_mask(mask := layer.create_mask(Gimp.AddMaskType.WHITE))
+    buffer, width, height = mask.get_buffer(), mask.get_width(), mask.get_height()
+    buffer.set(buffer.get_extent(), "Y u8", bytes(255 * x // width for x in range(width)) * height)
+    buffer.flush()
+    mask.update(0, 0, width, height)
+    return mask
+
+
+def put_in_group(layer):
+    image = layer.get_image()
+    image.insert_layer(group := Gimp.GroupLayer.new(image, "Group"), None, 0)
+    image.reorder_item(layer, group, 0)
+    return group
+
+
 def dump(drawable, encoding=None):
     """Saves the pixels, in the drawable's own format by default, and says how to read them."""
     form = drawable.get_format()

@@ -33,7 +33,8 @@ from hosts.gimp_helpers import (
     undo,
 )
 from support import gap, texture, wait_for
-from texengine.masks.brush import BrushStroke, rasterise_strokes
+from texengine.masks.brush import rasterise_strokes
+from texengine.masks.loops import BrushStroke
 
 DRAFT, YELLOW = ("alt+q", "Up"), (255, 230, 0)
 FIRST = texengine.inpaint(PHOTO, MASK, quality="draft")
@@ -215,6 +216,34 @@ def test_a_selection_by_colour_grows_by_default_and_the_dialog_says_what_remains
     await_log(window, "or tick Take the fringe too")
     press(window, FILL, *DRAFT, "alt+k", "alt+o")
     assert outcome() is None and pixels(window)[45:91, 65:115, 2].max() < 150
+
+
+def test_a_redo_outlasts_a_change_of_setting_and_a_new_layer(window):
+    show(window)
+    outcome, at = open_drafting(window)
+    press(window, FILL, "alt+d")
+    drag(window, FILL, at(66, 40), at(66, 95))
+    await_log(window, "redo 1: the result")
+    press(window, FILL, "alt+k")
+    wait_for(lambda: log(window).partition("redo 1")[2].count("Seed 0: the result"), 30)
+    press(window, FILL, "alt+k", "alt+n")
+    await_log(window, "redo 1: the result, from before")
+    press(window, FILL, "alt+o")
+    assert outcome() is None and log(window).count("redo 1: the result, after") == 1
+    assert gap(pixels(window, "image.get_layers()[0]")[50:86, 70:84, :3], FIRST[50:86, 70:84]) > 8
+
+
+def test_without_the_models_remove_objects_says_so_and_its_brush_works(window):
+    show(window)
+    outcome = open_dialog(window, "remove-objects", title := "^Remove Objects$")
+    await_log(window, "texengine install weights")
+    ((left, top),) = corners(screenshot(window, title), PHOTO)
+    press(window, title, *DRAFT)
+    drag(window, title, (left + 80, top + 68), (left + 100, top + 68))
+    press(window, title, "alt+o")
+    assert outcome() is None
+    filled = pixels(window, "image.get_layers()[0]")[..., 3] > 0
+    assert filled[58:78, 72:108].all() and filled.sum() < 4000
 
 
 def test_a_layer_that_is_nearly_empty_gets_a_word(window):

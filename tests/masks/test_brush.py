@@ -3,7 +3,8 @@
 import numpy as np
 
 from support import hole
-from texengine.masks.brush import BrushStroke, rasterise_strokes
+from texengine.masks.brush import rasterise_strokes
+from texengine.masks.loops import BrushStroke
 
 LOOP = np.array([[10, 10], [50, 10], [50, 50], [10, 50], [10, 10]])
 

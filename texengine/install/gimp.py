@@ -56,7 +56,7 @@ def has_flatpak() -> bool:
 
 
 def install(plug_ins: Path) -> Path:
-    """Copy the plug-in, with the wire parser, the declarations and the engine's command. Returns its folder."""
+    """Copy the plug-in, with the shared modules, the declarations and the engine's command. Returns its folder."""
     # -I keeps GIMP's own Python settings out, but would also hide what `pip install --user` installed.
     user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
     command = [sys.executable, "-E" if user_site else "-I", "-m", "texengine.worker"]
@@ -66,6 +66,7 @@ def install(plug_ins: Path) -> Path:
     with folder.replacing(plug_ins / "texengine") as new:
         folder.copy(bundled("gimp_plugin"), new)
         folder.copy(PACKAGE / "worker" / "wire.py", new / "texengine_wire.py")
+        folder.copy(PACKAGE / "masks" / "loops.py", new / "texengine_loops.py")
         (new / "options.json").write_text(json.dumps(declarations, indent=1), "utf-8")
         (new / "engine.json").write_text(json.dumps(record, indent=1), "utf-8")
         (new / "texengine.py").chmod(0o755)
@@ -83,7 +84,8 @@ def find_problems(plug_ins: Path) -> Iterator[str]:
     """Why the menu entries would be missing, or would not reach the engine."""
     home = plug_ins / "texengine"
     script = home / "texengine.py"
-    if not all((home / name).exists() for name in (script.name, "texengine_gimp", "texengine_wire.py", "options.json")):
+    needed = script.name, "texengine_gimp", "texengine_wire.py", "options.json"
+    if not all((home / name).exists() for name in needed):
         yield f"Files are missing, so there is no menu entry; {REINSTALL}."
         return
     if os.name == "posix" and not script.stat().st_mode & stat.S_IXUSR:

@@ -14,6 +14,7 @@ colour_key   the areas of the picture that have one flat colour
 flat_areas   which of those are paint, and not the picture's own
 padding      which of those pad a rotated or stitched picture
 brush        a host's strokes as a mask
+loops        which of them enclose something
 
 2. What the selection missed of its object
 remains      the next two together, for each hole
@@ -26,5 +27,6 @@ holes        divides the mask into holes, and orders them
 
 Used throughout
 coverage     union, inversion, dilation and resizing of a coverage
+area         a boolean mask within its own bounds
 components   connected components of a boolean mask
 """

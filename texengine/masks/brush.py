@@ -1,43 +1,48 @@
 """From the strokes that someone paints in a host's window to a mask."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 from ..imaging import Array, Shape
 from ..imaging.regions import Box
-from .components import enclosed_by
+from .components import enclosed_by, label_by_area
+from .loops import BrushStroke, Path, loops_in
 
 LARGEST_COORDINATE = 1e5  # pixels from the picture's corner, at which a stroke is cut off
+BARE, PAINTED, ERASED = 0, 1, 2
 
 
-class BrushStroke(NamedTuple):
-    points: Array  # (N, 2): x and y, in pixels from the picture's corner
-    radius: float
-    erases: bool = False
+def rasterise_strokes(
+    strokes: Sequence[BrushStroke], shape: Shape, under: Array | None = None, *, fill_loops: bool = True
+) -> Array:
+    """(H, W) of bool, on top of what is marked `under` them. A loop's inside is painted too, as is a missed gap."""
+    strokes = [_within_bounds(each, shape) for each in strokes]
+    canvas = Image.new("L", shape[::-1]) if under is None else Image.fromarray(under.view(np.uint8)).copy()
+    pen = ImageDraw.Draw(canvas)
+    for stroke, loops in zip(strokes, loops_in(strokes, *canvas.size), strict=True):
+        centres, ink = _centres(list(stroke.points)), ERASED if stroke.erases else PAINTED
+        pen.line(centres, ink, round(2 * stroke.radius))
+        for centre in centres:
+            pen.circle(centre, stroke.radius, ink)
+        for loop in loops if fill_loops else ():
+            pen.polygon(_centres(loop), ink)
+    inks = np.asarray(canvas)
+    paint = inks == PAINTED
+    if paint.any():
+        box = Box.around(paint).slices
+        widest = 2 * max((each.radius for each in strokes if not each.erases), default=0)
+        labels, is_large = label_by_area(enclosed_by(paint[box]), round(widest**2))
+        paint[box] |= (labels > 0) & ~is_large[labels] & (inks[box] == BARE)
+    return paint
 
 
-def rasterise_strokes(strokes: Sequence[BrushStroke], shape: Shape) -> Array:
-    """(H, W) of bool. What the paint encloses is painted too: a lasso's inside, or a gap that was missed."""
-    paint = _draw([stroke for stroke in strokes if not stroke.erases], np.zeros(shape, bool))
-    if not paint.any():
-        return paint
-    box, enclosed = Box.around(paint).slices, np.zeros(shape, bool)
-    enclosed[box] = enclosed_by(paint[box])
-    return _draw(strokes, enclosed)
+def _within_bounds(stroke: BrushStroke, shape: Shape) -> BrushStroke:
+    points = np.clip(stroke.points, -LARGEST_COORDINATE, LARGEST_COORDINATE).tolist()
+    return BrushStroke(points, min(max(stroke.radius, 0.5), max(shape)), stroke.erases)
 
 
-def _draw(strokes: Sequence[BrushStroke], background: Array) -> Array:
-    mask = Image.fromarray(background.view(np.uint8)).copy()
-    pen = ImageDraw.Draw(mask)
-    for stroke in strokes:
-        # Pillow's whole coordinates are the centres of pixels.
-        centres = (np.asarray(stroke.points, float) - 0.5).clip(-LARGEST_COORDINATE, LARGEST_COORDINATE)
-        points = [(x, y) for x, y in centres.tolist()]
-        radius, ink = min(max(stroke.radius, 0.5), max(background.shape)), int(not stroke.erases)
-        pen.line(points, ink, round(2 * radius))
-        for point in points:
-            pen.circle(point, radius, ink)
-    return np.asarray(mask) > 0
+def _centres(path: Path) -> Path:
+    """Pillow's whole coordinates are the centres of pixels."""
+    return [(x - 0.5, y - 0.5) for x, y in path]

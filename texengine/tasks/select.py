@@ -11,7 +11,6 @@ from typing_extensions import Unpack
 
 from ..errors import TexengineError
 from ..imaging import Array
-from ..imaging.regions import Box
 from ..masks.reading import Selection, read_avoid_mask
 from ..options import Options, Settings
 from ..parallel.threads import run_in_background
@@ -21,9 +20,7 @@ from ..progress import Reporter
 from ..things.close_ups import Views
 from ..things.networks import Networks
 from ..things.prompts import Places, Prompts, Words
-from ..things.recogniser import FINE
 from ..things.selection import select_things
-from ..things.view import View
 from .common.weights import networks_for_things
 
 
@@ -88,7 +85,7 @@ class _Latest:
         key = networks, checksum, picture.data.shape, picture.data.dtype, picture.linear, picture.cmyk
         with self._lock:
             if key not in self._kept:
-                self._kept = {key: Views(networks, View.of(picture, Box(0, 0, *picture.shape), FINE.view_side))}
+                self._kept = {key: Views.of(picture, networks)}
             return self._kept[key]
 
 

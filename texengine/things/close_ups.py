@@ -30,6 +30,10 @@ class Views:
         self._close_ups: list[Recogniser] = []
         self._tiles: list[Recogniser] = []
 
+    @classmethod
+    def of(cls, picture: Picture, networks: Networks) -> "Views":
+        return cls(networks, View.of(picture, Box(0, 0, *picture.shape), FINE.view_side))
+
     @property
     def is_large(self) -> bool:
         return max(self.shape) > LARGE

@@ -11,6 +11,7 @@ dispatch  from a request to its last message
 tasks     the tasks, on surfaces
 fill      filling a selection, with only its surroundings read
 patches   what the tasks share: their arguments from surfaces, and their results as patches
-retouch   the Avoid and Redo brushes of a preview
+marks     outlining what was clicked on
+retouch   the Avoid, From here and Redo brushes of a preview
 server    staying alive for further requests
 """

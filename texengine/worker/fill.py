@@ -24,12 +24,13 @@ from .surface import Surface
 
 EMPTY_LAYER = (
     "The layer is empty outside the selection. Choose the layer with the picture, "
-    "or in Fill Selection tick Sample merged to learn from all visible layers."
+    "or in Fill Selection tick Sample merged to learn from the layers below too."
 )
 EMPTY_SURROUNDINGS = (
     "The layer is empty all around the selection, so the fill comes from further off. "
     "To learn from what you see there, tick Sample merged."
 )
+NO_SOURCE = "The From here brush marks what to copy. Paint outside the fill, and outside what is avoided."
 ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from. Select only the area to fill."
 
 
@@ -100,13 +101,21 @@ def _fill(
     if wraps_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)
+    source = retouch.source if retouch else None
+    if source is not None:
+        if not (source & (mask == 0) & ~avoided).any():
+            raise TexengineError(NO_SOURCE)
+        region = Box.enclosing([region, Box.around(source)])
+        image.read(region)
     if "exemplar" not in surfaces:
         _check_surroundings(image, mask, holes, region)
     options |= read_picture_arguments(surfaces, region)
     if (brushed := avoided[region.slices]).any():
         marked = options["avoid"].coverage > 0 if "avoid" in options else False
         options["avoid"] = Selection((brushed | marked).view(np.uint8))
-    if everywhere and "exemplar" not in surfaces:
+    if source is not None:
+        options |= {"sample": Selection(source[region.slices].view(np.uint8)), "exemplar": None}
+    elif everywhere and "exemplar" not in surfaces:
         options["sample"] = np.ones(image.shape, bool)
 
     def task(*arguments: Any, **options: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What a host's preview adds to a fill: strokes of its Avoid and Redo brushes, and a map of the fill's sources.
+"""What a host's preview adds to a fill: strokes of its brushes, and a map of the fill's sources.
 
 The engine remembers nothing between requests. It sends the fill's origins, and for a redo reads them back.
 """
@@ -12,8 +12,9 @@ from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.morphology import dilate
 from ..imaging.regions import Box
-from ..masks.brush import BrushStroke, rasterise_strokes
+from ..masks.brush import rasterise_strokes
 from ..masks.holes import Hole
+from ..masks.loops import BrushStroke
 from .patches import Patches
 from .surface import Surface
 
@@ -28,9 +29,12 @@ Strokes = Sequence[dict[str, Any]]  # each has `points`, as (x, y), and a `radiu
 
 
 class Retouch:
-    def __init__(self, shape: Shape, origins: Surface | None, avoid: Strokes = (), redo: Strokes = ()) -> None:
+    def __init__(
+        self, shape: Shape, origins: Surface | None, avoid: Strokes = (), source: Strokes = (), redo: Strokes = ()
+    ) -> None:
         self.shape, self.redo = shape, redo
         self.avoided = _rasterise(avoid, shape)
+        self.source = _rasterise(source, shape) if source else None  # all that may be copied
         self.origins = np.zeros((*shape, 2), np.int32)
         self.extent: Box | None = None  # of the origins
         if origins is not None:
@@ -42,17 +46,18 @@ class Retouch:
     def part_to_redo(self) -> tuple[Array, Box]:
         """The coverage of the part, and the box that it lies in.
 
-        The part's old sources are added to `avoided`, or it would mostly come out the same.
+        The part's old sources are added to `avoided`, or it would mostly come out the same, unless the user has
+        said where it is to come from.
         """
         assert self.extent is not None
         origins = self.origins[self.extent.slices]
         filled = origins[..., 0] > 0
         part = _rasterise(self.redo, self.shape)[self.extent.slices] & filled
         if not part.any():
-            raise TexengineError("The Redo brush works on the fill. Paint inside the selection.")
+            raise TexengineError("The Redo brush works on the fill. Paint inside the selection, or on a removal.")
         self._redone_share = float(part.sum() / filled.sum())
         box, sources = _source_mask(origins[part])
-        if sources.any():
+        if sources.any() and self.source is None:
             beside = dilate(box.grown(RIM).inside(self.extent).cut_from(part), RIM)[RIM:-RIM, RIM:-RIM]
             self.avoided[box.slices] |= sources & ~beside
         return part * np.uint8(255), self.extent
@@ -80,7 +85,7 @@ class Retouch:
 
 
 def _rasterise(strokes: Strokes, shape: Shape) -> Array:
-    return rasterise_strokes([BrushStroke(np.array(each["points"]), each["radius"]) for each in strokes], shape)
+    return rasterise_strokes([BrushStroke(each["points"], each["radius"]) for each in strokes], shape)
 
 
 def _source_mask(origins: Array) -> tuple[Box, Array]:

@@ -1,4 +1,5 @@
 """Staying warm between runs: requests come over a local socket, or a named pipe on Windows, and are served in turn.
+Drafts and outlines do not wait for their turn, so that a click is answered while a result is being made.
 
 It is no network port. Only its user can enter the socket's folder, and a caller must also prove that it has the key,
 which is sent only to the host that started the worker.
@@ -15,6 +16,7 @@ import socket
 import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Listener, answer_challenge, deliver_challenge
 from pathlib import Path
@@ -35,14 +37,10 @@ def serve_until_idle(host: Host, folder: str, idle: float) -> None:
     host.send({"kind": "listening", "address": server.listener.address, "key": server.key.hex()})
     threading.Thread(target=server.accept, daemon=True).start()
     try:
-        while True:
-            caller = server.callers.get(timeout=idle)
+        while caller := server.next_caller(idle):
             if _installation_time() != installed:
                 return  # it would mix old modules with new ones; the plug-in starts another engine and asks again
-            server.serve(caller)
-            release_gpu_memory()
-    except queue.Empty:
-        pass
+            threading.Thread(target=server.serve, args=(caller,), daemon=True).start()
     finally:
         server.remove_socket()
 
@@ -58,6 +56,8 @@ class _Server:
     def __init__(self, folder: Path) -> None:
         self.key, self.socket_folder = secrets.token_bytes(32), ""
         self.callers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._working: set[Any] = set()  # connections
+        self._importing, self._turn = threading.Lock(), threading.Lock()
         self.listener = Listener() if sys.platform == "win32" else self._listen_in(folder)
 
     def _listen_in(self, folder: Path) -> Listener:
@@ -89,15 +89,23 @@ class _Server:
         else:
             self.callers.put(connection)
 
-    def serve(self, connection: Any) -> None:
-        from .dispatch import handle_request
+    def next_caller(self, idle: float) -> Any:
+        """None if there has been no work for `idle` seconds."""
+        while True:
+            try:
+                if caller := self.callers.get(timeout=idle):
+                    return caller
+            except queue.Empty:
+                if not (self._working or self._importing.locked()):
+                    return None
 
-        working, finished = threading.Event(), threading.Event()
+    def serve(self, connection: Any) -> None:
+        finished = threading.Event()
 
         def cancel() -> None:
-            if working.is_set() and not finished.wait(CANCEL_GRACE):
-                self.exit()
-            finished.wait()
+            while not finished.wait(CANCEL_GRACE):
+                if self._working == {connection}:
+                    self.exit()
             connection.close()
 
         channel = Channel(connection)
@@ -106,16 +114,27 @@ class _Server:
             request, _ = caller.receive()
             if request.get("quit"):
                 self.exit()
-            if _uses_network(request):
-                # Importing torch cannot be cancelled, and ending the process over it would only repeat the import.
-                with contextlib.suppress(Exception):  # the task will meet the same error, and report it
-                    importlib.import_module("..neural.optimise", __package__)
-            working.set()
-            handle_request(caller, request)
+            handle_request = self._import_for(request)
+            is_quick = request.get("task") == "outline" or not _uses_network(request)
+            with contextlib.nullcontext() if is_quick else self._turn:
+                self._working.add(connection)
+                handle_request(caller, request)
         except Disconnected:
             pass
         finally:
+            self._working.discard(connection)
             finished.set()
+            self.callers.put(None)  # the idle time counts from now
+        release_gpu_memory()
+
+    def _import_for(self, request: dict[str, Any]) -> Callable[[Host, dict[str, Any]], None]:
+        """Importing cannot be cancelled, and ending the process over it would only repeat the import."""
+        from .dispatch import handle_request
+
+        if _uses_network(request):
+            with self._importing, contextlib.suppress(Exception):  # the task will meet the same error, and report it
+                importlib.import_module("..neural.optimise", __package__)
+        return handle_request
 
     def remove_socket(self) -> None:
         if self.socket_folder:

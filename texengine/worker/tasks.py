@@ -16,6 +16,7 @@ from ..imaging.regions import Box
 from ..masks.reading import Selection
 from ..picture.picture import Picture
 from .fill import extend_canvas, fill_selection
+from .marks import outline_marks
 from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
 
 TRANSPARENCY_MARGIN = 256  # pixels around the selection that Fill Transparency learns from
@@ -61,6 +62,7 @@ def _synthesize(surfaces: Surfaces, **options: Any) -> Patches:
 
 TASKS: dict[str, Callable[..., Patches]] = {
     "fill-selection": fill_selection,
+    "outline": outline_marks,
     "fill-transparency": _fill_transparency,
     "synthesize": _synthesize,
     "tile": lambda surfaces, **options: _run_in_selection(surfaces, tile, **options),

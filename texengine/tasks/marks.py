@@ -1,0 +1,188 @@
+"""Marking things in a host's window, one click or stroke after another. Each mark corrects those before it."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..errors import NothingSelected
+from ..imaging import Array, Shape
+from ..imaging.regions import Box
+from ..masks.area import NOWHERE, Area
+from ..masks.brush import rasterise_strokes
+from ..masks.components import label_components
+from ..masks.loops import BrushStroke, Point, loops_in
+from ..options import Settings
+from ..parallel.threads import run_in_background
+from ..picture.picture import Picture
+from ..progress import Reporter
+from ..things.close_ups import Views
+from ..things.kinds import kinds_named
+from ..things.networks import ModelUnusable
+from ..things.outline import Pixel
+from ..things.prompts import Prompts
+from ..things.selection import select_things
+from ..weights.download import WeightsMissing
+from .common.weights import networks_for_things
+
+T = TypeVar("T")
+Select = Callable[[tuple[Pixel, ...], bool], Area]  # one mark's things, less those at these pixels, with shadows or not
+STROKES = ("paint", "erase")  # taken as they are
+KINDS = (*STROKES, "at", "not_at", "box", "people", "snap")
+NOTHING_FOUND = {
+    "at": "No thing was found there; drag a box around it, or brush over it.",
+    "box": "No thing was found in that box; brush over it.",
+    "people": "No people were found; click on one, or brush over them.",
+}
+ALREADY_GONE = "That has been removed already; to mend a flaw, brush over it."
+GONE = 0.7  # of a thing, that earlier removals cover
+BRUSHED_OVER = 0.4  # of a thing, that a stroke must cover to take all of it. Less is meant for a part, such as a logo.
+CIRCLED = 0.15  # of a loop, that things must fill to be what it means. Less is a part of it, such as a sign's letter.
+MOST_KEPT = 64  # answers
+
+
+class Mark(NamedTuple):
+    kind: str  # "snap" is a stroke that takes the things that it circles or covers
+    points: tuple[Point, ...] = ()  # a box has two corners
+    radius: float = 0
+
+
+class Marked(NamedTuple):
+    mask: Array  # (H, W) of bool
+    failures: dict[int, str]  # why a mark took nothing, by its index
+
+
+@dataclass(eq=False)
+class Marker:
+    """For one picture as it was opened, so that the networks see it once however much is removed from it.
+
+    The picture is read only if a mark needs the networks.
+    """
+
+    shape: Shape
+    read_picture: Callable[[], Picture]
+    _views: Views | None = None
+    _answers: dict[object, Area] = field(default_factory=dict)
+
+    @cached_property
+    def picture(self) -> Picture:
+        return self.read_picture()
+
+    @property
+    def nbytes(self) -> int:
+        return self.picture.data.nbytes if self._views else 0
+
+    def look(self, settings: Settings, reporter: Reporter) -> None:
+        """Run the networks ahead of the first click."""
+        self._with_views(lambda views, _: (views.whole.detections, views.whole.segmenter), settings, reporter)
+
+    def mask_of(
+        self,
+        marks: Sequence[Mark],
+        settings: Settings,
+        reporter: Reporter,
+        *,
+        shadow: bool = True,
+        removed_in: Callable[[Box], Array] | None = None,
+    ) -> Marked:
+        """`removed_in` gives a box's pixels that earlier removals have filled. The things there are not taken again."""
+        mask, failures = np.zeros(self.shape, bool), {}
+        for are_strokes, run in itertools.groupby(enumerate(marks), lambda each: each[1].kind in STROKES):
+            if are_strokes:
+                mask = rasterise_strokes([_as_stroke(mark) for _, mark in run], self.shape, mask)
+                continue
+            for index, mark in run:
+                if mark.kind == "not_at":
+                    continue
+                spared = [self._pixel(each) for each in marks[index:] if each.kind == "not_at"]
+                try:
+                    area = self._taken_by(mark, spared, partial(self._select, mark, settings, reporter), shadow)
+                    if removed_in and area.mask.any() and mark.kind != "snap":
+                        area = _still_there(area, removed_in(area.box))
+                    mask[area.box.slices] |= area.mask
+                except NothingSelected as error:
+                    failures[index] = str(error)
+        return Marked(mask, failures)
+
+    def _taken_by(self, mark: Mark, spared: Sequence[Pixel], select: Select, shadow: bool) -> Area:
+        if mark.kind == "snap":
+            area = self._remembered((mark, shadow), lambda: self._snapped(mark, select, shadow))
+        elif not (area := select((), shadow)).mask.any():
+            raise NothingSelected(NOTHING_FOUND[mark.kind])
+        not_at: tuple[Pixel, ...] = ()
+        for pixel in spared:
+            if area.contains(pixel):
+                not_at += (pixel,)
+                with contextlib.suppress(WeightsMissing, ModelUnusable):
+                    if (part := select((), shadow).without(select(not_at, shadow))).contains(pixel):
+                        area = area.without(part)
+                area = area.without(area.component_at(pixel))  # plain paint has no parts, and goes whole
+        return area
+
+    def _snapped(self, mark: Mark, select: Select, shadow: bool) -> Area:
+        paint = rasterise_strokes([_as_stroke(mark)], self.shape)
+        is_loop = any(loops_in([_as_stroke(mark)], *self.shape[::-1]))
+        with contextlib.suppress(WeightsMissing, ModelUnusable):  # the paint will do
+            things = select((), False)
+            size, covered = things.mask.sum(), paint[things.box.slices][things.mask].sum()
+            if size and covered >= BRUSHED_OVER * size and (not is_loop or size >= CIRCLED * paint.sum()):
+                things = select((), shadow)
+                if is_loop:
+                    return things
+                paint[things.box.slices] |= things.mask
+        return Area.of(paint)
+
+    def _prompts(self, mark: Mark) -> Prompts:
+        if mark.kind == "at":
+            return Prompts(at=[self._pixel(mark)])
+        if mark.kind == "people":
+            return Prompts(kinds=kinds_named("people"))
+        if mark.kind == "snap":
+            return Prompts(paint=rasterise_strokes([_as_stroke(mark)], self.shape, fill_loops=False))
+        corners = np.clip(np.array(mark.points)[:, ::-1], 0, np.subtract(self.shape, 1)).astype(int)
+        return Prompts(boxes=[Box(*corners.min(0).tolist(), *(corners.max(0) + 1).tolist())])
+
+    def _pixel(self, mark: Mark) -> Pixel:
+        row, column = np.clip(mark.points[0][::-1], 0, np.subtract(self.shape, 1))
+        return int(row), int(column)
+
+    def _select(
+        self, mark: Mark, settings: Settings, reporter: Reporter, not_at: tuple[Pixel, ...], shadow: bool
+    ) -> Area:
+        """It is empty if nothing is found."""
+
+        def select(views: Views, reporter: Reporter) -> Area:
+            prompts = replace(self._prompts(mark), not_at=not_at)
+            try:
+                return Area.of(select_things(views, self.picture, prompts, reporter, shadow=shadow))
+            except NothingSelected:
+                return NOWHERE
+
+        return self._remembered((mark, not_at, shadow), lambda: self._with_views(select, settings, reporter))
+
+    def _with_views(self, work: Callable[[Views, Reporter], T], settings: Settings, reporter: Reporter) -> T:
+        networks, reporter = networks_for_things(settings, reporter)
+        self._views = self._views or Views.of(self.picture, networks)
+        return run_in_background(partial(work, self._views), reporter.named("finding things"))
+
+    def _remembered(self, question: object, answer: Callable[[], Area]) -> Area:
+        area = self._answers.get(question) or answer()
+        self._answers = dict([*self._answers.items(), (question, area)][-MOST_KEPT:])
+        return area
+
+
+def _as_stroke(mark: Mark) -> BrushStroke:
+    return BrushStroke(mark.points, mark.radius, mark.kind == "erase")
+
+
+def _still_there(area: Area, removed: Array) -> Area:
+    labels, count = label_components(area.mask)
+    sizes, gone = (np.bincount(labels[pixels], minlength=count + 1) for pixels in (area.mask, area.mask & removed))
+    mask = (gone < GONE * sizes)[labels]
+    if not mask.any():
+        raise NothingSelected(ALREADY_GONE)
+    return Area(area.box, mask)

@@ -45,6 +45,7 @@ if __name__ == "__main__":
             page.locator("#remove-image .picture").wait_for()
             page.get_by_role("radio", name="draft").check()
             page.evaluate("scrollTo(0, 0)")
+            page.get_by_role("button", name="Brush").click()
             page.locator("#remove-image .size").fill(str(BRUSH))
             shown = statistics.median(time_removal(page, across) for across in (0.1, 0.2, 0.3, 0.4, 0.5))
             radius = BRUSH / 2 * SHAPE[1] / page.locator("#remove-image .sheet").bounding_box()["width"]

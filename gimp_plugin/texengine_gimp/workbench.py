@@ -49,8 +49,8 @@ class Workbench:
     def status(self) -> str:
         if self.message:
             return self.message
-        if not self.is_done and (job := self.remover.running):
-            return f"{job.stage.capitalize()}… You can go on marking."
+        if job := self.remover.running:
+            return f"{job.stage.capitalize()}… You can mark things meanwhile."
         work, tool = self.history.work, self.canvas.tools and self.canvas.tools.tool
         if tool in RETOUCHING:
             return TOOLS[tool][1]

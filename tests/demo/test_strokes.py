@@ -24,6 +24,6 @@ def painting(**changes):
     ids=lambda text: text[-40:],
 )
 def test_strokes_that_make_no_sense_get_a_sentence(text):
-    assert Painting.parse(painting()).mask("remove", (10, 10)).any()
+    assert Painting.parse(painting()).marks("remove", 10) == {"a": ("paint", ((5, 5),), 1)}
     with pytest.raises(TexengineError, match="paint again"):
         Painting.parse(text)

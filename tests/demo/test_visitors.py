@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from support import hole, texture, wait_for
+from support import hole, texture
 from texengine.demo import visitors
 from texengine.demo.document import Document
 from texengine.demo.download import save_download
@@ -55,14 +55,11 @@ def test_maps_undone_removals_and_their_masks_count_as_memory(arrive):
     assert visitor.nbytes == 4 * photo.nbytes + photo[..., 0].nbytes
 
 
-def test_a_page_that_comes_back_within_the_grace_keeps_its_pictures(arrive, monkeypatch):
-    monkeypatch.setattr(visitors, "RELOAD_GRACE", 0.3)
-    back, gone = arrive("back"), arrive("gone")
-    for name in ("back", "gone"):
-        visitors.leave(SimpleNamespace(session_hash=name))
-    visitors.visitor_of(SimpleNamespace(session_hash="back"))
-    wait_for(lambda: not gone.folder.exists(), 5)
-    assert back.slots["picture"].screen_copy.exists()
+def test_a_reloaded_page_is_the_same_visitor_by_its_token_alone(arrive):
+    visitor = arrive("hasty")  # before its page has said who it is
+    for name, token in (("hasty", "a" * 32), ("reloaded", "a" * 32), ("other", "b" * 32), ("odd", ["a" * 32])):
+        visitors.introduce(request := SimpleNamespace(session_hash=name), token)
+        assert (visitors.visitor_of(request) is visitor) == (token == "a" * 32)
 
 
 def test_only_the_token_and_a_box_inside_the_picture_give_a_detail(arrive):

@@ -10,6 +10,9 @@ from playwright.sync_api import expect
 
 from hosts.web import browser, serving
 from support import COMMAND, wait_for
+from texengine.demo.strokes import Painting
+from texengine.masks.brush import rasterise_strokes
+from texengine.masks.loops import BrushStroke
 
 expect.set_options(timeout=30_000)
 
@@ -32,15 +35,17 @@ def context():
 def visit(server, context):
     pages, errors = [], []
 
-    def visit():
+    def visit(address=server[0]):
         pages.append(page := context.new_page())
         page.on("pageerror", lambda error: errors.append(error))
-        page.goto(server[0])
+        page.goto(address)
         page.locator("#remove-image .invitation").wait_for()
         return page
 
     yield visit
     for page in pages:
+        if not page.is_closed() and "…" in page.locator("body").inner_text().replace("Open…", ""):
+            stop_all(page)
         page.close()
     assert context.outside == [] and errors == []
 
@@ -107,6 +112,12 @@ def drag(page, places, button="left"):
     page.mouse.up(button=button)
 
 
+def painted(page, layer, shape):
+    """The mask of the page's strokes."""
+    marks = Painting.parse(page.evaluate("window.texengineStrokes()")).marks(layer, shape[1])
+    return rasterise_strokes([BrushStroke(each.points, each.radius) for each in marks.values()], shape[:2])
+
+
 def has_paint(page, across, down, kind="remove"):
     script = """(canvas, [x, y]) => {
         const { left, top } = canvas.getBoundingClientRect();
@@ -115,9 +126,9 @@ def has_paint(page, across, down, kind="remove"):
     return page.locator(f"#remove-image .{kind}-paint").evaluate(script, spot(page, across, down))
 
 
-def expect_paint(page, *, on=(), off=(), kind="remove"):
+def expect_paint(page, *, on=(), off=(), kind="remove", seconds=10):
     wanted = [True] * len(on) + [False] * len(off)
-    wait_for(lambda: [has_paint(page, *place, kind) for place in (*on, *off)] == wanted, 10)
+    wait_for(lambda: [has_paint(page, *place, kind) for place in (*on, *off)] == wanted, seconds)
 
 
 def on_screen(page, x, y, side=1):
@@ -143,6 +154,13 @@ def centre_of_change(before, after):
     changed = np.argwhere(np.atleast_3d(np.array(before) != np.array(after)).any(2))
     assert len(changed) and np.ptp(changed, axis=0).max() < 0.1 * np.array(before).shape[1]
     return changed.mean(0)[::-1] / np.array(before).shape[1::-1]
+
+
+def stop_all(page):
+    """A job outlives its page, and would hold up the next test."""
+    for button in page.locator("[id$=-stop]").all():
+        button.evaluate("button => button.click()")
+    page.wait_for_timeout(300)
 
 
 def start_long_job(page):

@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +17,14 @@ from hosts.browser_helpers import (
     centre_of_change,
     dab,
     download,
+    painted,
     press,
     start_long_job,
     upload,
 )
 from support import gap, hole, texture, wait_for
 from support.samples import PROFILE
-from texengine.demo.strokes import Painting
+from texengine.demo.visitors import RECONNECTING
 
 server, context, visit, page = FIXTURES
 
@@ -46,10 +46,10 @@ def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp
     assert page.locator("#remove-image .picture").evaluate("image => image.naturalWidth") < photo.shape[1]
     page.get_by_role("radio", name="draft").check()
     sent = []
-    page.on("request", lambda request: sent.append((request.url, len(request.post_data_buffer or b""))))
+    page.on("request", lambda request: sent.append((request.url, request.post_data_buffer or b"")))
 
     dab(page, 0.7, 0.4)
-    mask = Painting.parse(page.evaluate("window.texengineStrokes()")).mask("remove", photo.shape[:2]) > 0
+    mask = painted(page, "remove", photo.shape)
     first = np.array(press(page, "run"))
     assert 0 < mask.mean() < 0.05
     np.testing.assert_array_equal(first, texengine.inpaint(photo, mask, quality="draft"))
@@ -62,10 +62,11 @@ def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp
     second = press(page, "run")
     assert centre_of_change(first, second) == pytest.approx((0.2, 0.8), abs=0.005)
     assert centre_of_change(second, press(page, "vary")) == pytest.approx((0.2, 0.8), abs=0.005)
-    np.testing.assert_array_equal(press(page, "undo", "Undone"), first)
-    page.wait_for_timeout(300)
-    np.testing.assert_array_equal(press(page, "undo", "Undone"), photo)
-    assert sum(size for _, size in sent) < 5000 and not any("/upload" in url for url, _ in sent)
+    for earlier in (second, first, photo):
+        np.testing.assert_array_equal(press(page, "undo", "Undone"), earlier)
+    asking = [len(body) for _, body in sent if b'"token"' in body]  # for the tab's values, or for an outline
+    assert max(asking) < 1000 and sum(len(body) for _, body in sent) - sum(asking) < 5000
+    assert not any("/upload" in url for url, _ in sent)
 
 
 @pytest.mark.parametrize(
@@ -136,22 +137,20 @@ def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
     np.testing.assert_array_equal(download(page, "extend"), texengine.extend(photo, (192, 160), quality="draft"))
 
 
-def test_visitors_are_kept_apart_and_leave_nothing_behind(visit, server, tmp_path):
+def test_visitors_are_kept_apart_and_no_upload_stays_on_the_disk(visit, server, tmp_path):
     def files():
         # Not rglob, which raises if the server deletes a folder that it is about to enter.
         return {Path(folder, name) for folder, _, names in os.walk(server[2]) for name in names}
 
-    earlier = files()  # of pages that have just closed
+    earlier = files()
     Image.fromarray(texture()).save(tmp_path / "mine.png")
     mine, theirs = visit(), visit()
     upload(mine, "remove-image", tmp_path / "mine.png")
     dab(mine, 0.5, 0.5)
     press(mine, "run")
-    assert files() - earlier and "mine.png" not in {path.name for path in files()}
+    assert files() - earlier and not any(path.name.endswith("mine.png") for path in files())
     theirs.locator("#remove-run").click()
     expect(theirs.locator("#remove-status")).to_contain_text("There is no picture yet")
-    mine.close()
-    wait_for(lambda: not files(), 20)
 
 
 def test_sixteen_bits_survive_and_another_variation_differs(page, tmp_path):
@@ -197,12 +196,14 @@ def test_previews_arrive_and_stop_ends_the_job(page, server):
     wait_for(lambda: idle(server), 5)
 
 
-def test_a_closed_tab_ends_its_job(page, server):
+def test_a_closed_pages_job_gives_way_to_another_visitors(visit, page):
     start_long_job(page)
-    time.sleep(1)
-    assert not idle(server)
     page.close()
-    wait_for(lambda: idle(server), 10)
+    other = visit()
+    other.get_by_role("radio", name="draft").check()
+    other.get_by_role("button", name="Example: a wall").click()
+    expect(other.locator("#remove-status")).to_contain_text("Waiting in the queue")
+    expect(other.locator("#remove-status")).to_contain_text("Done", timeout=1000 * (RECONNECTING + 10))
 
 
 def test_a_mistake_is_a_sentence_on_the_page(page):

@@ -25,7 +25,7 @@ def test_the_editor_fills_any_window_and_leaves_its_buttons_in_sight(page, tmp_p
         is_fitted = min(frame[side] - sheet(page)[side] for side in ("width", "height")) == pytest.approx(0, abs=1)
         return is_large and is_fitted and status["y"] + status["height"] <= height
 
-    for size in ((1920, 1200, 980), (1000, 640, 380), (400, 850, 300)):
+    for size in ((1920, 1200, 980), (1000, 640, 380), (390, 720, 460)):
         page.set_viewport_size({"width": size[0], "height": size[1]})
         wait_for(lambda size=size: fills(*size), 10)
         expect(page.locator("#remove-run")).to_be_in_viewport(ratio=1)

@@ -17,13 +17,13 @@ from hosts.browser_helpers import (
     fetch,
     on_screen,
     open_photo,
+    painted,
     press,
     spot,
     start_long_job,
     upload,
 )
 from support import gap, hole, texture, wait_for
-from texengine.demo.strokes import Painting
 
 server, context, visit, page = FIXTURES
 FIRST, SECOND, THIRD = (0.42, 0.2), (0.7, 0.6), (0.4, 0.8)  # on no seed of the fig, over which a dab would grow
@@ -39,10 +39,6 @@ def photo(page, tmp_path):
     return photo
 
 
-def painted(page, kind):
-    return Painting.parse(page.evaluate("window.texengineStrokes()")).mask(kind, (128, 128)) > 0
-
-
 def test_strokes_outlast_another_variation_undo_and_redo_and_the_eraser_does_not(page, photo):
     dab(page, *FIRST)
     page.get_by_role("button", name="Eraser").click()
@@ -54,8 +50,10 @@ def test_strokes_outlast_another_variation_undo_and_redo_and_the_eraser_does_not
     varied = np.array(press(page, "vary"))
     assert centre_of_change(first, varied) == pytest.approx(FIRST, abs=0.02)
     expect_paint(page, on=[SECOND], off=[FIRST])
+    np.testing.assert_array_equal(press(page, "undo", "earlier variation"), first)
     np.testing.assert_array_equal(press(page, "undo", "Undone"), photo)
     expect_paint(page, on=[FIRST, SECOND])
+    np.testing.assert_array_equal(press(page, "redo", "Redone"), first)
     np.testing.assert_array_equal(press(page, "redo", "Redone"), varied)
     expect_paint(page, on=[SECOND], off=[FIRST])
     assert centre_of_change(varied, press(page, "run")) == pytest.approx(SECOND, abs=0.02)
@@ -119,7 +117,7 @@ def test_a_reload_keeps_the_picture_its_history_and_the_strokes_and_a_new_pictur
     result = np.array(press(page, "run"))
     dab(page, *SECOND)
     page.reload()
-    expect(page.locator("#remove-status")).to_contain_text("as you left it")
+    expect(page.locator("#remove-status")).to_contain_text("Done")
     np.testing.assert_array_equal(fetch(page, "remove"), result)
     expect_paint(page, on=[SECOND], off=[FIRST])
     np.testing.assert_array_equal(press(page, "undo", "Undone"), photo)
@@ -128,7 +126,7 @@ def test_a_reload_keeps_the_picture_its_history_and_the_strokes_and_a_new_pictur
     press(page, "redo", "Redone")
     open_photo(page, tmp_path, texture("grass", 128))
     expect_no_result(page, "remove")
-    expect(page.locator("#remove-status")).to_contain_text("Paint over")
+    expect(page.locator("#remove-status")).to_contain_text("paint over it")
     expect_paint(page, off=[FIRST, SECOND])
 
 
@@ -143,7 +141,7 @@ def test_a_reload_keeps_the_pictures_of_tabs_and_slots_that_are_out_of_sight(pag
     page.locator("#seamless-maps input[type=file]").set_input_files(tmp_path / "mask.png")
     expect(page.locator("#seamless-maps .names")).to_have_text("mask.png")
     page.reload()
-    expect(page.locator("#remove-status")).to_contain_text("as you left it")
+    expect(page.locator("#remove-status")).to_contain_text("Done")
     page.get_by_role("button", name="More settings").click()
     expect(page.locator("#remove-mask .picture")).to_be_visible()
     page.get_by_role("tab", name="Make Seamless").click()
@@ -163,7 +161,7 @@ def test_a_loop_means_its_inside_and_the_avoid_brush_reaches_the_engine(page, ph
     expect_paint(page, on=[(0.5, 0.5)], off=[FIRST])
     page.keyboard.press("a")
     drag(page, [spot(page, *corner) for corner in ((0.05, 0.2), (0.3, 0.2), (0.3, 0.8), (0.05, 0.8), (0.05, 0.2))])
-    mask, avoid = painted(page, "remove"), painted(page, "avoid")
+    mask, avoid = painted(page, "remove", photo.shape), painted(page, "avoid", photo.shape)
 
     result = np.array(press(page, "run"))
     assert not (result == CYAN).all(2).any()

@@ -64,6 +64,9 @@ def test_a_materials_maps_come_back_as_one_download(page, tmp_path, title, tab, 
     assert event.value.suggested_filename == f"rock-{tab}.zip"
     np.testing.assert_equal(found, {"rock.png": first, **others})
 
+    page.locator(f"#{tab}-maps input[type=file]").set_input_files(tmp_path / "small.png")
+    expect(status).to_contain_text("The maps have changed")
+    expect(page.locator(f"#{tab}-download")).to_be_disabled()
     upload(page, f"{tab}-{slot}", tmp_path / "small.png")
     expect_no_result(page, tab)
     expect(names).to_be_empty()

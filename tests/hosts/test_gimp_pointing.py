@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 import pytest
-import skimage.data
 from PIL import Image
 
 from hosts.gimp_helpers import (
@@ -29,14 +28,11 @@ from hosts.gimp_helpers import (
     session,
     undo,
 )
-from support import EXAMPLES, gap, wait_for
+from support import gap, wait_for
 from support.models import models_folder
+from support.photographs import BOULDER, LEFT, MEADOW, RIGHT, SNOW, STONE, TWO_PEOPLE, around, is_gone
 
 REMOVE, SELECT, QUESTION = "^Remove Objects$", "^Select Object$", "^Discard the removals"
-MEADOW = np.array(Image.open(EXAMPLES / "boulder.jpg"))[200:640, 100:760]
-BOULDER, STONE, SNOW = (550, 345), (85, 58), (315, 38)
-ASTRONAUT = np.array(Image.fromarray(skimage.data.astronaut()).reduce(2))
-TWO_PEOPLE, LEFT, RIGHT = np.hstack([ASTRONAUT, ASTRONAUT[:, ::-1]]), (85, 190), (427, 190)
 DRAFT = "alt+q", "Up"
 
 
@@ -81,15 +77,6 @@ def finished(window, action, steps):
 def seen(window, at, photo=MEADOW):
     left, top = at(0, 0)
     return screenshot(window, REMOVE)[top : top + photo.shape[0], left : left + photo.shape[1]]
-
-
-def around(picture, place, reach=10):
-    return picture[place[1] - reach : place[1] + reach, place[0] - reach : place[0] + reach, :3]
-
-
-def is_gone(picture, place):
-    """All three things are grey or white, and grass and earth have little blue."""
-    return np.quantile(around(picture, place)[..., 2], 0.9) < 135
 
 
 def test_three_removals_and_a_repair_take_seven_actions_and_are_one_undo_step(window):

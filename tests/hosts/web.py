@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import socket
 import subprocess
+import threading
 import urllib.request
 
 import psutil
@@ -36,6 +37,49 @@ def serving(command, log, **options):
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
             process.wait()
+
+
+class Relay:
+    """Passes connections on to a server of ours, and can drop them as a poor network does."""
+
+    def __init__(self, address):
+        self._target, self._listener = (
+            ("127.0.0.1", int(address.rpartition(":")[2])),
+            socket.create_server(("127.0.0.1", 0)),
+        )
+        self._open, self._is_down = [], False
+        self.address = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    @contextlib.contextmanager
+    def down(self):
+        self._is_down = True
+        while self._open:
+            with contextlib.suppress(OSError), self._open.pop() as end:
+                end.shutdown(socket.SHUT_RDWR)
+        yield
+        self._is_down = False
+
+    def close(self):
+        with self.down():
+            self._listener.close()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while near := self._listener.accept()[0]:
+                if self._is_down:
+                    near.close()
+                    continue
+                self._open += [near, far := socket.create_connection(self._target)]
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    @staticmethod
+    def _pass_on(source, sink):
+        with contextlib.suppress(OSError):
+            while block := source.recv(65536):
+                sink.sendall(block)
+            sink.shutdown(socket.SHUT_WR)
 
 
 @contextlib.contextmanager

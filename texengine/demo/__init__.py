@@ -10,8 +10,11 @@ tabs        Extend, Synthesize, Make Seamless and Transfer
 remove_tab  Remove
 slot        the component that takes and shows a picture
 editor      the slot that is painted on
-strokes     the strokes that it sends
-visitors    each open page's pictures and files
+strokes     the strokes and clicks that it sends
+outlines    their masks
+visitors    each visitor's pictures and files
+state       what a tab shows to a visitor
+live        telling the page when that has changed
 document    a picture with its undo history
 undo        one step of that history
 job         the queue of tasks

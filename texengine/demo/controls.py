@@ -4,6 +4,7 @@ from typing import Any
 
 import gradio as gr
 
+from ..errors import TexengineError
 from ..inputs import AUTO, Input, number_or_word
 
 MAX_SLIDER_VALUE = 100  # a wider range gets a field for its number
@@ -49,4 +50,9 @@ def read_controls(declared: Input, values: list[Any]) -> Any:
         return declared.check(number_or_word(values[0] or AUTO))
     if declared.is_detected:
         return DETECTED[values[0]]
-    return tuple(values) if declared.kind == "size" else declared.check(declared.from_control(values[0]))
+    if declared.kind == "size":
+        for side, value in zip(("width", "height"), values, strict=True):
+            if value is None:
+                raise TexengineError(f"The {side} is empty; give it in pixels.")
+        return tuple(values)
+    return declared.check(declared.from_control(values[0]))

@@ -41,6 +41,18 @@ class Document:
         picture, step = self.undone[-1].swap_pixels(self.picture)
         return replace(self, picture=picture, history=(*self.history, step), undone=self.undone[:-1])
 
+    @property
+    def is_varied(self) -> bool:
+        """Whether the last step only replaced the one before it with another variation."""
+        return len(self.history) > 1 and self.history[-1].masks is self.history[-2].masks
+
+    def before_last_removal(self) -> Picture:
+        """With none of that removal's variations."""
+        return self.undo().before_last_removal() if self.is_varied else self.undo().picture
+
+    def original(self) -> Picture:
+        return self.part(Box(0, 0, *self.picture.shape), original=True) if self.history else self.picture
+
     def part(self, box: Box, *, original: bool = False) -> Picture:
         """A box of the picture as it is now, or as it was opened."""
         data = self.picture.data[box.slices].copy()

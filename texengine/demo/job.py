@@ -1,20 +1,17 @@
-"""A task on the engine's thread, seen as a stream of previews that can be dropped at any moment."""
+"""The queue of tasks for the engine's thread. A task runs to its end whether or not a page is watching."""
 
 import threading
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
 
 from ..backend.memory import release_gpu_memory
-from ..errors import TexengineError, collected_notes
+from ..errors import TexengineError
 from ..imaging import Array
 from ..progress import Progress
 
-Task = Callable[..., Any]  # takes `progress`
-PREVIEW_INTERVAL = 0.4  # seconds between previews
+REPORT_INTERVAL = 0.4  # seconds between changes of status, and between previews
 PREVIEW_BACKOFF = 20  # times as long as a preview took to make is added to the wait for the next
 MAX_WAITING = 16
 _ENGINE = ThreadPoolExecutor(1)  # one job at a time, even while a stopped one winds down
@@ -22,82 +19,69 @@ _queue: list["Job"] = []  # the running one first
 _lock = threading.RLock()
 
 
-@dataclass(frozen=True)
-class Update:
-    status: str
-    preview: Array | None = None
-
-
 class Stopped(Exception):
     """The job was stopped, and nobody waits for its result."""
 
 
+@dataclass(eq=False)
 class Job:
-    """It can be stopped before it is started, while its inputs are being prepared."""
-
-    def __init__(self) -> None:
-        self.notes: list[str] = []
-        self._stopped, self._ended = False, threading.Event()
-        self._latest, self._last_preview = Update("Starting…"), time.monotonic()
-        self._future: Future[Any] = Future()
+    on_change: Callable[[], None]  # of its status or its preview
+    is_abandoned: Callable[[], bool]  # its page has closed, so it gives way to a job whose page is open
+    strokes: frozenset[str] = frozenset()  # the ids of those that it removes
+    publish_preview: Callable[[Array], tuple[str, str]] | None = None
+    preview: tuple[str, str] | None = None  # the files of its before and after
+    _progress: str = "Starting…"
+    _is_stopped: bool = False
+    _next_report: float = 0.0
+    _next_preview: float = 0.0
 
     @property
-    def is_over(self) -> bool:
-        return self._ended.is_set()
-
-    def start(self, task: Task) -> None:
-        with _lock:
-            if self._stopped:
-                raise Stopped
-            if len(_queue) > MAX_WAITING:
-                raise TexengineError(f"{MAX_WAITING} jobs are waiting already; try again in a minute.")
-            _queue.append(self)
-            self._future = _ENGINE.submit(self._run, task)
-            self._future.add_done_callback(lambda _: self._end())
-            _ENGINE.submit(release_gpu_memory)
-
-    def updates(self) -> Iterator[Update]:
-        """Yield the status until the task ends, even if it has not changed, so that the reader can always stop."""
-        while not self.is_over:
-            yield self._queue_status() or self._latest
-            self._ended.wait(PREVIEW_INTERVAL)
-
-    def result(self) -> Any:
-        if self._stopped:
-            raise Stopped
-        return self._future.result()
-
-    def stop(self) -> None:
-        with _lock:
-            self._stopped = True
-            self._future.cancel()
-            self._end()
-
-    def _end(self) -> None:
-        with _lock:
-            if self in _queue:
-                _queue.remove(self)
-            self._ended.set()
-
-    def _queue_status(self) -> Update | None:
+    def status(self) -> str:
         with _lock:
             ahead = _queue.index(self) if self in _queue else 0
         jobs = "1 job is" if ahead == 1 else f"{ahead} jobs are"
-        return Update(f"Waiting in the queue: {jobs} ahead of yours.") if ahead else None
+        return f"Waiting in the queue: {jobs} ahead of yours." if ahead else self._progress
 
-    def _run(self, task: Task) -> Any:
-        with collected_notes(self.notes):
-            # Warnings are caught for the whole process, where other visitors' uploads are being read meanwhile.
-            record, engine = warnings.showwarning, threading.current_thread()
-            warnings.showwarning = lambda *details: record(*details) if threading.current_thread() is engine else None
-            return task(progress=self._report)
+    def start(self, work: Callable[[], object]) -> None:
+        """`work` is to pass its progress to `report`."""
+        with _lock:
+            if len(_queue) > MAX_WAITING:
+                raise TexengineError(f"{MAX_WAITING} jobs are waiting already; try again in a minute.")
+            _queue.append(self)
+            _ENGINE.submit(self._run, work)
+            _ENGINE.submit(release_gpu_memory)
 
-    def _report(self, progress: Progress) -> None:
-        if self._stopped:
+    def stop(self) -> None:
+        self._is_stopped = True
+        self._leave_queue()
+
+    def report(self, progress: Progress) -> None:
+        if self._is_stopped or (self.is_abandoned() and not all(each.is_abandoned() for each in list(_queue))):
             raise Stopped
-        preview = self._latest.preview
-        if progress.preview and time.monotonic() > self._last_preview + PREVIEW_INTERVAL:
-            began, preview = time.monotonic(), progress.preview()
+        if (began := time.monotonic()) < self._next_report:
+            return
+        if progress.preview and self.publish_preview and began > self._next_preview:
+            self.preview = self.publish_preview(progress.preview())
             # A large picture's previews come more seldom, so that they take only a little of the time.
-            self._last_preview = began + PREVIEW_BACKOFF * (time.monotonic() - began)
-        self._latest = Update(f"{progress.stage.capitalize()}… {progress.fraction:.0%}", preview)
+            self._next_preview = began + PREVIEW_BACKOFF * (time.monotonic() - began)
+        self._progress, self._next_report = describe(progress), began + REPORT_INTERVAL
+        self.on_change()
+
+    def _run(self, work: Callable[[], object]) -> None:
+        self._next_preview = time.monotonic() + REPORT_INTERVAL
+        try:
+            if not self._is_stopped:
+                work()
+        finally:
+            self._leave_queue()
+
+    def _leave_queue(self) -> None:
+        with _lock:
+            if self in _queue:
+                _queue.remove(self)
+            for each in _queue:
+                each.on_change()
+
+
+def describe(progress: Progress) -> str:
+    return f"{progress.stage.capitalize()}… {progress.fraction:.0%}"

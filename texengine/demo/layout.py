@@ -12,6 +12,7 @@ from ..inputs import Input
 from ..options import OPTIONS
 from .controls import make_controls, read_controls
 from .slot import Changes, Slot
+from .state import Result
 from .visitors import Visitor
 
 Arguments = dict[str, Any]
@@ -40,12 +41,21 @@ class Layout:
     def main(self) -> Slot:
         return self.slots[self.task.picture.name]
 
+    @property
+    def settings(self) -> list[Any]:
+        """The components of all its controls."""
+        return [each for _, components in self.controls for each in components]
+
     def control(self, name: str) -> list[Any]:
         """The components of the input of this name."""
         return next(components for declared, components in self.controls if declared.name == name)
 
     def add_more_slots(self) -> None:
         """A hook for further slots, which are laid out under the pictures."""
+
+    def why_outdated(self, visitor: Visitor, result: Result) -> str:
+        """A hook that keeps a result from being downloaded, with the reason."""
+        return ""
 
     def lay_out(self) -> None:
         gr.Markdown(self.hint)
@@ -59,10 +69,10 @@ class Layout:
                 self.add_more_slots()
                 with gr.Row():
                     self.add_buttons()
+                self.add_status()
                 self.add_settings()
             with gr.Column():
                 self.add_slider()
-                self.add_status()
                 self.add_download()
 
     def add_examples(self, **style: Any) -> None:
@@ -93,7 +103,9 @@ class Layout:
         )
 
     def add_status(self) -> None:
-        self.status = gr.Markdown(self.initial_status, latex_delimiters=[], elem_id=f"{self.key}-status")
+        self.status = gr.Markdown(
+            self.initial_status, latex_delimiters=[], elem_classes="status", elem_id=f"{self.key}-status"
+        )
 
     def add_download(self, **style: Any) -> None:
         label, key = "Download at full size", f"{self.key}-download"
@@ -125,15 +137,23 @@ class Layout:
             arguments[declared.name] = read_controls(declared, [values.pop(0) for _ in components])
         return arguments
 
-    def slider_values(self, visitor: Visitor, pair: Pair) -> Changes:
-        return {self.slider: tuple(str(visitor.publish(f"{self.key}-{side}", pair[side])) for side in (0, 1))}
-
-    def slot_values(self, visitor: Visitor) -> Changes:
-        return {slot.component: slot.value(visitor) for slot in self.slots.values()}
-
-    def no_result(self) -> Changes:
-        download = gr.DownloadButton(value=None, interactive=False)
-        return {self.slider: None, self.status: self.initial_status, self.download: download}
+    def view(self, visitor: Visitor) -> Changes:
+        """All that the tab shows. The slider has a preview only while its job runs, and else what Download gives."""
+        tab = visitor.tab(self.key)
+        revision, jobs, result = tab.revision, list(tab.jobs), tab.result  # in this order, so that no change is missed
+        status, download = tab.finding or tab.status or self.initial_status, result.download if result else None
+        if result and (reason := self.why_outdated(visitor, result)):
+            status, download = status if status.startswith("⚠️") else reason, None
+        if jobs:
+            status = " ".join([jobs[0].status, f"{len(jobs) - 1} more queued." if len(jobs) > 1 else "", tab.notice])
+        changes: Changes = {
+            slot.component: slot.value(visitor) | {"revision": revision} for slot in self.slots.values()
+        }
+        return changes | {
+            self.slider: (jobs and jobs[0].preview) or (result and result.pair),
+            self.status: status.strip(),
+            self.download: gr.DownloadButton(value=download, interactive=bool(download)),
+        }
 
 
 def _is_required_picture(declared: Input) -> bool:

@@ -19,7 +19,8 @@ def for_screen(picture: Picture, side: int = SCREEN_SIDE) -> Image.Image:
 
 def as_overlay(coverage: Array) -> Image.Image:
     """An image whose alpha is the mask's coverage. The page colours it."""
-    alpha = _downscale(Image.fromarray(np.rint(to_unit(coverage) * 255).astype(np.uint8)), SCREEN_SIDE)
+    levels = coverage if coverage.dtype == np.uint8 else np.rint(to_unit(coverage) * 255).astype(np.uint8)
+    alpha = _downscale(Image.fromarray(levels), SCREEN_SIDE)
     return Image.merge("LA", (Image.new("L", alpha.size), alpha))
 
 

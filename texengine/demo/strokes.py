@@ -1,18 +1,18 @@
-"""The strokes that a visitor painted, as the page sends them."""
+"""A visitor's strokes and clicks, as the page sends them."""
 
 import json
 from dataclasses import dataclass
-from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import TexengineError
-from ..imaging import Array, Shape
-from ..masks.brush import BrushStroke, rasterise_strokes
+from ..imaging import Array
+from ..tasks.marks import Mark
 
 MAX_POINTS = 100_000
-KINDS = ("remove", "erase", "avoid")
+MAX_STROKES, MAX_CLICKS = 2000, 100
+BRUSHES, CLICKS = ("remove", "erase", "avoid"), ("at", "not_at", "box", "people")
 
 
 class Stroke(NamedTuple):
@@ -36,6 +36,11 @@ class Painting:
             painting = cls(str(sent["picture"]), tuple(map(_parse_stroke, sent["strokes"])))
             if sum(len(stroke.points) for stroke in painting.strokes) > MAX_POINTS:
                 raise ValueError("too many points")
+            if (
+                len(painting.strokes) > MAX_STROKES
+                or sum(each.kind in CLICKS for each in painting.strokes) > MAX_CLICKS
+            ):
+                raise ValueError("too many strokes")
         except (ValueError, TypeError, KeyError, OverflowError) as error:
             raise TexengineError("The painting cannot be read; clear it and paint again.") from error
         return painting
@@ -47,21 +52,23 @@ class Painting:
     def without(self, ids: frozenset[str]) -> "Painting":
         return Painting(self.picture, tuple(stroke for stroke in self.strokes if stroke.id not in ids))
 
-    def mask(self, kind: str, shape: Shape) -> Array | None:
-        """255 where that brush's paint lies, or None if there is none. web/overlay.js shows the same."""
-        layer = [stroke for stroke in self.strokes if stroke.kind in (kind, "erase")]
-        strokes = [
-            BrushStroke(stroke.points * shape[1], stroke.radius * shape[1], stroke.kind == "erase")
-            for stroke in dropwhile(lambda stroke: stroke.kind == "erase", layer)
-        ]
-        if not strokes:
-            return None
-        paint = rasterise_strokes(strokes, shape)
-        return paint * np.uint8(255) if paint.any() else None
+    @property
+    def marking_ids(self) -> frozenset[str]:
+        """Of the strokes that say what to remove."""
+        return frozenset(stroke.id for stroke in self.strokes if stroke.kind not in ("avoid", "erase"))
+
+    def marks(self, layer: str, width: int) -> dict[str, Mark]:
+        """Of the "remove" or the "avoid" layer, by their ids, in the pixels of a picture so wide."""
+        marks = {}
+        for stroke in self.strokes:
+            if stroke.kind == "erase" or (stroke.kind == "avoid") == (layer == "avoid"):
+                points = tuple((x, y) for x, y in (stroke.points * width).tolist())
+                marks[stroke.id] = Mark("paint" if stroke.kind == layer else stroke.kind, points, stroke.radius * width)
+        return marks
 
 
 def _parse_stroke(sent: Any) -> Stroke:
     points, radius = np.array(sent["points"], float).reshape(-1, 2), float(sent["radius"])
-    if sent["kind"] not in KINDS or not len(points) or not np.isfinite(points).all() or not 0 < radius < 1e3:
+    if sent["kind"] not in BRUSHES + CLICKS or not len(points) or not np.isfinite(points).all() or not 0 < radius < 1e3:
         raise ValueError("not a stroke")
     return Stroke(str(sent["id"])[:32], sent["kind"], points, radius)

@@ -17,7 +17,8 @@ from .panel import Panel, Run
 from .remove_tab import Remove
 from .screen import on_canvas, repeat_2x2, repeat_to_size
 from .slot import MAX_PIXELS, QUIET, MapsSlot
-from .visitors import visitor_of
+from .state import Result
+from .visitors import Visitor, visitor_of
 
 MAX_SIDE = 2048  # of a synthesized texture
 
@@ -41,10 +42,11 @@ class Extend(Panel):
             else [DEFAULT_SIDE] * 2
         )
 
-    def prepare(self, run: Run) -> None:
+    def admit(self, run: Run) -> None:
         height, width = parse_size(run.arguments["size"])
         if height * width > MAX_PIXELS:
             raise TexengineError(f"That size is over {MAX_PIXELS // 10**6} megapixels; use the command line for it.")
+        super().admit(run)
 
     def comparison_pair(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
         place = placement(arguments["image"].shape, arguments["size"][::-1], arguments["anchor"])
@@ -66,6 +68,13 @@ class MaterialPanel(Panel):
         if maps := self.maps_slot.maps(run.visitor):
             run.arguments["maps"] = maps
 
+    def why_outdated(self, visitor: Visitor, result: Result) -> str:
+        maps = self.maps_slot.maps(visitor)
+        is_current = maps.keys() == result.maps.keys() and all(maps[name] is result.maps[name] for name in maps)
+        return (
+            "" if is_current else f"The maps have changed since this result. Press {self.verb} to make them all alike."
+        )
+
 
 class Synthesize(MaterialPanel):
     task, key, title, verb = SYNTHESIZE, "synthesize", "Synthesize", "Synthesize"
@@ -75,9 +84,9 @@ class Synthesize(MaterialPanel):
         "a tile of grass": {"exemplar": "grass.jpg", "size": (320, 320), "tile": True},
     }
 
-    def prepare(self, run: Run) -> None:
+    def admit(self, run: Run) -> None:
         parse_size(run.arguments["size"], MAX_SIDE)
-        super().prepare(run)
+        super().admit(run)
 
     def comparison_pair(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
         """The exemplar is repeated, to show what synthesis improves on."""

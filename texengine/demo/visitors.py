@@ -1,12 +1,13 @@
-"""What the server holds for each open page: its pictures in memory, and a folder whose name nobody else can guess."""
+"""What the server holds for each visitor: pictures in memory, and a folder whose name nobody else can guess."""
 
 import atexit
 import contextlib
+import re
 import secrets
 import shutil
 import threading
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,33 +15,44 @@ import gradio as gr
 from gradio.utils import get_upload_folder
 from PIL import Image
 
-from ..imaging.regions import Box
 from ..picture.picture import Picture
 from .document import Document
-from .job import Job
+from .outlines import Outliner
 from .screen import for_screen
+from .state import TabState
 
 LIFETIME = 3600  # seconds after a visitor's last action
-RELOAD_GRACE = 12  # seconds after a page closes, in which it may turn out to have been reloaded
+RECONNECTING = 15  # seconds without a page, after which it is taken for closed
 MAX_BYTES = 2**32  # of all visitors' pictures; beyond it, whoever has been idle longest loses theirs
 
 
 @dataclass
 class Visitor:
     folder: Path
-    # The page's proof of who it was before a reload. It is no part of any picture's address, which may be passed on.
-    token: str = field(default_factory=lambda: secrets.token_hex(16))
+    token: str  # by which its pages are known. It is no part of any picture's address, which may be passed on.
     slots: dict[str, Document] = field(default_factory=dict)
     maps: dict[str, dict[str, Picture]] = field(default_factory=dict)  # by slot, and then by the file's name
-    jobs: dict[str, Job] = field(default_factory=dict)  # those in progress, by tab
+    refusals: dict[str, str] = field(default_factory=dict)  # of the last upload, by slot
+    closed: list[Document] = field(default_factory=list)  # the editor's earlier pictures, the latest last
+    tabs: dict[str, TabState] = field(default_factory=dict)
+    outliner: Outliner = field(default_factory=Outliner)
+    lock: threading.RLock = field(default_factory=threading.RLock)  # is held while a history changes
     last_seen: float = 0.0  # the time of its last action
-    has_left: bool = False
+    last_open: float = 0.0  # the last time at which a page of its was connected
     _files: dict[str, list[Path]] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:
-        maps = [picture for material in list(self.maps.values()) for picture in list(material.values())]
-        return sum(document.nbytes for document in list(self.slots.values())) + sum(each.data.nbytes for each in maps)
+        maps = [picture.data for material in list(self.maps.values()) for picture in list(material.values())]
+        documents = [*self.slots.values(), *self.closed]
+        return sum(each.nbytes for each in documents) + sum(each.nbytes for each in maps) + self.outliner.nbytes
+
+    @property
+    def has_left(self) -> bool:
+        return time.time() > max(self.last_seen, self.last_open) + RECONNECTING
+
+    def tab(self, key: str) -> TabState:
+        return self.tabs.setdefault(key, TabState())
 
     def store(self, key: str, document: Document | None, screen: Image.Image | None = None) -> None:
         """Put a document into a slot and publish its screen copies, or with None empty the slot."""
@@ -50,25 +62,13 @@ class Visitor:
                 self._delete_old_files(purpose, keep=0)
             return
         if not document.original_screen_copy.is_relative_to(self.folder):
-            original = (
-                document.part(Box(0, 0, *document.picture.shape), original=True)
-                if document.history
-                else document.picture
-            )
-            document.original_screen_copy = self.publish(f"{key}-original", for_screen(original))
+            document.original_screen_copy = self.publish(f"{key}-original", for_screen(document.original()))
         document.screen_copy = (
             self.publish(key, screen or for_screen(document.picture))
             if document.history
             else document.original_screen_copy
         )
         self.slots[key] = document
-
-    def inherit(self, earlier: "Visitor") -> None:
-        """Copy the earlier visitor's pictures. It keeps them too, since a duplicated tab brings the same token."""
-        for key, document in list(earlier.slots.items()):
-            if key not in self.slots:
-                self.store(key, replace(document, overlays={}))
-        self.maps = earlier.maps | self.maps
 
     def publish(self, purpose: str, image: Image.Image, *, lossless: bool = False) -> Path:
         """Save the image where the page can fetch it."""
@@ -86,19 +86,14 @@ class Visitor:
         self._files[purpose].append(folder)
         return folder / name
 
-    def stop(self, tab: str | None = None) -> None:
-        """Stop that tab's job, or all jobs."""
-        for key, job in list(self.jobs.items()):
-            if tab in (key, None):
-                job.stop()
-
     def _delete_old_files(self, purpose: str, keep: int) -> None:
         folders = self._files.setdefault(purpose, [])
         while len(folders) > keep:
             shutil.rmtree(folders.pop(0), ignore_errors=True)
 
 
-_visitors: dict[str | None, Visitor] = {}  # by browser tab, the longest idle first
+_visitors: dict[str, Visitor] = {}  # by token
+_tokens: dict[str | None, str] = {}  # by Gradio's session
 _lock = threading.RLock()
 
 
@@ -110,30 +105,28 @@ def visitors_folder() -> Path:
 def visitor_of(request: gr.Request) -> Visitor:
     """The request's visitor, made if it is new. If memory is short, others are dropped: closed pages first."""
     with _lock:
-        visitor = _visitors.pop(request.session_hash, None) or Visitor(visitors_folder() / secrets.token_hex(16))
+        token = _tokens.setdefault(request.session_hash, secrets.token_hex(16))
+        visitor = _visitors.pop(token, None) or Visitor(visitors_folder() / secrets.token_hex(16), token)
         visitor.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         while _visitors and sum(each.nbytes for each in (visitor, *_visitors.values())) > MAX_BYTES:
-            _forget(min(_visitors, key=lambda key: not _visitors[key].has_left))
-        visitor.last_seen, visitor.has_left, _visitors[request.session_hash] = time.time(), False, visitor
+            _forget(min(_visitors, key=lambda key: (not _visitors[key].has_left, _visitors[key].last_seen)))
+        visitor.last_seen, _visitors[token] = time.time(), visitor
         return visitor
 
 
-def find_visitor(token: object) -> Visitor | None:
-    with _lock:
-        given = ascii(token)
-        return next((each for each in _visitors.values() if secrets.compare_digest(ascii(each.token), given)), None)
-
-
-def leave(request: gr.Request) -> None:
-    """The page has closed. Its jobs end at once, and its pictures go after RELOAD_GRACE."""
-    key = request.session_hash
-    if (visitor := _visitors.get(key)) is None:
+def introduce(request: gr.Request, token: object) -> None:
+    """To Gradio, a reloaded page is a stranger. From now on, its requests are those of the visitor with this token."""
+    if not (isinstance(token, str) and re.fullmatch("[0-9a-f]{32}", token)):
         return
-    visitor.has_left = True
-    visitor.stop()
-    timer = threading.Timer(RELOAD_GRACE, lambda: _forget(key) if visitor.has_left else None)
-    timer.daemon = True
-    timer.start()
+    with _lock:
+        # A button may have been pressed before the page had said who it is.
+        if token not in _visitors and (hasty := _visitors.pop(_tokens.get(request.session_hash, ""), None)):
+            hasty.token, _visitors[token] = token, hasty
+        _tokens[request.session_hash] = token
+
+
+def find_visitor(token: object) -> Visitor | None:
+    return _visitors.get(token) if isinstance(token, str) else None
 
 
 def sweep(lifetime: float = LIFETIME) -> None:
@@ -157,8 +150,10 @@ def start_sweeping() -> None:
     atexit.register(sweep, 0)
 
 
-def _forget(key: str | None) -> None:
-    with _lock:
-        if visitor := _visitors.pop(key, None):
-            visitor.stop()
-            shutil.rmtree(visitor.folder, ignore_errors=True)
+def _forget(token: str) -> None:
+    visitor = _visitors.pop(token)
+    for session in [session for session, known in _tokens.items() if known == token]:
+        del _tokens[session]
+    for tab in visitor.tabs.values():
+        tab.stop()
+    shutil.rmtree(visitor.folder, ignore_errors=True)

@@ -104,7 +104,7 @@ class Marker:
                     if removed_in and area.mask.any() and mark.kind != "snap":
                         area = _still_there(area, removed_in(area.box))
                     mask[area.box.slices] |= area.mask
-                except NothingSelected as error:
+                except (NothingSelected, WeightsMissing, ModelUnusable) as error:
                     failures[index] = str(error)
         return Marked(mask, failures)
 

@@ -26,7 +26,7 @@ class Detail {
   async fetch(box, original) {
     const loaded = new Image();
     try {
-      loaded.src = await server.detail({ token: props.value.token, box, original });
+      loaded.src = await server.detail({ token: live.token, box, original });
       await loaded.decode();
     } catch {
       return; // the screen copy will do

@@ -5,6 +5,7 @@ const TEXT_FIELDS = "textarea, select, input:not([type=range], [type=radio], [ty
 const PLAIN_KEYS = {
   "[": () => sizeBrush(Math.min(sizeInput.value / BRUSH_STEP, sizeInput.value - 2)),
   "]": () => sizeBrush(Math.max(sizeInput.value * BRUSH_STEP, +sizeInput.value + 2)),
+  c: () => chooseTool("click"),
   b: () => chooseTool("remove"),
   a: () => chooseTool("avoid"),
   e: () => chooseTool("erase"),
@@ -19,6 +20,7 @@ function actionOf(event) {
   if ((event.ctrlKey || event.metaKey) && !event.altKey) return { z: event.shiftKey ? redo : undo, y: redo }[key];
   // Away from the picture, space presses the button that has the focus.
   if (key === " ") return stage.matches(":hover, :focus") && (() => holdSpace(true));
+  if (key === "enter") return stage.matches(":focus") && (() => document.getElementById("remove-run").click());
   return (!event.altKey || "[]".includes(key)) && PLAIN_KEYS[key];
 }
 

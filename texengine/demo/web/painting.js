@@ -1,4 +1,4 @@
-// Everything that was painted on the open picture. The server says which strokes its removals have used up. Those are
+// Everything that was painted or clicked on the open picture. The server says which strokes its removals have used up. Those are
 // kept out of sight, so that they come back when a removal is undone. strokes.py reads what is sent.
 
 class Painting {
@@ -6,7 +6,7 @@ class Painting {
   actions = []; // strokes, and each Clear with the ids that it hides
   undone = []; // undone actions, each with the number of removals that there were then
   used = new Set();
-  running = new Set(); // in the job that is under way
+  running = new Set(); // in the jobs that are under way
   removals = 0;
 
   constructor(onChange) {
@@ -15,8 +15,7 @@ class Painting {
 
   follow({ identity = "", used = [], running = [], removals = 0 }) {
     if (identity !== this.identity) {
-      const earlier = JSON.parse(readStorage("painting") ?? "{}");
-      Object.assign(this, { identity, actions: earlier.identity === identity ? earlier.actions : [], undone: [] });
+      Object.assign(this, { identity, actions: JSON.parse(readStorage(`painting-${identity}`) ?? "[]"), undone: [] });
     }
     Object.assign(this, { used: new Set(used), running: new Set(running), removals });
   }
@@ -24,15 +23,16 @@ class Painting {
   // The eraser's strokes outlast a removal, since the Avoid brush's do.
   get strokes() {
     const cleared = new Set(this.actions.flatMap((action) => action.hides ?? []));
-    const isLive = ({ id, kind }) => !cleared.has(id) && !(kind === "remove" && this.used.has(id));
+    const isLive = ({ id, kind }) => !cleared.has(id) && (["avoid", "erase"].includes(kind) || !this.used.has(id));
     return this.actions.filter((action) => action.points && isLive(action));
   }
 
-  // One brush's strokes, with the eraser's among them.
-  layer(kind) {
-    const isConsumed = ({ id }) => kind === "remove" && this.used.has(id);
-    const strokes = this.strokes.filter((stroke) => [kind, "erase"].includes(stroke.kind) && !isConsumed(stroke));
-    const first = strokes.findIndex((stroke) => stroke.kind === kind);
+  // The marks of what to "remove" or to "avoid", with the eraser's strokes among them.
+  layer(name) {
+    const isOwn = ({ kind }) => kind !== "erase" && (kind === "avoid") === (name === "avoid");
+    const erases = ({ id, kind }) => kind === "erase" && !(name === "remove" && this.used.has(id));
+    const strokes = this.strokes.filter((stroke) => isOwn(stroke) || erases(stroke));
+    const first = strokes.findIndex(isOwn);
     return first < 0 ? [] : strokes.slice(first);
   }
 
@@ -44,6 +44,12 @@ class Painting {
   add(action) {
     this.actions.push({ id: Math.random().toString(36).slice(2, 10), ...action });
     this.undone = [];
+    this.changed();
+  }
+
+  // Clicks that found nothing.
+  forget(ids) {
+    this.actions = this.actions.filter(({ id }) => !ids.includes(id));
     this.changed();
   }
 
@@ -69,7 +75,7 @@ class Painting {
   }
 
   changed() {
-    writeStorage("painting", JSON.stringify({ identity: this.identity, actions: this.actions }));
+    writeStorage(`painting-${this.identity}`, JSON.stringify(this.actions));
     this.onChange();
   }
 }

@@ -1,7 +1,8 @@
-// Mouse, pen and fingers on the editor's stage. One pointer paints; two pan and pinch.
+// Mouse, pen and fingers on the editor's stage. One pointer marks; two pan and pinch.
 
 const ZOOM_PER_PIXEL = 0.0015; // of the wheel's travel: a mouse's notch is about 16%
 const PIXELS_PER_LINE = 33; // for a wheel that reports its travel in lines
+const SLIP = 8; // pixels: a shorter drag is a click
 const [MAIN_BUTTON, MIDDLE_BUTTON] = [0, 1];
 const pressed = new Map(); // where each pointer was last, by its id
 let spaceHeld = false;
@@ -11,8 +12,26 @@ function placeOf(event) {
   return [event.clientX - left, event.clientY - top];
 }
 
+const asShare = (pixels) => +(pixels / view.width).toFixed(5);
+
+// A click on what is marked takes that part away.
+function beginStroke(place) {
+  const kind = tool !== "click" ? tool : overlays.remove.hasThingAt(place) ? "not_at" : "at";
+  const radius = (tool === "click" ? SLIP : sizeInput.value / 2) / view.scale / view.width;
+  activeStroke = { kind, radius: +radius.toPrecision(5), points: [] };
+  extendStroke(place);
+}
+
+function isBesidePicture({ kind, points: [[x, y]] }) {
+  return kind === "at" && !(x >= 0 && x < 1 && y >= 0 && y < view.height / view.width);
+}
+
 function extendStroke(place) {
-  activeStroke.points.push(view.toPicture(place).map((pixels) => +(pixels / view.width).toFixed(5)));
+  const [{ kind, points, radius }, point] = [activeStroke, view.toPicture(place).map(asShare)];
+  if (!CLICKS.includes(kind) || !points.length) points.push(point);
+  else if (kind === "box" || Math.hypot(point[0] - points[0][0], point[1] - points[0][1]) > radius) {
+    Object.assign(activeStroke, { kind: "box", points: [points[0], point] });
+  }
   drawPaint();
 }
 
@@ -32,8 +51,7 @@ stage.onpointerdown = (event) => {
   stage.setPointerCapture(event.pointerId);
   pressed.set(event.pointerId, placeOf(event));
   if (pressed.size === 1 && event.button === MAIN_BUTTON && !spaceHeld) {
-    activeStroke = { kind: tool, radius: +(sizeInput.value / 2 / view.scale / view.width).toPrecision(5), points: [] };
-    extendStroke(placeOf(event));
+    beginStroke(placeOf(event));
   } else {
     activeStroke = null; // what the first of two fingers painted was not meant
     drawPaint();
@@ -57,7 +75,7 @@ stage.onpointerup = stage.onpointercancel = (event) => {
   const stroke = activeStroke;
   if (!pressed.delete(event.pointerId)) return;
   activeStroke = null;
-  if (stroke && event.type === "pointerup") painting.add(stroke);
+  if (stroke && event.type === "pointerup" && !isBesidePicture(stroke)) mark(stroke);
   else drawPaint();
 };
 

@@ -28,12 +28,21 @@ async function send(chosen) {
   }
   part("message").textContent = "Uploading…";
   try {
-    const uploads = await Promise.all(files.map((file) => upload(file)));
+    const uploads = await Promise.all(files.map((file) => upload(uniquelyNamed(file))));
     // One event for all: the replies to several can arrive in any order, and the page would show the last to come.
     trigger("upload", { files: uploads.map(({ path }) => path) });
   } catch {
     part("message").textContent = "The upload failed; check that the demo is still running.";
   }
+}
+
+// Gradio stores an upload by its content and name, so two visitors' copies of one file would be the same file.
+function uniquelyNamed(file) {
+  return new File([file], `${randomHex(8)}-once-${file.name}`, { type: file.type });
+}
+
+function randomHex(bytes) {
+  return [...crypto.getRandomValues(new Uint8Array(bytes))].map((byte) => byte.toString(16).padStart(2, 0)).join("");
 }
 
 function setSource(image, url) {
@@ -57,12 +66,11 @@ function readStorage(key) {
 }
 
 function showSlot() {
-  const { url, message = "", names = [], token } = props.value ?? {};
+  const { url, message = "", names = [] } = props.value ?? {};
   part("message").textContent = message;
   part("names").textContent = names.join(", ");
   part("slot").classList.toggle("filled", Boolean(url || names.length));
   setSource(picture, url);
-  if (token) writeStorage("token", token);
 }
 
 part("close").onclick = () => trigger("clear");
@@ -75,5 +83,3 @@ document.addEventListener("paste", (event) => {
 });
 watch("value", showSlot);
 showSlot();
-// Gradio may lose a value that is sent while the slot's tab or accordion has yet to be opened.
-if (!props.value?.id && readStorage("token")) trigger("expand");

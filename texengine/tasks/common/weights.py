@@ -39,6 +39,17 @@ def networks_for_things(settings: Settings, reporter: Reporter) -> tuple[Network
     return Networks(detector, segmenter, settings.device), reporter
 
 
+def can_find_things(settings: Settings) -> bool:
+    """Whether the detector and SAM are there, or might be fetched."""
+    try:
+        for model in (DETR, SAM):
+            if not isinstance(locate_hub_model(model, settings.weights), Path):
+                check_worth_trying(model, model.path)
+    except WeightsMissing:
+        return False
+    return True
+
+
 def _fetched(found: Path | Model, reporter: Reporter) -> tuple[Path, Reporter]:
     if isinstance(found, Path):
         return found, reporter

@@ -164,6 +164,20 @@ def test_a_cancelled_request_stops_and_the_same_engine_serves_the_next(warm):
     assert ask(engine) == first
 
 
+def test_a_draft_is_answered_while_a_result_is_being_made(warm):
+    _, engine = warm
+    channel, request = connect(engine), read_request(RELEASED / "messages/fill-selection.txe")
+    request["options"] |= ENDLESS
+    with channel.connection, ThreadPoolExecutor(2) as threads:
+        wire.send(channel, request)
+        converse(channel, channel, request, lambda message: message.get("fraction", 0) > 1e-5)
+        draft = threads.submit(ask, engine, quality="draft")
+        listening = threads.submit(converse, channel, channel, request, lambda _: draft.done())
+        if not wait([draft], 60).done:
+            warm[0].kill()
+        assert draft.result()[-1][0]["kind"] == "done" and listening.result()[-1][0]["kind"] == "progress"
+
+
 def test_an_engine_that_has_been_upgraded_serves_no_more(tmp_path):
     shutil.copytree(ROOT / "texengine", tmp_path / "texengine")
     with worker([sys.executable, "-m", "texengine.worker"], cwd=tmp_path) as process:

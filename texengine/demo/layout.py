@@ -108,8 +108,7 @@ class Layout:
         )
 
     def add_download(self, **style: Any) -> None:
-        label, key = "Download at full size", f"{self.key}-download"
-        self.download = gr.DownloadButton(label, interactive=False, elem_id=key, **style)
+        self.download = gr.DownloadButton("Download", interactive=False, elem_id=f"{self.key}-download", **style)
 
     @property
     def declared_inputs(self) -> tuple[Input, ...]:

@@ -42,7 +42,7 @@ class Remove(Panel):
                 self.add_buttons(size="md")
                 self.undo_button = gr.Button("Undo removal", size="md", min_width=140, elem_id="remove-undo")
                 self.redo_button = gr.Button("Redo removal", size="md", min_width=140, elem_id="remove-redo")
-                self.add_download(size="md", min_width=205)
+                self.add_download(size="md", min_width=120)
             with gr.Row():
                 with gr.Column(min_width=300):
                     self.add_status()

@@ -24,6 +24,7 @@ from ..things.close_ups import Views
 from ..things.kinds import kinds_named
 from ..things.networks import ModelUnusable
 from ..things.outline import Pixel
+from ..things.picking import BRUSHED_OVER
 from ..things.prompts import Prompts
 from ..things.selection import select_things
 from ..weights.download import WeightsMissing
@@ -40,7 +41,6 @@ NOTHING_FOUND = {
 }
 ALREADY_GONE = "That has been removed already; to mend a flaw, brush over it."
 GONE = 0.7  # of a thing, that earlier removals cover
-BRUSHED_OVER = 0.4  # of a thing, that a stroke must cover to take all of it. Less is meant for a part, such as a logo.
 CIRCLED = 0.15  # of a loop, that things must fill to be what it means. Less is a part of it, such as a sign's letter.
 MOST_KEPT = 64  # answers
 

@@ -19,6 +19,7 @@ LEAST_SCORE, LEAST_STABILITY = 0.3, 0.6
 BACKGROUND_AREA = 0.1  # of a view: what is larger, and runs off it on two sides, is a wall, the ground or the sky
 SAME_THING = 0.55  # the overlap between a user's box and the detector's
 INSIDE = 0.8  # of a thing, that lies within the box or the loop around it
+BRUSHED_OVER = 0.45  # of a thing, that paint must cover to mean all of it. Less may mean a part, such as a logo.
 LEAST_FILLING, MOST_FILLING = 0.2, 0.7  # of a blob of paint, that the things in it take up
 STROKE_POINTS = 4  # at which a stroke is probed
 
@@ -71,7 +72,9 @@ class Picker:
         def filling(outlines: Iterable[Outline]) -> float:
             return sum(each.area for each in outlines) / area.area
 
-        found = within(self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= INSIDE))
+        least = INSIDE if is_loop else BRUSHED_OVER
+        near = self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= least)
+        found = [each for each in near if each.share_in(area) >= least]
         if filling(found) < 2 * LEAST_FILLING:  # SAM outlines something in any box, be it only the box itself
             found += [each for each in within(self.in_box(box)) if filling([each]) < MOST_FILLING]
         if not found:

@@ -65,7 +65,7 @@ class _Window:
         dialog.connect("key-press-event", self._on_key, True)
         dialog.connect("key-release-event", self._on_key, False)
         dialog.connect("focus-in-event", lambda *_: self._on_focus())
-        dialog.connect("response", lambda *_: setattr(self, "_is_finishing", False))
+        dialog.connect("response", self._on_response)
         self._handler = config.connect("notify", lambda *_: bench.follow_settings())
         self._tools.choose("click")
         bench.follow_image()
@@ -153,6 +153,10 @@ class _Window:
         if pressed and key in actions:
             actions[key]()
         return key in actions
+
+    def _on_response(self, dialog: Gtk.Dialog, response: int) -> None:
+        """Cancel, while OK is waiting for the results, goes back to the work."""
+        self._is_finishing &= response == Gtk.ResponseType.OK
 
     def _on_focus(self) -> bool:
         self._tools.is_panning = False  # a key's release may have gone to another window

@@ -159,9 +159,9 @@ class Workbench:
     def _show(self) -> None:
         work, remover = self.history.work, self.remover
         patches = remover.patches(work.steps)
-        if (shown := (*map(id, patches), self._values.get("new_layer"))) != self._shown:
+        if (shown := (*patches, self._values.get("new_layer"))) != self._shown:
             self.canvas.show_result(self._request, patches)
-            self._shown, self._shown_patches = shown, patches  # which are kept so that their ids stay theirs
+            self._shown = shown
         outline = remover.latest_outline(work.steps)
         self.canvas.show_outline(outline and _as_mask(outline), tinted=work.is_held)
         strokes = work.steps[-1].strokes if work.steps else Strokes()

@@ -15,7 +15,7 @@ from ..imaging.regions import Box
 from ..masks.area import NOWHERE, Area
 from ..masks.brush import rasterise_strokes
 from ..masks.components import label_components
-from ..masks.loops import BrushStroke, Point, loops_in
+from ..masks.loops import BrushStroke, Point
 from ..options import Settings
 from ..parallel.threads import run_in_background
 from ..picture.picture import Picture
@@ -41,6 +41,7 @@ NOTHING_FOUND = {
 }
 ALREADY_GONE = "That has been removed already; to mend a flaw, brush over it."
 GONE = 0.7  # of a thing, that earlier removals cover
+LOOP = 1.3  # times its own paint, that a loop covers with its inside
 CIRCLED = 0.15  # of a loop, that things must fill to be what it means. Less is a part of it, such as a sign's letter.
 MOST_KEPT = 64  # answers
 
@@ -125,7 +126,8 @@ class Marker:
 
     def _snapped(self, mark: Mark, select: Select, shadow: bool) -> Area:
         paint = rasterise_strokes([_as_stroke(mark)], self.shape)
-        is_loop = any(loops_in([_as_stroke(mark)], *self.shape[::-1]))
+        # A scribble may cross itself too, but it encloses little.
+        is_loop = paint.sum() > LOOP * rasterise_strokes([_as_stroke(mark)], self.shape, fill_loops=False).sum()
         with contextlib.suppress(WeightsMissing, ModelUnusable):  # the paint will do
             things = select((), False)
             size, covered = things.mask.sum(), paint[things.box.slices][things.mask].sum()

@@ -73,8 +73,8 @@ class Picker:
             return sum(each.area for each in outlines) / area.area
 
         least = INSIDE if is_loop else BRUSHED_OVER
-        near = self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= least)
-        found = [each for each in near if each.share_in(area) >= least]
+        near = self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= least / 3)
+        found = [piece for each in near for piece in each.pieces() if piece.share_in(area) >= least]
         if filling(found) < 2 * LEAST_FILLING:  # SAM outlines something in any box, be it only the box itself
             found += [each for each in within(self.in_box(box)) if filling([each]) < MOST_FILLING]
         if not found:

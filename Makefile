@@ -1,11 +1,11 @@
 # Each target makes its own environment in .venv.
 PYTHON ?= python3
-HOSTS ?= gimp comfyui browser
+HOSTS ?= comfyui gimp browser
 BIN := .venv/bin
 # On pictures this small, a process on each core is quicker than threads.
 # glibc would hand each temporary array back to the system, and fault it in again for the next.
-PYTEST := OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+LEAN := OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456
+PYTEST := $(LEAN) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo test test-slow hosts test-hosts lint help-pages benchmark benchmark-tools
 
@@ -21,9 +21,10 @@ test-slow: .venv/has-dev
 hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)
 
-# The hosts spend much of their time waiting, so three run side by side.
+# The hosts spend much of their time waiting, so three run side by side. The slowest files come first.
 test-hosts: hosts
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile $(wildcard $(HOSTS:%=tests/hosts/test_%*.py))
+	$(LEAN) $(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder \
+		$(wildcard $(HOSTS:%=tests/hosts/test_%*.py))
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -46,9 +46,10 @@ def with_strokes(request: Request, strokes: Strokes, earlier: Sequence[Patch]) -
     if strokes.redos:
         stroke, options["seed"] = strokes.redos[-1]
         retouch["redo"], painted = [stroke._asdict()], Box.around(*stroke)
-        origins = tuple(patch for patch in patches_on(ORIGINS, earlier) if patch.box.overlap(painted).area)
-        if not origins:
-            raise Refusal("The Redo brush works on the fill. Paint inside the selection, or on a removal.")
+        if not (origins := patches_on(ORIGINS, earlier)):
+            raise Refusal("Nothing has been filled, so there is nothing to redo.")
+        # All of them may span the whole picture. If none is near, the engine says where to paint.
+        origins = tuple(patch for patch in origins if patch.box.overlap(painted).area) or origins[:1]
         surfaces[ORIGINS] = PatchedSurface.of(origins, ORIGINS_ENCODING, surfaces["image"].frame)
         surfaces.setdefault("selection", surfaces[ORIGINS])  # of which a redo reads only the size
     return replace(request, surfaces=surfaces, options=options)

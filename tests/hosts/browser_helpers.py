@@ -17,12 +17,16 @@ from texengine.masks.loops import BrushStroke
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    environment = os.environ | {"GRADIO_TEMP_DIR": str(folder / "cache")}
+def demo(folder, **variables):
+    """Its address, its process and its folder of files."""
+    environment = os.environ | {"GRADIO_TEMP_DIR": str(folder / "cache"), **variables}
     with serving([*COMMAND, "demo", "--no-browser"], folder / "demo.log", cwd=folder, env=environment) as running:
         yield *running, folder / "cache"
+
+
+@pytest.fixture(scope="module")
+def server(shared_demo):
+    return shared_demo
 
 
 @pytest.fixture(scope="module")

@@ -4,19 +4,17 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from hosts.browser_helpers import FIXTURES, dab, drag, expect_paint, open_photo, press, spot
+from hosts.browser_helpers import FIXTURES, dab, demo, drag, expect_paint, open_photo, press, spot
 from support.models import models_folder
 from support.photographs import BOULDER, LEFT, MEADOW, RIGHT, STONE, TWO_PEOPLE, is_gone
 
-server, context, visit, page = FIXTURES
+_, context, visit, page = FIXTURES
 PATIENCE = 120  # seconds, for the first look at a picture
 
 
-@pytest.fixture(scope="module", autouse=True)
-def with_models():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TEXENGINE_CACHE", str(models_folder()))
-        yield
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    yield from demo(tmp_path_factory.mktemp("demo"), TEXENGINE_CACHE=str(models_folder()))
 
 
 def share(place, photo=MEADOW):

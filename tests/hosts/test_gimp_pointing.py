@@ -109,6 +109,69 @@ def test_three_removals_and_a_repair_take_seven_actions_and_are_one_undo_step(wi
     assert layer_names(window) == ["Background"]
 
 
+def test_a_loop_snaps_to_its_thing_and_strokes_correct_it_and_choose_its_source(window):
+    show(window, MEADOW)
+    outcome = open_dialog(window, "remove-objects", REMOVE)
+    at = locate(window)
+    press(window, REMOVE, *DRAFT, "alt+t", "alt+b", *["bracketleft"] * 4)
+
+    def changed():
+        point(window, REMOVE, (2, 2))
+        time.sleep(0.2)
+        return (seen(window, at) != MEADOW).any(2)
+
+    loop = [at(round(550 + 70 * np.cos(turn)), round(345 + 70 * np.sin(turn))) for turn in np.linspace(0, 6.1, 10)]
+    finished(window, lambda: drag(window, REMOVE, *loop), 1)
+    assert is_gone(seen(window, at), BOULDER) and not changed()[280:292, 540:560].any()
+    for key, place, is_changed in (("shift", (300, 250), True), ("ctrl", BOULDER, False)):
+        finished(window, lambda: point(window, REMOVE, at(*place), "keydown", key, "click", 1, "keyup", key), 1)  # noqa: B023
+        assert changed()[place[1] - 2 : place[1] + 2, place[0] - 2 : place[0] + 2].any() == is_changed
+    press(window, REMOVE, "ctrl+z", *["bracketright"] * 6)
+    green = around(seen(window, at), BOULDER, 25).mean((0, 1))
+    point(window, REMOVE, (286, 28), "click", 1)  # From here
+    finished(window, lambda: drag(window, REMOVE, at(600, 10), at(400, 10)), 1)  # the snowfield
+    press(window, REMOVE, "alt+o")
+    assert outcome() is None
+    assert around(canvas(window), BOULDER, 25).mean() > green.mean() + 20
+
+
+def test_select_object_makes_a_selection_as_one_undo_step(window):
+    show(window, MEADOW, "select(image, 300, 300, 20, 20)")
+    outcome = open_dialog(window, "select-object", SELECT)
+    at = locate(window, title=SELECT)
+    for place in (BOULDER, STONE):
+        finished(window, lambda: drag(window, SELECT, at(*place)), 1)  # noqa: B023
+    press(window, SELECT, "alt+m", "Down", "alt+o")  # to add to the selection
+    assert outcome() is None
+    selected = selection(window) > 0
+    assert selected[335:355, 540:560].all() and selected[58, 85] and selected[310, 310] and selected.mean() < 0.05
+    assert window("image.get_selected_layers() == [layer] and not image.get_channels()")
+    undo(window)
+    assert (selection(window) > 0).sum() == 400
+
+
+def test_a_miss_and_an_edit_to_the_image_cost_no_removal(window):
+    show(window, MEADOW)
+    outcome = open_dialog(window, "remove-objects", REMOVE)
+    at = locate(window)
+    press(window, REMOVE, *DRAFT)
+    finished(window, lambda: drag(window, REMOVE, at(*BOULDER)), 1)
+    for action, words in (
+        (lambda: drag(window, REMOVE, at(*BOULDER)), "removed already"),
+        (lambda: press(window, REMOVE, "alt+p"), "No people were found"),
+    ):
+        action()
+        await_log(window, words)
+    window.tool("xdotool", "search", "--onlyvisible", "--name", REMOVE, "windowmove", 700, 500)
+    press(window, MAIN, "slash")
+    press(window, "Search Actions", *"Linear", "space", *"Invert", "sleep", 1, "key", "Return", "sleep", 1)
+    window.tool("xdotool", "search", "--onlyvisible", "--name", REMOVE, "windowmove", 0, 0)
+    press(window, REMOVE, "alt+o")
+    assert outcome() is None
+    result, filled = canvas(window), pixels(window, "image.get_layers()[0]")[..., 3] > 0
+    assert result[200:300].mean() > 200 and filled[345, 550] and result[filled].min(1).mean() > 200
+
+
 def test_undo_redo_variations_and_settings_lose_nothing_and_recompute_nothing(window):
     show(window, MEADOW, "darken(layer)")
     before = canvas(window)[..., :3]
@@ -137,32 +200,6 @@ def test_undo_redo_variations_and_settings_lose_nothing_and_recompute_nothing(wi
     np.testing.assert_array_equal(canvas(window)[..., :3], second)
 
 
-def test_a_loop_snaps_to_its_thing_and_strokes_correct_it_and_choose_its_source(window):
-    show(window, MEADOW)
-    outcome = open_dialog(window, "remove-objects", REMOVE)
-    at = locate(window)
-    press(window, REMOVE, *DRAFT, "alt+t", "alt+b", *["bracketleft"] * 4)
-
-    def changed():
-        point(window, REMOVE, (2, 2))
-        time.sleep(0.2)
-        return (seen(window, at) != MEADOW).any(2)
-
-    loop = [at(round(550 + 70 * np.cos(turn)), round(345 + 70 * np.sin(turn))) for turn in np.linspace(0, 6.1, 10)]
-    finished(window, lambda: drag(window, REMOVE, *loop), 1)
-    assert is_gone(seen(window, at), BOULDER) and not changed()[280:292, 540:560].any()
-    for key, place, is_changed in (("shift", (300, 250), True), ("ctrl", BOULDER, False)):
-        finished(window, lambda: point(window, REMOVE, at(*place), "keydown", key, "click", 1, "keyup", key), 1)  # noqa: B023
-        assert changed()[place[1] - 2 : place[1] + 2, place[0] - 2 : place[0] + 2].any() == is_changed
-    press(window, REMOVE, "ctrl+z", *["bracketright"] * 6)
-    green = around(seen(window, at), BOULDER, 25).mean((0, 1))
-    point(window, REMOVE, (286, 28), "click", 1)  # From here
-    finished(window, lambda: drag(window, REMOVE, at(600, 10), at(400, 10)), 1)  # the snowfield
-    press(window, REMOVE, "alt+o")
-    assert outcome() is None
-    assert around(canvas(window), BOULDER, 25).mean() > green.mean() + 20
-
-
 def test_all_people_are_marked_and_a_click_keeps_one(window):
     show(window, TWO_PEOPLE)
     outcome = open_dialog(window, "remove-objects", REMOVE)
@@ -181,40 +218,3 @@ def test_all_people_are_marked_and_a_click_keeps_one(window):
     assert outcome() is None
     filled = pixels(window, "image.get_layers()[0]")[..., 3] > 0
     assert filled[150:230, 40:110].all() and not filled[:, 300:].any()
-
-
-def test_a_miss_and_an_edit_to_the_image_cost_no_removal(window):
-    show(window, MEADOW)
-    outcome = open_dialog(window, "remove-objects", REMOVE)
-    at = locate(window)
-    press(window, REMOVE, *DRAFT)
-    finished(window, lambda: drag(window, REMOVE, at(*BOULDER)), 1)
-    for action, words in (
-        (lambda: drag(window, REMOVE, at(*BOULDER)), "removed already"),
-        (lambda: press(window, REMOVE, "alt+p"), "No people were found"),
-    ):
-        action()
-        await_log(window, words)
-    window.tool("xdotool", "search", "--onlyvisible", "--name", REMOVE, "windowmove", 700, 500)
-    press(window, MAIN, "slash")
-    press(window, "Search Actions", *"Linear", "space", *"Invert", "sleep", 1, "key", "Return", "sleep", 1)
-    window.tool("xdotool", "search", "--onlyvisible", "--name", REMOVE, "windowmove", 0, 0)
-    press(window, REMOVE, "alt+o")
-    assert outcome() is None
-    result, filled = canvas(window), pixels(window, "image.get_layers()[0]")[..., 3] > 0
-    assert result[200:300].mean() > 200 and filled[345, 550] and result[filled].min(1).mean() > 200
-
-
-def test_select_object_makes_a_selection_as_one_undo_step(window):
-    show(window, MEADOW, "select(image, 300, 300, 20, 20)")
-    outcome = open_dialog(window, "select-object", SELECT)
-    at = locate(window, title=SELECT)
-    for place in (BOULDER, STONE):
-        finished(window, lambda: drag(window, SELECT, at(*place)), 1)  # noqa: B023
-    press(window, SELECT, "alt+m", "Down", "alt+o")  # to add to the selection
-    assert outcome() is None
-    selected = selection(window) > 0
-    assert selected[335:355, 540:560].all() and selected[58, 85] and selected[310, 310] and selected.mean() < 0.05
-    assert window("image.get_selected_layers() == [layer] and not image.get_channels()")
-    undo(window)
-    assert (selection(window) > 0).sum() == 400

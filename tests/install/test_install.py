@@ -92,6 +92,7 @@ def test_the_plug_in_imports_only_the_standard_library_and_gi(tmp_path):
     assert {name.split(".")[0] for name in names} - sys.stdlib_module_names == {
         "gi",
         "texengine_gimp",
+        "texengine_loops",
         "texengine_wire",
     }
 

@@ -78,9 +78,9 @@ def test_with_no_extras_and_no_connection_the_readmes_first_command_runs(tmp_pat
             return outcome.stderr
 
         first = re.search(r"^texengine .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
-        assert "no connection to their publisher; run `texengine install weights`" in run(first)
+        assert re.search("the connection to their publisher failed .*; run `texengine install weights`", run(first))
         run("texengine tile phone.heic -o phone.png")
-        assert proxy.asked == ["storage.googleapis.com:443"]
+        assert proxy.asked == ["huggingface.co:443", "storage.googleapis.com:443"]  # once for each publisher
 
     before, after = (np.array(Image.open(tmp_path / name)) for name in ("examples/fir.jpg", "fir.png"))
     mask = np.array(Image.open(EXAMPLES / "fir-mask.png").convert("L")) > 0

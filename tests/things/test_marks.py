@@ -24,7 +24,7 @@ def test_a_stroke_takes_a_thing_that_it_mostly_covers_and_else_only_its_paint(mo
     scribble = Mark("snap", ((170, 115), (270, 115), (170, 165), (270, 165), (200, 200)), 24)
     assert marked(marker, scribble).mask[EAR].all()
     nose = marked(marker, Mark("snap", ((245, 172), (252, 172)), 12)).mask
-    assert nose[172, 248] and nose.sum() < 800
+    assert nose[172, 248] and not nose[100:150].any()
     bare = Mark("snap", ((380, 60), (600, 60), (600, 280), (380, 280), (380, 60)), 4)
     assert marked(marker, bare).mask[WALL].all()
     assert not marked(marker, bare, Mark("not_at", ((500, 200),))).mask[190:210, 490:510].any()

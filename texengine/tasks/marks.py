@@ -29,6 +29,7 @@ from ..things.prompts import Prompts
 from ..things.selection import select_things
 from ..weights.download import WeightsMissing
 from .common.weights import networks_for_things
+from .select import LATEST
 
 T = TypeVar("T")
 Select = Callable[[tuple[Pixel, ...], bool], Area]  # one mark's things, less those at these pixels, with shadows or not
@@ -168,7 +169,7 @@ class Marker:
 
     def _with_views(self, work: Callable[[Views, Reporter], T], settings: Settings, reporter: Reporter) -> T:
         networks, reporter = networks_for_things(settings, reporter)
-        self._views = self._views or Views.of(self.picture, networks)
+        self._views = self._views or LATEST.views_of(self.picture, networks)
         return run_in_background(partial(work, self._views), reporter.named("finding things"))
 
     def _remembered(self, question: object, answer: Callable[[], Area]) -> Area:

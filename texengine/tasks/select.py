@@ -67,7 +67,7 @@ def read_prompts(
 
 def selected_by(prompts: Prompts, picture: Picture, shadow: bool, settings: Settings, reporter: Reporter) -> Array:
     networks, reporter = networks_for_things(settings, reporter)
-    work = partial(select_things, _LATEST.views_of(picture, networks), picture, prompts, shadow=shadow)
+    work = partial(select_things, LATEST.views_of(picture, networks), picture, prompts, shadow=shadow)
     mask = run_in_background(work, reporter := reporter.named("finding things"))
     reporter(1)
     return mask
@@ -89,4 +89,4 @@ class _Latest:
             return self._kept[key]
 
 
-_LATEST = _Latest()
+LATEST = _Latest()

@@ -3,6 +3,7 @@
 Run `make test-hosts HOSTS=gimp` once to install GIMP, then `PYTHONPATH=tests python -m benchmarks.gimp`.
 """
 
+import os
 import re
 import statistics
 import subprocess
@@ -18,6 +19,7 @@ from PIL import Image
 from hosts.gimp_helpers import FILL, await_log, drag, engine_of, log, open_dialog, press
 from hosts.gimp_session import Gimp
 from support import EXAMPLES, wait_for
+from support.models import models_folder
 
 from .common import large_picture, median_seconds, timed
 
@@ -91,6 +93,7 @@ def is_shown(gimp: Gimp, words: str) -> bool:
 
 
 if __name__ == "__main__":
+    os.environ["TEXENGINE_CACHE"] = str(models_folder())  # GIMP is given an empty home
     with tempfile.TemporaryDirectory() as name:
         scratch, mask = Path(name), np.zeros((4000, 6000), bool)
         mask[500:1100, 800:1400] = True

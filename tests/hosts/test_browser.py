@@ -1,12 +1,15 @@
 """The demo in a real browser."""
 
+import contextlib
 import io
 import json
 import os
+import time
 from pathlib import Path
 
 import numpy as np
 import pillow_heif
+import psutil
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -36,7 +39,16 @@ def shown(page, tab):
 
 
 def idle(server):
-    return server[1].cpu_percent(0.5) < 25
+    """With its helpers, which may be doing all of a job's work."""
+
+    def seconds():
+        return {each: sum(each.cpu_times()[:2]) for each in (server[1], *server[1].children())}
+
+    with contextlib.suppress(psutil.NoSuchProcess):  # a stopped job's helper is killed
+        before = seconds()
+        time.sleep(1)
+        return sum(used - before.get(each, 0) for each, used in seconds().items()) < 0.1
+    return False
 
 
 def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp_path):

@@ -44,6 +44,8 @@ ALREADY_GONE = "That has been removed already; to mend a flaw, brush over it."
 GONE = 0.7  # of a thing, that earlier removals cover
 LOOP = 1.3  # times its own paint, that a loop covers with its inside
 CIRCLED = 0.15  # of a loop, that things must fill to be what it means. Less is a part of it, such as a sign's letter.
+CROSSED = 0.1  # of a loop's line, that may lie on them. With more they are a part of a surface, such as a plank.
+LINE_RADIUS = 2  # pixels. A loop means the same, however wide its brush.
 MOST_KEPT = 64  # answers
 
 
@@ -127,17 +129,28 @@ class Marker:
 
     def _snapped(self, mark: Mark, select: Select, shadow: bool) -> Area:
         paint = rasterise_strokes([_as_stroke(mark)], self.shape)
-        # A scribble may cross itself too, but it encloses little.
-        is_loop = paint.sum() > LOOP * rasterise_strokes([_as_stroke(mark)], self.shape, fill_loops=False).sum()
         with contextlib.suppress(WeightsMissing, ModelUnusable):  # the paint will do
             things = select((), False)
-            size, covered = things.mask.sum(), paint[things.box.slices][things.mask].sum()
-            if size and covered >= BRUSHED_OVER * size and (not is_loop or size >= CIRCLED * paint.sum()):
+            if self._circles(mark, paint, things):
+                return select((), shadow)
+            if things.mask.any() and paint[things.box.slices][things.mask].mean() >= BRUSHED_OVER:
                 things = select((), shadow)
-                if is_loop:
-                    return things
                 paint[things.box.slices] |= things.mask
         return Area.of(paint)
+
+    def _circles(self, mark: Mark, paint: Array, things: Area) -> bool:
+        if things.mask.sum() < CIRCLED * paint.sum() or not self._is_loop(mark):
+            return False
+        line = self._line_of(mark, LINE_RADIUS)
+        return bool(line[things.box.slices][things.mask].sum() < CROSSED * line.sum())
+
+    def _is_loop(self, mark: Mark) -> bool:
+        """A scribble may cross itself too, but it encloses little."""
+        paint = rasterise_strokes([_as_stroke(mark)], self.shape)
+        return bool(paint.sum() > LOOP * self._line_of(mark, mark.radius).sum())
+
+    def _line_of(self, mark: Mark, radius: float) -> Array:
+        return rasterise_strokes([BrushStroke(mark.points, radius)], self.shape, fill_loops=False)
 
     def _prompts(self, mark: Mark) -> Prompts:
         if mark.kind == "at":
@@ -145,7 +158,7 @@ class Marker:
         if mark.kind == "people":
             return Prompts(kinds=kinds_named("people"))
         if mark.kind == "snap":
-            return Prompts(paint=rasterise_strokes([_as_stroke(mark)], self.shape, fill_loops=False))
+            return Prompts(paint=self._line_of(mark, LINE_RADIUS if self._is_loop(mark) else mark.radius))
         corners = np.clip(np.array(mark.points)[:, ::-1], 0, np.subtract(self.shape, 1)).astype(int)
         return Prompts(boxes=[Box(*corners.min(0).tolist(), *(corners.max(0) + 1).tolist())])
 

@@ -43,6 +43,8 @@ if __name__ == "__main__":
             page.goto(address)
             page.locator("#remove-image input[type=file]").set_input_files(scratch / "photo.jpg")
             page.locator("#remove-image .picture").wait_for()
+            for words in ("Finding things", "Then press Remove"):  # the models look at a new picture
+                page.locator("#remove-status", has_text=words).wait_for(timeout=600_000)
             page.get_by_role("radio", name="draft").check()
             page.evaluate("scrollTo(0, 0)")
             page.get_by_role("button", name="Brush").click()

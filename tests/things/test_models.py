@@ -13,6 +13,7 @@ import texengine
 from support import EXAMPLES, hole
 from support.models import models_folder
 from texengine import TexengineError, TexengineWarning
+from texengine.tasks.select import LATEST
 from texengine.things import recogniser
 from texengine.things.kinds import KINDS
 from texengine.things.networks import load_detector
@@ -35,6 +36,7 @@ def is_only_the_upper_dog(mask):
 
 
 def test_each_way_of_pointing_takes_the_whole_dog_from_one_encoding(models, monkeypatch):
+    monkeypatch.setattr(LATEST, "_kept", {})  # another test may have shown it this picture
     encodings, segmenter = [], recogniser.Segmenter
     monkeypatch.setattr(recogniser, "Segmenter", lambda *arguments: encodings.append(1) or segmenter(*arguments))
     prompts = {

@@ -60,6 +60,7 @@ def test_a_reloaded_page_is_the_same_visitor_by_its_token_alone(arrive):
     for name, token in (("hasty", "a" * 32), ("reloaded", "a" * 32), ("other", "b" * 32), ("odd", ["a" * 32])):
         visitors.introduce(request := SimpleNamespace(session_hash=name), token)
         assert (visitors.visitor_of(request) is visitor) == (token == "a" * 32)
+    assert visitor.slots["picture"].screen_copy.exists()
 
 
 def test_only_the_token_and_a_box_inside_the_picture_give_a_detail(arrive):

@@ -38,17 +38,19 @@ def shown(page, tab):
     return np.array(Image.open(io.BytesIO(answer.body())))
 
 
-def idle(server):
+def cores_used(server):
     """With its helpers, which may be doing all of a job's work."""
 
     def seconds():
-        return {each: sum(each.cpu_times()[:2]) for each in (server[1], *server[1].children())}
+        used = {}
+        for each in (server[1], *server[1].children()):
+            with contextlib.suppress(psutil.NoSuchProcess):  # a stopped job's helper is killed
+                used[each] = sum(each.cpu_times()[:2])
+        return used
 
-    with contextlib.suppress(psutil.NoSuchProcess):  # a stopped job's helper is killed
-        before = seconds()
-        time.sleep(1)
-        return sum(used - before.get(each, 0) for each, used in seconds().items()) < 0.1
-    return False
+    before = seconds()
+    time.sleep(1)
+    return sum(used - before.get(each, 0) for each, used in seconds().items())
 
 
 def test_remove_twice_vary_undo_and_download_while_only_strokes_travel(page, tmp_path):
@@ -202,10 +204,10 @@ def test_previews_arrive_and_stop_ends_the_job(page, server):
     start_long_job(page)
     preview = page.locator("#synthesize-result img").last
     expect(preview).not_to_have_attribute("src", preview.get_attribute("src"))
-    assert not idle(server)
+    wait_for(lambda: cores_used(server) >= 0.25, 5)
     page.locator("#synthesize-stop").click()
     expect(page.locator("#synthesize-status")).to_contain_text("Stopped")
-    wait_for(lambda: idle(server), 5)
+    wait_for(lambda: cores_used(server) < 0.1, 5)
 
 
 def test_a_closed_pages_job_gives_way_to_another_visitors(visit, page):

@@ -79,9 +79,9 @@ def test_with_no_extras_and_no_connection_the_readmes_first_command_runs(tmp_pat
 
         first = re.search(r"^texengine .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
         assert re.search("the connection to their publisher failed .*; run `texengine install weights`", run(first))
-        assert set(proxy.asked) == {"huggingface.co:443", "storage.googleapis.com:443"}
+        assert set(asked := list(proxy.asked)) == {"huggingface.co:443", "storage.googleapis.com:443"}
         run("texengine tile phone.heic -o phone.png")
-        assert proxy.asked.count("storage.googleapis.com:443") == 1
+        assert proxy.asked == asked and asked.count("storage.googleapis.com:443") == 1
 
     before, after = (np.array(Image.open(tmp_path / name)) for name in ("examples/fir.jpg", "fir.png"))
     mask = np.array(Image.open(EXAMPLES / "fir-mask.png").convert("L")) > 0

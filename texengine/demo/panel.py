@@ -4,7 +4,7 @@ import importlib
 import re
 import string
 import traceback
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -35,7 +35,6 @@ class Run:
     painting: Painting
     vary: bool  # the button was Another variation
     masks: RemovalMasks | None = None
-    notes: list[str] = field(default_factory=list)
 
 
 class Panel(Layout):
@@ -132,7 +131,8 @@ class Panel(Layout):
             return self._publish(visitor, "preview", pair)
 
         run.job.publish_preview = publish_preview
-        with collected_notes(run.notes):
+        notes: list[str] = []
+        with collected_notes(notes):
             self.prepare(run)
             task = getattr(importlib.import_module("..", __package__), self.task.name)
             returned = task(**run.arguments, progress=run.job.report)
@@ -147,7 +147,7 @@ class Panel(Layout):
             tab.jobs.remove(run.job)
             tab.changed()
         height, width = picture.shape
-        done = " ".join([f"Done: {width}×{height} pixels.", *map(escape_markdown, run.notes)])
+        done = " ".join([f"Done: {width}×{height} pixels.", *map(escape_markdown, notes)])
         self.save(visitor, result, [(run.document.name, picture), *maps.items()], done)
 
     def _publish(self, visitor: Visitor, purpose: str, pair: Pair) -> tuple[str, str]:

@@ -76,13 +76,11 @@ class Remove(Panel):
         else:
             pending = run.painting.without(document.used_strokes)
             marked, failures = outliner.mask_of(document, pending, "remove", reporter)
-            painted = marked * np.uint8(255) if marked.any() else None
+            painted = marked if marked.any() else None
             if failures and painted is None:
                 raise TexengineError(next(iter(failures.values())))
-            run.masks, arguments["image"] = (
-                RemovalMasks.of(pending.ids, arguments.get("mask"), painted),
-                document.picture,
-            )
+            run.masks = RemovalMasks.of(pending.ids, arguments.get("mask"), painted)
+            arguments["image"] = document.picture
         arguments["mask"] = run.masks.for_picture(document.picture) or None
         if not (arguments["mask"] or arguments["mask_colour"]):
             raise TexengineError("Nothing is marked yet; click the thing to remove, or paint over it.")

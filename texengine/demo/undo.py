@@ -7,6 +7,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..imaging.regions import Box
+from ..masks.area import Area
 from ..masks.reading import Selection
 from ..picture.picture import Picture
 
@@ -19,21 +20,17 @@ class RemovalMasks:
 
     strokes: frozenset[str]  # the ids of the strokes that it consumed
     uploaded: Picture | None
-    painted_box: Box = EMPTY_BOX
-    painted: Array | None = None  # the painted mask within that box
+    painted: Area | None = None
 
     @classmethod
     def of(cls, strokes: frozenset[str], uploaded: Picture | None, painted: Array | None) -> "RemovalMasks":
-        if painted is None:
-            return cls(strokes, uploaded)
-        box = Box.around(painted)
-        return cls(strokes, uploaded, box, painted[box.slices].copy())
+        return cls(strokes, uploaded, None if painted is None else Area.of(painted))
 
     def for_picture(self, picture: Picture) -> list[Picture | Selection]:
         """The masks at the picture's size, as `inpaint` takes them."""
         masks: list[Picture | Selection] = [self.uploaded] if self.uploaded else []
         if self.painted is not None:
-            masks.append(Selection(Box(0, 0, *picture.shape).inside(self.painted_box).cut_from(self.painted)))
+            masks.append(Selection(self.painted.cut_to(Box(0, 0, *picture.shape)) * np.uint8(255)))
         return masks
 
 
@@ -55,8 +52,8 @@ class UndoStep:
 
     @property
     def nbytes(self) -> int:
-        arrays = self.pixels, self.masks.painted, self.masks.uploaded.data if self.masks.uploaded else None
-        return sum(array.nbytes for array in arrays if array is not None)
+        painted, uploaded = self.masks.painted, self.masks.uploaded
+        return self.pixels.nbytes + (painted.mask.nbytes if painted else 0) + (uploaded.data.nbytes if uploaded else 0)
 
     def swap_pixels(self, picture: Picture) -> tuple[Picture, "UndoStep"]:
         """The picture with these pixels put in, and the step that leads back."""

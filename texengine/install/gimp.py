@@ -84,8 +84,7 @@ def find_problems(plug_ins: Path) -> Iterator[str]:
     """Why the menu entries would be missing, or would not reach the engine."""
     home = plug_ins / "texengine"
     script = home / "texengine.py"
-    needed = script.name, "texengine_gimp", "texengine_wire.py", "options.json"
-    if not all((home / name).exists() for name in needed):
+    if not all((home / name).exists() for name in (script.name, "texengine_gimp", "texengine_wire.py", "options.json")):
         yield f"Files are missing, so there is no menu entry; {REINSTALL}."
         return
     if os.name == "posix" and not script.stat().st_mode & stat.S_IXUSR:

@@ -34,7 +34,6 @@ from .select import LATEST
 T = TypeVar("T")
 Select = Callable[[tuple[Pixel, ...], bool], Area]  # one mark's things, less those at these pixels, with shadows or not
 STROKES = ("paint", "erase")  # taken as they are
-KINDS = (*STROKES, "at", "not_at", "box", "people", "snap")
 NOTHING_FOUND = {
     "at": "No thing was found there; drag a box around it, or brush over it.",
     "box": "No thing was found in that box; brush over it.",
@@ -50,7 +49,7 @@ MOST_KEPT = 64  # answers
 
 
 class Mark(NamedTuple):
-    kind: str  # "snap" is a stroke that takes the things that it circles or covers
+    kind: str  # in STROKES; "at", "not_at", "box" or "people"; or "snap", a stroke that takes the things it covers
     points: tuple[Point, ...] = ()  # a box has two corners
     radius: float = 0
 

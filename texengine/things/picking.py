@@ -73,6 +73,7 @@ class Picker:
             return sum(each.area for each in outlines) / area.area
 
         least = INSIDE if is_loop else BRUSHED_OVER
+        # One box may hold two things, so much less of the box need lie in the paint than of the thing.
         near = self._outlines(each for each in self.views.whole.detections if each.box.share_in(box) >= least / 3)
         found = [piece for each in near for piece in each.pieces() if piece.share_in(area) >= least]
         if filling(found) < 2 * LEAST_FILLING:  # SAM outlines something in any box, be it only the box itself

@@ -7,10 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from texengine.imaging import Array
+from texengine.imaging.morphology import dilate
+from texengine.imaging.pyramid import resize_mask
+from texengine.imaging.regions import Box
 
-from .score_networks import dists_weights, feature_maps, lpips_weights
+from .score_networks import dino_features, dists_weights, feature_maps, lpips_weights
 
 MAX_LAG = 64  # pixels, of the autocorrelation
+ODD_PLACES = 22  # along the longer side of a hole's surroundings
 PATCH_SIDE = 16
 QUERIES = 200  # patches of a result that are looked for in its exemplar
 COPY_CORRELATION = 0.97  # above it, a patch counts as a copy
@@ -44,6 +48,17 @@ def dists(result: Array, truth: Array) -> float:
         structures.append((2 * covariance + 1e-6) / (our_variance + their_variance + 1e-6))
     weights = torch.cat(dists_weights())
     return 1 - float(weights @ torch.cat(textures + structures) / weights.sum())
+
+
+def oddness(result: Array, hole: Array) -> float:
+    """How unlike any place around it the fill is to DINOv2 (Oquab et al. 2023). It needs no truth."""
+    box = Box.around(hole)
+    box = box.grown(max(box.shape) * 2 // 5).within(hole.shape)
+    rows, columns = (max(8, round(ODD_PLACES * side / max(box.shape))) for side in box.shape)
+    places = dino_features(result[box.slices], rows, columns)
+    filled = resize_mask(hole[box.slices], (rows, columns)) > 0.05
+    around = ~dilate(filled, 2) if not dilate(filled, 2).all() else ~filled
+    return float(1 - (places[dilate(filled, 1)] @ places[around].T).max(1).mean())
 
 
 def texture_scores(result: Array, exemplar: Array) -> list[float]:

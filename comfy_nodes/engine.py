@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from texengine.inputs import Input
     from texengine.masks import reading as masks
     from texengine.picture import conversion
+    from texengine.tasks.extend import placement
     from texengine.tasks.fill import preparation
     from texengine.weights import download, locate, published
 else:
@@ -18,6 +19,7 @@ else:
     from ..texengine.inputs import Input
     from ..texengine.masks import reading as masks
     from ..texengine.picture import conversion
+    from ..texengine.tasks.extend import placement
     from ..texengine.tasks.fill import preparation
     from ..texengine.weights import download, locate, published
 
@@ -32,6 +34,7 @@ __all__ = [
     "errors",
     "locate",
     "options",
+    "placement",
     "preparation",
     "published",
     "recipes",

@@ -18,6 +18,10 @@ MATERIAL = Input(
 UNITE_MASKS = Input(
     "unite_masks", "flag", "Unite masks", "The batch of masks is one mask, as from a detector.", False, release=5
 )
+SIDES = tuple(
+    Input(side, "int", side.capitalize(), f"Pixels to add here, if the {axis} is 0.", 64, bounds=(0, 16_384), release=6)
+    for side, axis in (("left", "width"), ("top", "height"), ("right", "width"), ("bottom", "height"))
+)
 
 
 def make_controls(declared: Input, default_side: int = 0) -> Controls:
@@ -25,6 +29,8 @@ def make_controls(declared: Input, default_side: int = 0) -> Controls:
     low, high = declared.bounds
     details: dict[str, Any] = {"tooltip": declared.tooltip}
     if declared.kind == "size":
+        if declared.relative:
+            details, low = {"tooltip": "Of the new canvas, in pixels. With 0, the sides are padded instead."}, 0
         return {
             name: ("INT", details | {"default": default_side, "min": low, "max": high}) for name in ("width", "height")
         }
@@ -57,6 +63,8 @@ def task_inputs(task: declarations.Task, default_side: int) -> dict[str, Control
         inputs += (MATERIAL,)
     if task.name == "inpaint":
         inputs += (UNITE_MASKS,)
+    if task.name == "extend":
+        inputs += SIDES
     required: Controls = {}
     optional: Controls = {}
     for declared in inputs:

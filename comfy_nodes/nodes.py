@@ -7,8 +7,8 @@ import numpy as np
 from torch import Tensor
 
 from . import host, messages
-from .engine import conversion, declarations, errors, options, preparation, texengine
-from .inputs import SETTINGS, Controls, make_controls, task_inputs
+from .engine import conversion, declarations, errors, options, placement, preparation, texengine
+from .inputs import SETTINGS, SIDES, Controls, make_controls, task_inputs
 
 MASK_INPUTS = "grow", "invert_mask", "hard_mask", "mask_colour", "mask_anchor"
 
@@ -133,8 +133,24 @@ class MakeSeamless(_TaskNode, task="tile"):
     """With `band` at 0, a regular pattern may also be stretched in its outer quarters, so that it closes."""
 
 
-class Extend(_TaskNode, task="extend", default_side=768):
-    """The new size may be no smaller than the image."""
+class Extend(_TaskNode, task="extend"):
+    """It pads the image by `left`, `top`, `right` and `bottom`. For an exact size, give a `width` or a `height`:
+    the `anchor` then places the image, and the two sides along that axis are not used.
+    """
+
+    RETURN_TYPES, RETURN_NAMES = ("IMAGE", "MASK"), ("IMAGE", "filled")
+    OUTPUT_TOOLTIPS = (*_TaskNode.OUTPUT_TOOLTIPS, "White on the new part of the canvas.")
+
+    def run_item(self, **arguments: Any) -> tuple[Any, ...]:
+        left, top, right, bottom = (arguments.pop(each.name, each.default) for each in SIDES)
+        (rows, columns), (width, height) = arguments["image"].shape[:2], arguments["size"]
+        shape = height or top + rows + bottom, width or left + columns + right
+        anchored = placement((rows, columns), shape, arguments["anchor"])
+        kept = placement((rows, columns), shape, (anchored.left if width else left, anchored.top if height else top))
+        (result,) = super().run_item(**arguments | {"size": shape[::-1], "anchor": (kept.left, kept.top)})
+        filled = np.ones(shape, np.float32)
+        filled[kept.slices] = 0
+        return result, filled
 
 
 class Transfer(_TaskNode, task="transfer"):

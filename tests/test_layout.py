@@ -11,7 +11,7 @@ LAYERS = [
     {"parallel", "picture", "plans", "recipes", "weights", "optimiser"},
     {"content", "files", "options"},
     {"masks", "backend"},
-    {"video", "completion", "quilting", "neural", "things"},
+    {"video", "completion", "quilting", "neural", "things", "guides"},
     {"survey"},
     {"methods"},
     {"declarations"},

@@ -100,6 +100,17 @@ AVOID_THINGS = Input(
     expert=True,
     release=6,
 )
+LAMA = Input(
+    "lama",
+    "flag",
+    "Layout by LaMa",
+    "For buildings, rooms and streets. It needs ONNX Runtime, and a download of 208 MB.",
+    False,
+    expert=True,
+    release=6,
+    hosts=("command", "gimp", "demo"),
+)
+AVOID = Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4)
 PROMPTS = (
     Input("at", "point", "At", "Take the whole thing under this point.", several=True),
     Input("not_at", "point", "Not at", "Leave out the part, or the one thing, under this point.", several=True),
@@ -126,16 +137,17 @@ INPAINT = Task(
         Input("exemplar", "image", "Texture", "Take the texture from this image.", expert=True),
         FILL_METHOD,
         GROW,
-        Input("guide", "image", "Guide", "A sketch or a rough fill, whose layout to follow.", release=2),
+        Input("guide", "image", "Guide", "A model's fill to keep and sharpen, or a sketch to follow.", release=2),
         Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", expert=True, release=2),
         Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", expert=True, release=2),
         replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
-        Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4),
+        AVOID,
         MASK_COLOUR,
         MASK_ANCHOR,
         PROJECTION,
         STEADY,
         AVOID_THINGS,
+        LAMA,
         *(replace(each, release=6, hosts=("command",)) for each in PROMPTS),
     ),
 )
@@ -171,10 +183,22 @@ EXTEND = Task(
     "Grow the canvas and continue the image into the new space. Its own pixels come back exact.",
     _picture("image", "The picture to grow."),
     (
-        Input("size", "size", "Size", "Of the new canvas, in pixels.", bounds=SIDES, required=True),
+        Input(
+            "size",
+            "size",
+            "Size",
+            "Of the new canvas, in pixels or as in 125%.",
+            bounds=SIDES,
+            required=True,
+            relative=True,
+        ),
         Input("anchor", "choice", "Anchor", "Where the image stays.", "center", dict.fromkeys(ANCHORS, "")),
         FILL_METHOD,
         AVOID_THINGS,
+        replace(AVOID, release=6),
+        replace(SAMPLE, release=6, hosts=("command", "comfyui", "demo")),
+        Input("guide", "image", "Guide", "A model's result for the whole new canvas, or a sketch of it.", release=6),
+        LAMA,
     ),
 )
 TRANSFER = Task(

@@ -25,6 +25,7 @@ class Input:
     required: bool = False
     several: bool = False  # Python and the command line take any number
     measured: bool = False  # of an int: it also takes "auto", for which a number's control holds -1
+    relative: bool = False  # of a size: a side may also be a percentage of the picture's
     expert: bool = False  # hosts fold it away
     # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
     # inputs in order of release, and a new one needs a higher number than any that is out.

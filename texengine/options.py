@@ -54,6 +54,7 @@ class Settings:
         "int", None, "Cores", "The most cores to plan on; TEXENGINE_CORES also sets it.", bounds=(1, 1024), release=4
     )
     effort: float = 1  # no option: the share of a lone hole's work that one among several may have
+    lama: str = ""  # no option: the path of LaMa's file, if it is to lay out the fill
     has_network: bool = True  # no option: false if VGG-19's weights cannot be had, and the method can do without
 
     @classmethod

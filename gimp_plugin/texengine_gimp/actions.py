@@ -140,6 +140,8 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
     if new == old and not (left or right or top or bottom):
         raise Refusal("There is nothing to add. Give at least one side some pixels.")
     surfaces = {name: Surface(each, encoding_for(each), new, old) for name, each in target.layers.items()}
+    hidden = _steering_layers(options)
+    surfaces |= _surfaces_among(options, layer, new)
 
     def apply(target: Target, patches: Sequence[Patch]) -> None:
         with one_undo_step(target.image):
@@ -152,7 +154,7 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
                     reveal(mask, outside=old.inside(new))
             target.image.resize(canvas.width, canvas.height, left, top)
 
-    return Request("extend", surfaces, options, apply, new.at_origin(), shift=(top, left))
+    return Request("extend", surfaces, options, apply, new.at_origin(), hidden=hidden, shift=(top, left))
 
 
 def _in_place_request(
@@ -190,10 +192,12 @@ def _make_surfaces(
         surfaces["selection"] = Surface(target.image.get_selection(), COVERAGE, frame, extent)
     if options.get("projection") == "auto" and frame.width == 2 * frame.height and _is_panorama(target.image):
         options["projection"] = "equirectangular"
-    for name, value in list(options.items()):
-        if isinstance(value, Gimp.Layer):
-            surfaces[name] = Surface(options.pop(name), encoding_for(layer, alpha=True), frame)
-    return surfaces
+    return surfaces | _surfaces_among(options, layer, frame)
+
+
+def _surfaces_among(options: dict[str, Any], layer: Gimp.Layer, frame: Box) -> dict[str, Surface]:
+    names = [name for name, value in options.items() if isinstance(value, Gimp.Layer)]
+    return {name: Surface(options.pop(name), encoding_for(layer, alpha=True), frame) for name in names}
 
 
 def _is_panorama(image: Gimp.Image) -> bool:

@@ -59,7 +59,7 @@ ENTRIES = {
         (
             *(*options("quality"), SHADOW, SNAP, replace(NEW_LAYER, details=(True,))),
             *(replace(each, expert=True) for each in options("seed", "device")),
-            declared_argument("inpaint", "avoid_things"),
+            *(declared_argument("inpaint", name) for name in ("avoid_things", "lama")),
         ),
         takes_maps=False,
         points="remove",

@@ -141,11 +141,12 @@ def test_a_colour_is_removed_with_no_painting_and_can_be_varied(page, tmp_path):
     assert gap(first[mask], second[mask]) > 1 and second[mask, 0].mean() < 150
 
 
-def test_extend_suggests_a_size_and_keeps_the_picture(page, tmp_path):
+def test_extend_takes_percentages_and_keeps_the_picture(page, tmp_path):
     Image.fromarray(photo := texture("fig", 128, 160)).save(tmp_path / "photo.png")
     page.get_by_role("tab", name="Extend").click()
     upload(page, "extend-image", tmp_path / "photo.png")
-    expect(page.locator("#extend-size-Width input")).to_have_value("192")
+    expect(page.locator("#extend-size-Width input")).to_have_value("125%")
+    page.locator("#extend-size-Width input").fill("192")
     page.get_by_role("radio", name="draft").check()
     page.locator("#extend-run").click()
     np.testing.assert_array_equal(download(page, "extend"), texengine.extend(photo, (192, 160), quality="draft"))

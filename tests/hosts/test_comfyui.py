@@ -88,6 +88,17 @@ def test_the_other_examples_run(comfy, prompts):
     assert gap(results["transfer"].mean((0, 1)), grass.mean((0, 1))) < 8
 
 
+def test_extend_pads_by_sides_or_to_a_size_and_gives_the_mask(comfy, prompts):
+    photo = np.tile(texture("fig", 100), (1, 9, 1))
+    Image.fromarray(photo).save(comfy.base / "input/strip.png")
+    prompt = changed(prompts["extend"], quality="draft", left=8, top=0, right=24, height=120, anchor="bottom")
+    prompt["1"]["inputs"]["image"] = "strip.png"
+    np.testing.assert_array_equal(comfy.run(prompt)[0][20:, 8:-24], photo)
+    prompt["4"] = {"class_type": "MaskToImage", "inputs": {"mask": ["2", 1]}}
+    prompt["3"]["inputs"]["images"] = ["4", 0]
+    np.testing.assert_array_equal(comfy.run(prompt)[0][..., 0] == 0, np.pad(np.ones((100, 900), bool), [(20, 0), (8, 24)]))
+
+
 @pytest.mark.parametrize(("release", "name"), SAVED)
 def test_a_released_workflow_opens_whole(prompts, release, name):
     posted, opened = released(release, f"prompts/{name}"), prompts[release, name]

@@ -147,6 +147,17 @@ def test_extend_canvas(gimp):
     np.testing.assert_array_equal(pixels(gimp), texengine.extend(PHOTO, (230, 200), anchor="right", quality="draft"))
 
 
+def test_extend_canvas_takes_an_opaque_avoid_layer(gimp):
+    avoid = np.zeros(PHOTO.shape[:2], np.uint8)
+    avoid[:, :50] = 255
+    Image.fromarray(np.dstack([avoid] * 3)).save(gimp.scratch / "avoid.png")
+    gimp("image, layer = load('photo.png')")
+    gimp("avoid = Gimp.Layer.new_from_drawable(load('avoid.png')[1], image); image.insert_layer(avoid, None, 0)")
+    run(gimp, "extend-canvas", "left=30, right=0, top=0, bottom=0, avoid=avoid")
+    expected = texengine.extend(PHOTO, (230, "100%"), anchor="right", avoid=avoid > 0, quality="draft")
+    np.testing.assert_array_equal(pixels(gimp), expected)
+
+
 def test_transfer_changes_only_the_selection(gimp):
     gimp(f"other, grass = load('grass.png'); image, layer = load('photo.png'); {SELECT}")
     run(gimp, "transfer", "exemplar=grass")

@@ -23,6 +23,7 @@ from .outputs import Saver, result_name
 
 # It takes a file's frames and its path, with the keywords `progress` and perhaps `maps`. It returns a result for each.
 Task = Callable[..., list[Picture]]
+Reshape = Callable[[Shape], Shape]  # from an input's shape to its result's
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,10 @@ class Batch:
     def is_one_file(self) -> bool:
         return len(self.arguments) == 1 and not self.arguments[0].is_dir()
 
-    def run(self, task: Task, also_read: Sequence[Path] = (), shape: Shape | None = None) -> None:
+    def run(self, task: Task, also_read: Sequence[Path] = (), shape: Reshape = lambda shape: shape) -> None:
         """Run `task` on each image and save its result.
 
-        `also_read` are further inputs. `shape` is the results', if it differs from the
-        inputs'.
+        `also_read` are further inputs.
         """
         if self.maps:
             return self._process_material(task, also_read, shape)
@@ -73,7 +73,7 @@ class Batch:
         if counts["failed"] or not counts["done"]:
             raise click.exceptions.Exit(1)
 
-    def _try_process(self, task: Task, image: Path, target: Path, shape: Shape | None, reporter: Reporter) -> str:
+    def _try_process(self, task: Task, image: Path, target: Path, shape: Reshape, reporter: Reporter) -> str:
         """Process one of several images, and print any error. Returns "done", "skipped" or "failed"."""
         try:
             if image not in self.arguments and image in self.other_inputs:
@@ -89,13 +89,13 @@ class Batch:
         return "done"
 
     def _process(
-        self, task: Task, image: Path, target: Path, shape: Shape | None, progress: ProgressCallback | None
+        self, task: Task, image: Path, target: Path, shape: Reshape, progress: ProgressCallback | None
     ) -> None:
         frames = _read_frames(image)
-        check_output(target, shape or frames[0].shape, frames)
+        check_output(target, shape(frames[0].shape), frames)
         self.saver.save(target, task(frames, image, progress=progress))
 
-    def _process_material(self, task: Task, also_read: Sequence[Path], shape: Shape | None) -> None:
+    def _process_material(self, task: Task, also_read: Sequence[Path], shape: Reshape) -> None:
         if not self.is_one_file:
             raise TexengineError("--with gives the other maps of one material; give one image with it, not several.")
         if Path(self.output).suffix.lower() in FORMATS and not Path(self.output).is_dir():
@@ -106,7 +106,7 @@ class Batch:
         targets = material.targets()
         material.check_targets(targets, also_read)
         for target in targets:
-            check_output(target, shape or picture.shape)
+            check_output(target, shape(picture.shape))
         maps_by_name = dict(zip(map(str, self.maps), maps, strict=True))
         with progress_bar(paths[0].name, self.quiet) as progress:
             results = task([picture], paths[0], progress=progress, maps=maps_by_name)

@@ -16,6 +16,7 @@ from ..options import parse_size
 from ..picture.picture import Picture
 from ..progress import ProgressCallback
 from ..recipes import LOSSES
+from ..tasks.extend import canvas_shape
 from .batch import Batch
 from .flags import FILE, Flags, maps_option, task_command
 from .frames import run_alike, run_in_turn
@@ -40,7 +41,7 @@ def synthesize_command(batch: Batch, arguments: Flags, map_path: Path | None) ->
         batch.saver.save(map_path, [Picture(_colour_source_map(source_map, frames[0].shape))])
         return [texture]
 
-    batch.run(task, shape=arguments["size"] and parse_size(arguments["size"]))
+    batch.run(task, shape=lambda old: parse_size(arguments["size"]) if arguments["size"] else old)
 
 
 def _colour_source_map(source_map: Array, shape: Shape) -> Array:
@@ -58,7 +59,7 @@ def tile_command(batch: Batch, arguments: Flags) -> None:
 @task_command(EXTEND)
 @maps_option
 def extend_command(batch: Batch, arguments: Flags) -> None:
-    shape = arguments["size"][::-1]
+    shape = partial(canvas_shape, arguments["size"])
     batch.run(lambda frames, _, **more: run_alike(extend, frames, **more, **arguments), shape=shape)
 
 

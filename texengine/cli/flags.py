@@ -41,14 +41,18 @@ SAVING_FLAGS = (
 class SizeType(click.ParamType):  # type: ignore[type-arg]
     name = "WxH"
 
+    def __init__(self, relative: bool) -> None:
+        self.side = r"-?\d{1,12}" + (r"|[\d.]{1,12}%" if relative else "")
+        self.examples = "800x600, or 512 for a square" + (", or 125%x100%" if relative else "")
+
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
         return self.name
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int, int]:
-        match = re.fullmatch(r"\s*(-?\d{1,12})\s*(?:[xX×]\s*(-?\d{1,12})\s*)?", value)
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int | str, ...]:
+        match = re.fullmatch(rf"\s*({self.side})\s*(?:[xX×]\s*({self.side})\s*)?", value)
         if match is None:
-            self.fail(f"{value!r} is not a size; write it as in 800x600, or 512 for a square.", param, ctx)
-        return int(match[1]), int(match[2] or match[1])
+            self.fail(f"{value!r} is not a size; write it as in {self.examples}.", param, ctx)
+        return number_or_word(match[1]), number_or_word(match[2] or match[1])
 
 
 maps_option = click.option(
@@ -66,7 +70,7 @@ def make_flag(declared: Input) -> click.Option:
     by_kind: dict[str, dict[str, Any]] = {
         "image": {"type": FILE, "metavar": "FILE"},
         "mask": {"type": FILE, "metavar": "MASK"},
-        "size": {"type": SizeType()},
+        "size": {"type": SizeType(declared.relative)},
         "int": {"type": int, "metavar": "N"},
         "float": {"type": float, "metavar": "X"},
         "flag": {"is_flag": True},

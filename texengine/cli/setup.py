@@ -12,13 +12,13 @@ from .. import __version__
 from ..errors import TexengineError
 from ..install import comfyui, folder, gimp, weights
 from ..progress import Reporter
-from ..weights.published import DEFAULT_MODELS
+from ..weights.published import DEFAULT_MODELS, MODELS
 from .messages import progress_bar
 
 WINDOWS_CUDA = "; on Windows, pip's default PyTorch has no CUDA, so for an NVIDIA card see the README"
 MODEL_LIST = "\n".join(
     f"{name}: {each.title}, {each.megabytes} MB from {each.publisher}, under {each.licence}"
-    for name, each in DEFAULT_MODELS.items()
+    for name, each in MODELS.items()
 )
 FOLDER = click.Path(path_type=Path, file_okay=False)
 plug_ins_option = click.option("--dir", "plug_ins", type=FOLDER, help="GIMP's plug-ins folder, if it is not found.")
@@ -68,14 +68,14 @@ def install_comfyui(directory: Path, python: Path | None, uninstall: bool) -> No
 
 
 @install.command("weights", epilog=f"\b\n{MODEL_LIST}")
-@click.argument("names", metavar="[MODEL]...", nargs=-1, type=click.Choice(list(DEFAULT_MODELS)))
+@click.argument("names", metavar="[MODEL]...", nargs=-1, type=click.Choice(list(MODELS)))
 @click.option("--dir", "directory", type=FOLDER, help="Where to put them, if not in the cache folder.")
 @uninstall_option
 def install_weights(names: tuple[str, ...], directory: Path | None, uninstall: bool) -> None:
-    """Download the models ahead of their first use: those that are named, or all."""
+    """Download the models ahead of their first use: those that are named, or all but lama."""
     failures = []
     for name in names or DEFAULT_MODELS:
-        model = DEFAULT_MODELS[name]
+        model = MODELS[name]
         target = directory / model.name if directory else model.path
         if uninstall:
             _report_removal(target, weights.uninstall(target))

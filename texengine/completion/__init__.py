@@ -36,6 +36,7 @@ From overlapping patches to a source map:
 
 seams            a first patch for each pixel
 alpha_expansion  better seams, by graph cuts
+guide_edges      the outlines of a sketch, which those seams follow
 gaps             small extra patches for the pixels that are left
 collage          a quick rendering, for the critic
 candidates       one whole fill, by all the steps so far

@@ -18,10 +18,10 @@ from ..imaging import Array
 from ..imaging.graph_cut import binary_labels
 from ..imaging.poisson import LINKS
 from ..imaging.warp import moved, project
-from ..plans.guide_edges import guide_edges
 from ..plans.source_map import NOWHERE, SourceMap
 from .descriptors import COLOUR, COLOUR_AND_DETAIL
 from .growth import Patchwork
+from .guide_edges import guide_edges
 from .sites import drawable, patch_box, square_offsets
 from .voting import OFFSET_CORRECTION
 from .workspace import Workspace

@@ -13,8 +13,7 @@ from ..imaging.poisson import LINKS
 from ..imaging.pyramid import block_average, block_mean, enlarge
 from ..imaging.regions import Box
 from ..imaging.warp import Sampler, enlargement, moved
-from ..plans.gradients import BROAD, Gradients
-from ..plans.guide_edges import guide_edges_of_cells
+from ..plans.gradients import Gradients
 from ..plans.scene import Scene
 from ..plans.source_map import NOWHERE, SourceMap
 
@@ -27,12 +26,10 @@ class Collage:
         self.cell = cell = int(np.ceil(np.sqrt(scene.hole.sum() / MOST_CELLS)))
         self.frame = Box.around(block_mean(scene.hole, cell) > 0).grown(2)
         self.area = self.frame.scaled(cell)
-        self.guide_edge = guide_edges_of_cells(self.frame, cell, scene.guide)
         self.exemplar = Sampler(np.dstack([scene.exemplar, scene.sample]))
         # Each pixel of this holds the mean of a cell around it, so that a patch can be read at any shift.
         colours = masked_box_blur(scene.exemplar, scene.sample, cell | 1)
-        broad = masked_box_blur(scene.exemplar, scene.sample, BROAD * cell | 1)
-        self.local_means = Sampler(np.dstack([colours, broad, scene.sample]))
+        self.local_means = Sampler(np.dstack([colours, scene.sample]))
 
     def render(self, source_map: SourceMap) -> Array:
         """The scene's canvas, with its hole filled."""
@@ -47,19 +44,19 @@ class Collage:
             copied = membrane(copied, valid)
 
         cells, share = block_average(copied, hole | known, self.cell)
-        blended = self._blend_cells(source_map.transforms, labels, cells, block_mean(hole, self.cell) > 0.5, share > 0)
+        blended = self._blend_cells(source_map, labels, cells, block_mean(hole, self.cell) > 0.5, share > 0)
         copied += enlarge(blended - cells, self.cell)
         picture, inside = scene.canvas.copy(), area.within(scene.hole.shape)
         picture[inside.slices][scene.hole[inside.slices]] = copied[hole].clip(0, 1)
         return picture
 
-    def _blend_cells(self, transforms: Array, labels: Array, cells: Array, hole: Array, has_value: Array) -> Array:
+    def _blend_cells(self, source_map: SourceMap, labels: Array, cells: Array, hole: Array, has_value: Array) -> Array:
         if not hole.any():
             return cells
         middle = np.s_[self.cell // 2 :: self.cell]
         labels = np.where(hole, labels[middle, middle], NOWHERE)
-        gradients = self._gradients(transforms @ enlargement(self.cell), labels, cells)
-        return gradients.integrated(cells, hole, has_value & ~hole, self.guide_edge)
+        gradients = self._gradients(source_map.transforms @ enlargement(self.cell), labels, cells)
+        return gradients.integrated(cells, hole, has_value & ~hole, source_map.border)
 
     def _gradients(self, transforms: Array, labels: Array, cells: Array) -> Gradients:
         """Within a patch they are those of the `cells`. Across a seam, they are the mean of the two patches' own."""
@@ -69,9 +66,8 @@ class Collage:
             means = self.local_means.nearest(*moved(transforms[patches], where).T)
             return means * (patches != NOWHERE)[:, None]
 
-        gradients, labelled = Gradients(labels.shape, 3), labels != NOWHERE
-        gradients.colours, gradients.drawn = cells, labelled
-        gradients.broad[labelled] = read(labels[labelled], positions[labelled])[:, 3:6]
+        gradients = Gradients(labels, 3)
+        gradients.colours, gradients.drawn = cells, labels != NOWHERE
         for (first, second), sums, counts in zip(LINKS, gradients.sums, gradients.counts, strict=True):
             seam = labels[first] != labels[second]
             sums[first], counts[first] = (cells[second] - cells[first]) * ~seam[..., None], ~seam

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..imaging import Array, Shape
 from ..imaging.blur import masked_gaussian_planes
+from ..imaging.gamut import OPPONENT_AXES
 from ..imaging.pyramid import resize_mask
 from ..imaging.regions import Box
 
@@ -23,7 +24,6 @@ VALUES, WEIGHTS = slice(0, 8), slice(8, 10)
 COLOUR_WEIGHT, TEXTURE_WEIGHT = 8, 9
 WEIGHT_OF = np.array([COLOUR_WEIGHT] * 3 + [TEXTURE_WEIGHT] * 5)  # the channel that holds each value's weight
 
-OPPONENT_AXES = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
 COLOUR_SIGMA = 1.3  # pixels; what is finer is detail
 CONTRAST_SIGMA = 2.5  # pixels over which contrast and grain are averaged
 CHROMA_GAIN = 1.5

@@ -1,12 +1,11 @@
 """The scene at its working scale, with all that is computed once and shared by the candidates."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.morphology import erode
+from ..imaging.pyramid import enlarge
 from ..imaging.warp import Sampler, enlargement, is_shift
 from ..plans.fill_compositor import composite_fill
 from ..plans.scene import Scene
@@ -41,13 +40,13 @@ class Workspace:
     """
 
     def __init__(self, scene: Scene, *, drafting: bool = False) -> None:
+        self.full_shape = scene.hole.shape
         full_thickness = hole_thickness(scene.hole)
         self.cell = working_cell(scene, full_thickness, DRAFT_AREA if drafting else AREA)
         self.thickness = full_thickness / self.cell
         self.has_context = scene.exemplar is scene.canvas and self.thickness > CONTEXT_THICKNESS
         self.is_scratch_or_speck = is_scratch_or_speck(scene, full_thickness)
-        # A retouch would add colours to a palette, or detail that the other maps lack.
-        self.retouchable = not (scene.content.pixel_art or scene.content.needs_source_map)
+        self.retouchable = scene.content.allows_new_pixels
 
         self.whole_scene = small = shrink_to_cells(scene, self.cell)
         self.layout = Layout()
@@ -88,7 +87,10 @@ class Workspace:
         transforms = scale @ source_map.transforms @ np.linalg.inv(scale)
         transforms = np.where(is_shift(source_map.transforms)[:, None, None], transforms.round(), transforms)
         strokes = tuple(stroke.enlarged(self.cell) for stroke in self.layout.strokes)
-        return replace(source_map, transforms=transforms, cell=self.cell, foreign=self.layout.foreign, strokes=strokes)
+        retouch = source_map.retouch
+        if retouch is not None:
+            retouch = enlarge(retouch, self.cell)[: self.full_shape[0], : self.full_shape[1]]
+        return SourceMap(source_map.labels, transforms, self.cell, retouch, self.layout.foreign, strokes)
 
     def render(self, source_map: SourceMap, *, quickly: bool = False) -> Array:
         """The whole scene at the working scale, with its hole filled: by the compositor, or `quickly` as a collage."""

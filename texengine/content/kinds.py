@@ -3,6 +3,7 @@
 from ..imaging import Array
 from ..picture.picture import Picture
 from ..plans.scene import Content
+from .height_maps import is_height_map
 from .normal_maps import reorientation
 from .pixel_art import is_pixel_art
 
@@ -14,7 +15,8 @@ def content_of(picture: Picture, *parts: tuple[Array, Array], has_followers: boo
     """
     if reorient := reorientation(picture):  # never pixel art, since a plain copy would not turn the vectors
         return Content(needs_source_map=True, reorient=reorient)
-    return Content(all(is_pixel_art(*part) for part in parts), needs_source_map=has_followers)
+    is_light = picture.nodata is None and not any(is_height_map(*part) for part in parts[:1])
+    return Content(all(is_pixel_art(*part) for part in parts), is_light, needs_source_map=has_followers)
 
 
 def texture_content(picture: Picture, rgb: Array, sample: Array, *, has_followers: bool) -> Content:

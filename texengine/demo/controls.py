@@ -20,7 +20,9 @@ def make_controls(declared: Input, key: str) -> list[Any]:
     if declared.kind == "size":
         with gr.Row():
             return [
-                gr.Number(DEFAULT_SIDE, label=side, precision=0, elem_id=f"{key}-{side}")
+                gr.Textbox("125%", label=side, info="In pixels, or %", max_lines=1, elem_id=f"{key}-{side}")
+                if declared.relative
+                else gr.Number(DEFAULT_SIDE, label=side, precision=0, elem_id=f"{key}-{side}")
                 for side in ("Width", "Height")
             ]
     if declared.measured:
@@ -52,7 +54,7 @@ def read_controls(declared: Input, values: list[Any]) -> Any:
         return DETECTED[values[0]]
     if declared.kind == "size":
         for side, value in zip(("width", "height"), values, strict=True):
-            if value is None:
+            if value in (None, ""):
                 raise TexengineError(f"The {side} is empty; give it in pixels.")
-        return tuple(values)
+        return tuple(number_or_word(str(value)) for value in values)
     return declared.check(declared.from_control(values[0]))

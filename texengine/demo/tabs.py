@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import gradio as gr
 from PIL import Image
 
 from ..content.normal_maps import detect_normal_map
@@ -10,47 +9,36 @@ from ..declarations import EXTEND, SYNTHESIZE, TILE, TRANSFER
 from ..errors import TexengineError
 from ..imaging.regions import Box
 from ..options import parse_size
-from ..tasks.extend import placement
-from .controls import DEFAULT_SIDE
+from ..tasks.extend import canvas_shape, placement
 from .layout import Arguments, Pair
 from .panel import Panel, Run
 from .remove_tab import Remove
 from .screen import on_canvas, repeat_2x2, repeat_to_size
-from .slot import MAX_PIXELS, QUIET, MapsSlot
+from .slot import MAX_PIXELS, MapsSlot
 from .state import Result
-from .visitors import Visitor, visitor_of
+from .visitors import Visitor
 
 MAX_SIDE = 2048  # of a synthesized texture
 
 
 class Extend(Panel):
     task, key, title, verb = EXTEND, "extend", "Extend", "Extend"
+    attached_slots = ("avoid", "guide")
     hint = "Grow the canvas, and have the picture continued into the new space."
     examples = {
-        "more grass": {"image": "grass.jpg", "size": (448, 320), "anchor": "center"},
-        "a wider summit": {"image": "summit.jpg", "size": (2500, 1424), "anchor": "right"},
+        "more grass": {"image": "grass.jpg", "size": ("448", "320"), "anchor": "center"},
+        "a wider summit": {"image": "summit.jpg", "size": ("120%", "100%"), "anchor": "right"},
     }
 
-    def connect_own_events(self) -> None:
-        self.main.uploaded.then(self._suggest_size, None, self.control("size"), **QUIET)
-
-    def _suggest_size(self, request: gr.Request) -> list[int]:
-        document = visitor_of(request).slots.get(self.main.key)
-        return (
-            [side + min(document.picture.shape) // 4 for side in document.picture.shape[::-1]]
-            if document
-            else [DEFAULT_SIDE] * 2
-        )
-
     def admit(self, run: Run) -> None:
-        height, width = parse_size(run.arguments["size"])
+        height, width = canvas_shape(run.arguments["size"], run.document.picture.shape)
         if height * width > MAX_PIXELS:
             raise TexengineError(f"That size is over {MAX_PIXELS // 10**6} megapixels; use the command line for it.")
         super().admit(run)
 
     def comparison_pair(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
-        place = placement(arguments["image"].shape, arguments["size"][::-1], arguments["anchor"])
-        scale = after.width / arguments["size"][0]
+        shape = canvas_shape(arguments["size"], arguments["image"].shape)
+        place, scale = placement(arguments["image"].shape, shape, arguments["anchor"]), after.width / shape[1]
         return on_canvas(before, Box(*(round(edge * scale) for edge in place)), after.size), after
 
 

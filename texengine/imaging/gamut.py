@@ -6,8 +6,10 @@ from scipy import ndimage
 from . import Array
 
 BINS = 40  # along each axis
-# Brightness and two opponent colours, each in the units of one channel.
-AXES = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / [[3], [2], [4]]).astype(np.float32)
+# Brightness and two opponent colours: as a rotation of RGB, and each in the units of one channel.
+_OPPONENTS = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]])
+OPPONENT_AXES = (_OPPONENTS / np.sqrt([[3], [2], [6]])).astype(np.float32)
+AXES = (_OPPONENTS / [[3], [2], [4]]).astype(np.float32)
 
 
 class Gamut:

@@ -69,6 +69,11 @@ class Box(NamedTuple):
         """An index like `slices` for a box that may run over the edges of a tiling image."""
         return np.ix_(np.arange(self.top, self.bottom) % shape[0], np.arange(self.left, self.right) % shape[1])
 
+    def clamped(self, shape: tuple[int, ...]) -> tuple[Array, ...]:
+        """An index like `slices` that repeats the image's edges wherever the box overhangs."""
+        rows, columns = np.arange(self.top, self.bottom), np.arange(self.left, self.right)
+        return np.ix_(rows.clip(0, shape[0] - 1), columns.clip(0, shape[1] - 1))
+
     def on(self, shape: tuple[int, ...]) -> Any:
         """`slices`, which are quicker, unless it has to be `wrapped`."""
         return self.slices if self.within(shape) == self else self.wrapped(shape)
@@ -85,6 +90,10 @@ class Box(NamedTuple):
 
     def scaled(self, factor: int) -> "Box":
         return Box(*(factor * edge for edge in self))
+
+    def in_blocks(self, side: int) -> "Box":
+        """The blocks of this `side` that it touches."""
+        return Box(self.top // side, self.left // side, -(-self.bottom // side), -(-self.right // side))
 
     def grown(self, margin: int) -> "Box":
         return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)

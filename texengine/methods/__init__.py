@@ -75,7 +75,7 @@ VGG, OPTIONAL_VGG = RequiredNetworks("required"), RequiredNetworks("optional")
 
 FILL_METHODS = {
     "hybrid": Method(
-        "methods.hybrid:hybrid",
+        "methods.guided:guided_fill",
         "Patches for structure, then the network for detail. The default.",
         OPTIONAL_VGG,
         copies_pixels=True,

@@ -58,7 +58,7 @@ RETOUCH_CONTRAST = 1.25  # and its least ratio to the whole hole's: a texture wi
 Job = Callable[[Reporter], Candidate | None]
 
 
-def hybrid(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
+def patch_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
     cores = usable_cores(settings.cores)
     count = round(settings.by_quality(*CANDIDATE_COUNTS) * settings.effort)

@@ -2,7 +2,7 @@
 
 scene               the problem
 source_map          the plan: where each new pixel comes from, with strokes for thin things that lie over it
-fill_compositor     draws a fill, by gradients and guide_edges
+fill_compositor     draws a fill, by gradients, and by shading where it is smooth
 texture_compositor  draws a new texture
 
 There is one kind of plan and two compositors. A fill has warped sources, a rim to meet and a weight for each seam, so

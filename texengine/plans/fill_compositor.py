@@ -18,12 +18,13 @@ from ..imaging.pyramid import block_average, block_mean, enlarge
 from ..imaging.regions import Box
 from ..imaging.warp import jacobian, shift, warp
 from .gradients import Gradients
-from .guide_edges import guide_edges_of_cells
-from .scene import Scene
+from .scene import Content, Scene
+from .shading import continue_shading
 from .source_map import SourceMap
 
 MARGIN = 3  # cells drawn around each patch
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
+TOE, SLOPE = 0.02, 1.3  # of the curve on which light is blended; its slope is 1 near mid-grey
 
 
 def composite_fill(
@@ -36,7 +37,8 @@ def composite_fill(
     frame = Box.around(block_mean(scene.hole, cell) > 0).grown(MARGIN).within(labels.shape)
     area = frame.scaled(cell)
     canvas, hole, known = (area.cut_from(plane) for plane in (scene.canvas, scene.hole, scene.known))
-    gradients, grain = Gradients(frame.shape, canvas.shape[2]), _Grain(canvas.shape, cell)
+    canvas = _on_curve(canvas, scene.content)
+    gradients, grain = Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell)
     rim, extremes = _Rim(canvas, hole, known, cell), _extremes(canvas, known)
 
     for label, bounds in Box.of_labels(labels[frame.slices]):
@@ -47,6 +49,7 @@ def composite_fill(
         if scene.content.reorient:
             middle = shift(np.add(place[:2], place[2:]) / 2)
             pixels = scene.content.reorient(pixels, jacobian(source_map.transforms[label] @ middle))
+        pixels = _on_curve(pixels, scene.content)
         cells, share = block_average(pixels, drawn, cell)
         own = labels[frame.slices][box.slices] == label
         extremes += _extremes(pixels, drawn)
@@ -56,11 +59,10 @@ def composite_fill(
         else:  # in larger cells, fringes are part of the grain
             rim.add(box, cells, drawn, own)
 
-    guide_edge = guide_edges_of_cells(frame, cell, scene.guide)
     if (gradients.drawn & rim.hole).any() or rim.known.any():
-        result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, guide_edge)
+        result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, source_map.border)
     else:
-        result = np.full_like(rim.colours, scene.exemplar[scene.sample].mean(0))
+        result = np.full_like(rim.colours, _on_curve(scene.exemplar[scene.sample].mean(0), scene.content))
     if cell > 1:
         checkpoint(0.9)
         result = enlarge(membrane(result, rim.hole | rim.known), cell) + grain.blended()
@@ -68,16 +70,27 @@ def composite_fill(
     if extremes:  # integration may overshoot the colours that went in
         result = result.clip(np.min(extremes, axis=0), np.max(extremes, axis=0))
     whole, inside = scene.canvas.copy(), area.within(scene.hole.shape)
-    whole[inside.slices][hole[inside.inside(area).slices]] = result[hole]
+    whole[inside.slices][hole[inside.inside(area).slices]] = _off_curve(result[hole], scene.content)
+    if scene.content.is_light:
+        continue_shading(whole, scene.hole, scene.known)
     for stroke in source_map.strokes:
         stroke.draw(whole, scene.canvas, scene.hole)
     return whole
 
 
-def enlarge_within(cells: Array, cell: int, hole: Array) -> Array:
-    """(N, C): a smooth value for each pixel of the hole, from those of the `cells`."""
-    frame = Box.around(block_mean(hole, cell) > 0).grown(MARGIN).within(cells.shape)
-    return enlarge(cells[frame.slices], cell)[frame.scaled(cell).cut_from(hole)]
+def _on_curve(pixels: Array, content: Content) -> Array:
+    """Light is blended as its root. A patch that is made brighter then keeps its shadows black."""
+    if not content.is_light:
+        return pixels
+    colours = np.copysign(np.sqrt(np.abs(pixels[..., :3]) + TOE) - TOE**0.5, pixels[..., :3]) * SLOPE
+    return np.concatenate([colours, pixels[..., 3:]], axis=-1)
+
+
+def _off_curve(pixels: Array, content: Content) -> Array:
+    if not content.is_light:
+        return pixels
+    colours = np.copysign(np.square(np.abs(pixels[..., :3]) / SLOPE + TOE**0.5) - TOE, pixels[..., :3])
+    return np.concatenate([colours, pixels[..., 3:]], axis=-1)
 
 
 def _extremes(pixels: Array, counted: Array) -> list[Array]:

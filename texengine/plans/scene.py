@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..imaging import Array
-from ..imaging.pyramid import resize, resize_mask, shrunk
-from ..imaging.regions import NO_WRAP, Wrap
+from ..imaging.pyramid import block_mean, resize, resize_mask, shrunk
+from ..imaging.regions import NO_WRAP, Box, Wrap
+
+FINEST_SCALE = 2  # of a rough fill, so that the finest grain is always the photograph's own
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,15 @@ class Content:
     """What the kind of picture demands of a method. `content/kinds.py` decides it."""
 
     pixel_art: bool = False  # pixels must be copied, and never mixed
+    is_light: bool = False  # its values are a photograph's, and not measurements such as heights
     needs_source_map: bool = False  # other channels must follow the colour, so no new pixels may be made
     # From pixels and the Jacobian of the warp that they were read through, to their values in their new place.
     reorient: Callable[[Array, Array], Array] | None = None
+
+    @property
+    def allows_new_pixels(self) -> bool:
+        """They would add colours to a palette, or detail that the other maps lack."""
+        return not (self.pixel_art or self.needs_source_map)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,26 @@ class Start:
 
     given: bool = False  # the hole holds another method's result, from which to begin
     loss_targets: tuple[Array, ...] = ()  # pictures for the content, consensus, structure and border losses
+
+
+@dataclass(frozen=True)
+class RoughFill:
+    """A picture of the filled hole at a lower resolution, as a trained model makes it."""
+
+    colours: Array  # (h, w, 3)
+    opacity: Array  # (h, w)
+    scale: int  # the side of each of its pixels, in the canvas's
+    box: Box  # on the canvas, which it may overhang
+
+    def cut_from(self, picture: Array) -> Array:
+        return picture[self.box.clamped(picture.shape)]
+
+    def coarsened(self, factor: int) -> "RoughFill":
+        padded = Box(0, 0, *self.opacity.shape).in_blocks(factor).scaled(factor)
+        colours, opacity = (
+            block_mean(each[padded.clamped(each.shape)], factor) for each in (self.colours, self.opacity)
+        )
+        return RoughFill(colours, opacity, self.scale * factor, padded.scaled(self.scale).moved(*self.box[:2]))
 
 
 @dataclass(frozen=True)
@@ -59,6 +87,7 @@ class Scene:
     structure: Structure = Structure()
     content: Content = Content()
     start: Start = Start()
+    rough_fill: RoughFill | None = None  # the guide around the hole, at its own resolution
 
     @property
     def known(self) -> Array:

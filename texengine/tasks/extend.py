@@ -1,7 +1,7 @@
 """Growing the canvas."""
 
+import re
 from dataclasses import replace
-from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -11,55 +11,64 @@ from ..errors import TexengineError
 from ..files.canvas import metadata_on_canvas
 from ..imaging import Shape
 from ..imaging.regions import ANCHORS, Box
-from ..inputs import choice
+from ..inputs import choice, whole_number
+from ..masks.reading import Selection, read_avoid_mask
 from ..options import Options, Settings, parse_size
-from ..picture.conversion import ImageT
+from ..picture.conversion import ImageLike, ImageT
 from ..picture.limits import MAX_INPUT_PIXELS
 from ..progress import Reporter
+from .common.guide import Guide
 from .common.material import Maps, Material
-from .fill.bystanders import fill_without_bystanders, looks_for_bystanders
-from .fill.holes import Fill, fill
+from .common.source import Source
+from .fill.choices import Choices
+from .fill.constraints import Constraints
+
+Size = int | str | tuple[int | str, int | str]
+Anchor = str | tuple[int, int]
+
+
+class _Arguments(Options, total=False):
+    """For type checkers: the keywords that do not change the type of the result."""
+
+    anchor: Anchor
+    method: str
+    avoid_things: bool
+    avoid: ImageLike | Selection | None
+    sample: ImageLike | Selection | None
+    guide: ImageLike | None
+    lama: bool
 
 
 @overload
-def extend(
-    image: ImageT,
-    size: int | tuple[int, int],
-    *,
-    anchor: str = "center",
-    method: str = "hybrid",
-    avoid_things: bool = True,
-    maps: None = None,
-    **options: Unpack[Options],
-) -> ImageT: ...
+def extend(image: ImageT, size: Size, *, maps: None = None, **arguments: Unpack[_Arguments]) -> ImageT: ...
 
 
 @overload
-def extend(
-    image: ImageT,
-    size: int | tuple[int, int],
-    *,
-    anchor: str = "center",
-    method: str = "hybrid",
-    avoid_things: bool = True,
-    maps: Maps,
-    **options: Unpack[Options],
-) -> tuple[ImageT, Any]: ...
+def extend(image: ImageT, size: Size, *, maps: Maps, **arguments: Unpack[_Arguments]) -> tuple[ImageT, Any]: ...
 
 
 def extend(
     image: ImageT,
-    size: int | tuple[int, int],
+    size: Size,
     *,
-    anchor: str = "center",
+    anchor: Anchor = "center",
     method: str = "hybrid",
     avoid_things: bool = True,
+    avoid: ImageLike | Selection | None = None,
+    sample: ImageLike | Selection | None = None,
+    guide: ImageLike | None = None,
+    lama: bool = False,
     maps: Maps | None = None,
     **options: Unpack[Options],
 ) -> Any:
-    """Grow the image to `size`, (width, height). Its own pixels are kept, at `anchor`, such as "top-left".
+    """Grow the image to `size`, (width, height). Its own pixels are kept.
 
+    size: each side in pixels, or as a percentage of the image's, as in ("125%", "100%"). One value stands for both.
+    anchor: where the image stays, such as "top-left", or the pixels to its left and above it.
     avoid_things: neither copy nor continue people, animals and vehicles.
+    avoid: a mask of the image that is white on whatever else must be neither copied nor continued.
+    sample: a mask of the image that is white where texture may come from.
+    guide, lama: as for `inpaint`. The guide shows the whole new canvas.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
 
     >>> import numpy as np, texengine
@@ -69,8 +78,9 @@ def extend(
     [40, 40, 40, 40, 200, 200, 200, 200]
     """
     material, settings = Material.of(image, maps), Settings.parse(options)
-    height, width = parse_size(size, MAX_INPUT_PIXELS)
-    kept = placement(material.pictures[0].shape, (height, width), anchor)
+    picture = material.pictures[0]
+    height, width = canvas_shape(size, picture.shape)
+    kept = placement(picture.shape, (height, width), anchor)
     new = np.full((height, width), 255, np.uint8)
     new[kept.slices] = 0
     if not new.any():
@@ -80,15 +90,37 @@ def extend(
         replace(each, data=canvas.cut_from(each.data), metadata=metadata_on_canvas(each.metadata, kept, new.shape))
         for each in material.pictures
     ]
-    fill_new: Fill = partial(fill, method=method, settings=settings)
-    if avoid_things and looks_for_bystanders(method, settings.quality):
-        fill_new = partial(fill_without_bystanders, fill_new, settings)
-    return material.returned(pictures, fill_new(pictures, new, reporter=Reporter.of(options)))
+    avoided = None if avoid is None else read_avoid_mask(avoid, picture)
+    source = None if sample is None else Source.of(picture, sample, np.zeros(picture.shape, bool), avoided)
+    constraints = Constraints(
+        source=source and replace(source, box=source.box.moved(*kept[:2])),
+        guide=None if guide is None else Guide.of(guide, (height, width), "the new canvas"),
+        avoided=None if avoided is None else canvas.cut_from(avoided),
+    )
+    choices = Choices(method, avoid_things, lama)
+    fill, reporter = choices.bound(settings, constraints, len(pictures) > 1, Reporter.of(options))
+    return material.returned(pictures, fill(pictures, new, reporter=reporter, constraints=constraints))
 
 
-def placement(old: Shape, new: Shape, anchor: str) -> Box:
+def canvas_shape(size: object, old: Shape) -> Shape:
+    """The height and width that `size` means for an image of this shape."""
+
+    def in_pixels(side: object, length: int) -> object:
+        percentage = isinstance(side, str) and re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?)\s*%\s*", side)
+        return round(length * float(percentage[1]) / 100) if percentage else side
+
+    sides = (size, size) if isinstance(size, str) else size
+    if isinstance(sides, tuple | list) and len(sides) == 2:
+        sides = in_pixels(sides[0], old[1]), in_pixels(sides[1], old[0])
+    return parse_size(sides, MAX_INPUT_PIXELS)
+
+
+def placement(old: Shape, new: Shape, anchor: Anchor) -> Box:
     """Where the image lies on its larger canvas."""
     if new[0] < old[0] or new[1] < old[1]:
-        sizes = "{1}x{0} would cut the image; give at least {3}x{2}".format(*new, *old)
+        sizes = "{1}x{0} would cut the image; give at least {3}x{2}, or 100%".format(*new, *old)
         raise TexengineError(f"The size {sizes}.")
+    if isinstance(anchor, tuple | list) and len(anchor) == 2:
+        left = whole_number("anchor's left", anchor[0], 0, new[1] - old[1])
+        return Box(0, 0, *old).moved(whole_number("anchor's top", anchor[1], 0, new[0] - old[0]), left)
     return Box.anchored(old, new, choice("anchor", anchor, ANCHORS))

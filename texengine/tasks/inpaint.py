@@ -24,9 +24,8 @@ from ..things.prompts import Places, Words
 from .common.guide import Guide
 from .common.material import Maps, Material
 from .common.source import Source
-from .fill.bystanders import fill_without_bystanders, looks_for_bystanders
+from .fill.choices import Choices
 from .fill.constraints import Constraints
-from .fill.holes import Fill, fill
 from .fill.panorama import fill_sphere, sphere_of
 from .fill.preparation import PreparedMask, prepare_mask
 from .fill.steady import Steady
@@ -52,6 +51,7 @@ class _Arguments(Options, total=False):
     projection: str
     steady: Steady | Literal[False]
     avoid_things: bool
+    lama: bool
     at: Places
     not_at: Places
     box: Places
@@ -111,6 +111,7 @@ def inpaint(
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
     avoid_things: bool = True,
+    lama: bool = False,
     at: Places = None,
     not_at: Places = None,
     box: Places = None,
@@ -135,7 +136,9 @@ def inpaint(
     at, not_at, box, snap, things, shadow: also fill the things that `select` finds with these.
     grow: "auto" widens the mask over any fringe of the object that is found outside it. A number widens it by that
         many pixels, so with 0 all that it leaves out comes back bit for bit.
-    guide: a rough fill of any size with the image's proportions, such as a sketch. The fill follows its layout.
+    guide: of any size with the image's proportions. A rough fill, such as a trained model's, is kept and given the
+        image's own detail, except where it is blurred or wrong. A sketch in flat colours steers the fill.
+    lama: have the LaMa model make that rough fill. It needs ONNX Runtime, and a download.
     invert_mask: True fills the black part of the mask, and False the white. By default, a mask that is black on white
         has its black filled, unless it is an array of booleans or floats.
     hard_mask: True fills fully all that the mask selects at all, and False blends by its greys. By default, an area of
@@ -196,9 +199,8 @@ def inpaint(
         steady.begin(picture, mask)
     constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
 
-    fill_view: Fill = partial(fill, method=method, settings=settings, one_budget=True)
-    if avoid_things and looks_for_bystanders(method, settings.quality):
-        fill_view = partial(fill_without_bystanders, fill_view, settings)
+    choices = Choices(method, avoid_things, lama)
+    fill_view, reporter = choices.bound(settings, constraints, bool(others), reporter, one_budget=True)
     if steady:
         fill_view = partial(steady.fill, fill_view)
     sphere = sphere_of(picture, PROJECTION.check(projection))

@@ -101,7 +101,7 @@ class KeptPlan:
             plan,
             labels=np.where(labelled, self.dense_labels[old_cells], NOWHERE),
             transforms=shift(-offset) @ plan.transforms @ shift(offset),
-            retouch=None if plan.retouch is None else plan.retouch[old_cells],
+            retouch=None if plan.retouch is None else in_old_scene.cut_from(plan.retouch),
             foreign=None if plan.foreign is None else in_old_scene.cut_from(plan.foreign) & ~hole,
             strokes=tuple(stroke.moved(-offset) for stroke in plan.strokes),
         )

@@ -28,9 +28,21 @@ def use_host_folders(folders: Sequence[Path]) -> Iterator[None]:
 
 def locate_hub_model(model: HubModel, source: str) -> Path | HubModel:
     """Its folder, or else what has to be downloaded. If `source` is a folder, that is searched first."""
-    given = [] if source in DEFAULTS else [Path(source).expanduser()]
-    places = [folder / model.name for folder in (*given, *_HOST_FOLDERS.get(), environment.cache_folder())]
+    places = [folder / model.name for folder in _folders(source)]
     return next((place for place in places if all((place / name).is_file() for name in model.files)), model)
+
+
+def locate_lama(source: str) -> Path | HubModel:
+    """A copy of the user's own, which has LaMa in its name, or else the published file's folder."""
+    for folder in _folders(source):
+        if copies := sorted(path for path in folder.glob("[!.]*.onnx") if "lama" in path.name.lower()):
+            return copies[0]
+    return locate_hub_model(published.LAMA, source)
+
+
+def _folders(source: str) -> list[Path]:
+    given = [] if source in DEFAULTS else [Path(source).expanduser()]
+    return [*given, *_HOST_FOLDERS.get(), environment.cache_folder()]
 
 
 def locate_vgg19(source: str) -> Path | PublishedFile:

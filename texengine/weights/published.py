@@ -99,6 +99,17 @@ SAM = HubModel(
     repository="facebook/sam2.1-hiera-tiny",
     revision="de431c4043854a71d8101e17995dfe596bf101a5",
 )
+LAMA = HubModel(
+    title="LaMa's weights",
+    publisher="Carve",
+    licence="Apache-2.0",
+    megabytes=208,
+    checksum="sha256:1faef5301d78db7dda502fe59966957ec4b79dd64e16f03ed96913c7a4eb68d6",
+    advice="run `texengine install weights lama`, or put a copy of lama_fp32.onnx in texengine's cache folder",
+    repository="Carve/LaMa-ONNX",
+    revision="c3c0c9e468934d62e79c329e35d82dd09ff8c444",
+    files=("lama_fp32.onnx",),
+)
 TORCHVISION_VGG19 = PublishedFile(
     title="torchvision's VGG-19 weights",
     publisher="torchvision",
@@ -118,5 +129,6 @@ TORCHVISION_VIT = PublishedFile(
     url="https://download.pytorch.org/models/vit_b_16-c867db91.pth",
 )
 
-# Those that the defaults use, by the names that `texengine install weights` takes.
+# By the names that `texengine install weights` takes: those that the defaults use, and all.
 DEFAULT_MODELS: dict[str, Model] = {"vgg19": KERAS_VGG19, "detr": DETR, "sam": SAM}
+MODELS = DEFAULT_MODELS | {"lama": LAMA}

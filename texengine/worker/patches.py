@@ -42,11 +42,12 @@ def read_picture_arguments(surfaces: Surfaces, region: Box | None) -> dict[str, 
     if "guide" in pictures and not Picture(pictures["guide"]).alpha().any():
         del pictures["guide"]  # nothing is drawn on it here
     if "avoid" in pictures:
-        pictures["avoid"] = Selection(_painted_coverage(Picture(pictures["avoid"])))
+        extent = surfaces["image"].extent.inside(region or surfaces["avoid"].extent)
+        pictures["avoid"] = Selection(_painted_coverage(Picture(pictures["avoid"]), extent))
     return pictures
 
 
-def _painted_coverage(layer: Picture) -> Array:
-    """The coverage of an avoid layer: paint of any colour on a clear layer, or white on an opaque one."""
+def _painted_coverage(layer: Picture, picture: Box) -> Array:
+    """Of an avoid layer: paint of any colour on a clear layer, or white on one that covers the `picture`."""
     alpha = layer.alpha()
-    return alpha if alpha.min() < 1 else layer.rgb().max(2)
+    return alpha if alpha[picture.within(alpha.shape).slices].min() < 1 else layer.rgb().max(2)

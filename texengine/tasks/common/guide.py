@@ -1,4 +1,4 @@
-"""A user's rough fill, of any size, whose layout the real one is to follow."""
+"""A user's sketch or rough fill, of any size, which the real fill is to follow."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,10 @@ from ...imaging.regions import Box
 from ...picture.conversion import ImageLike, as_picture
 from ...picture.picture import Picture
 from ...picture.tone import ToneCurve
+from ...plans.scene import FINEST_SCALE, RoughFill
+
+MOST_PIXELS = 120_000  # of a rough fill within its hole, which bounds the time of finding its detail
+MARGIN = 10  # of its pixels, around the hole
 
 
 @dataclass(frozen=True)
@@ -19,14 +23,14 @@ class Guide:
     shape: Shape  # of the image that it stands for
 
     @classmethod
-    def of(cls, guide: ImageLike, shape: Shape) -> "Guide":
+    def of(cls, guide: ImageLike, shape: Shape, subject: str = "its image") -> "Guide":
         picture = as_picture(guide, "guide")
         (height, width), (rows, columns) = shape, picture.shape
         # Trained models round their sizes to multiples of 8, and any small guide is rounded to whole pixels.
         if abs(rows * width - columns * height) > max(0.04 * rows * width, width, height):
             raise TexengineError(
-                f"The guide is {columns}x{rows} but its image is {width}x{height}; "
-                "give it the image's proportions, at any size."
+                f"The guide is {columns}x{rows} but {subject} is {width}x{height}; "
+                "give it the same proportions, at any size."
             )
         if not picture.alpha().any():
             raise TexengineError("The guide is wholly transparent; paint the layout that you want in the hole.")
@@ -34,16 +38,26 @@ class Guide:
 
     def cut_to(self, box: Box, tone: ToneCurve) -> Array:
         """(H, W, 4): its colours in this box of the image, and its opacity."""
-        if box.within(self.shape) != box:  # it runs around the edge of a tile
-            return self.cut_to(Box(0, 0, *self.shape), tone)[box.wrapped(self.shape)]
+        return self._resampled(box, box.shape, tone, Image.Resampling.BILINEAR, wraps=box.within(self.shape) != box)
+
+    def around(self, hole: Array, box: Box, tone: ToneCurve) -> RoughFill:
+        """At about its own resolution, around the `hole` of a scene that is this `box` of the image."""
+        own_scale = round(self.shape[1] / self.picture.shape[1])
+        scale = max(FINEST_SCALE, own_scale, int(np.ceil(np.sqrt(hole.sum() / MOST_PIXELS))))
+        blocks = Box.around(hole).grown(MARGIN * scale).within(hole.shape).moved(*box[:2]).in_blocks(scale)
+        area, wraps = blocks.scaled(scale), box.within(self.shape) != box
+        kernel = Image.Resampling.BOX if own_scale <= scale / 2 else Image.Resampling.LANCZOS
+        rgba = self._resampled(area, blocks.shape, tone, kernel, wraps=wraps)
+        return RoughFill(rgba[..., :3], rgba[..., 3].clip(0, 1), scale, area.inside(box))
+
+    def _resampled(self, box: Box, shape: Shape, tone: ToneCurve, kernel: Image.Resampling, *, wraps: bool) -> Array:
         down, across = np.divide(self.picture.shape, self.shape)
         top, left, bottom, right = np.multiply(box, (down, across) * 2).tolist()
-        part = Box(int(top), int(left), int(bottom), int(right)).grown(2).within(self.picture.shape)
-        alpha = self.picture.alpha(part.slices)
-        planes = [*np.moveaxis(tone.compress(self.picture.rgb(part.slices)), -1, 0) * alpha, alpha]
-        bottom, right = min(bottom, part.bottom), min(right, part.right)
+        part = Box(int(top), int(left), int(bottom), int(right)).grown(4)
+        index = part.wrapped(self.picture.shape) if wraps else part.clamped(self.picture.shape)
+        alpha = self.picture.alpha(index)
+        planes = [*np.moveaxis(tone.compress(self.picture.rgb(index)), -1, 0) * alpha, alpha]
         area = (left - part.left, top - part.top, right - part.left, bottom - part.top)
-        kernel = Image.Resampling.BILINEAR
-        rgba = np.dstack([np.asarray(Image.fromarray(plane).resize(box.shape[::-1], kernel, area)) for plane in planes])
+        rgba = np.dstack([np.asarray(Image.fromarray(plane).resize(shape[::-1], kernel, area)) for plane in planes])
         rgba[..., :3] /= np.maximum(rgba[..., 3:], 1e-6)
         return rgba

@@ -4,13 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import note_installation
+from ...guides import lama
 from ...methods import RequiredNetworks
 from ...options import Settings
 from ...progress import Reporter
 from ...things.networks import Networks
 from ...weights.download import WeightsMissing, check_worth_trying, download
-from ...weights.locate import locate_hub_model, locate_vgg19, locate_vit
-from ...weights.published import DETR, KERAS_VGG19, SAM, Model
+from ...weights.locate import locate_hub_model, locate_lama, locate_vgg19, locate_vit
+from ...weights.published import DETR, KERAS_VGG19, LAMA, SAM, Model
 
 
 def with_weights(needs: RequiredNetworks, settings: Settings, reporter: Reporter) -> tuple[Settings, Reporter]:
@@ -30,6 +31,13 @@ def with_weights(needs: RequiredNetworks, settings: Settings, reporter: Reporter
         note_installation(f"{missing} Until then, results are made without the network, and may be poorer.")
         return replace(settings, has_network=False), heard
     return replace(settings, weights=str(path)), reporter
+
+
+def with_lama(settings: Settings, reporter: Reporter) -> tuple[Settings, Reporter]:
+    """The settings with the path of LaMa's file, and the reporter for what is left after any download."""
+    lama.check_runtime()
+    path, reporter = _fetched(locate_lama(settings.weights), reporter)
+    return replace(settings, lama=str(LAMA.weights_at(path) if path.is_dir() else path)), reporter
 
 
 def networks_for_things(settings: Settings, reporter: Reporter) -> tuple[Networks, Reporter]:

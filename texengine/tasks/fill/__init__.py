@@ -1,6 +1,7 @@
 """What inpaint, tile and extend share: from a picture and a mask to scenes, and from source maps back to pixels.
 
 preparation  from any host's mask to the coverage that is filled
+choices      the method and the models that a user chose, bound to the loop
 holes        the loop over a mask's holes, under constraints
 bystanders   the same, without the people, animals and vehicles that stay
 cropping     each hole with its surroundings, as a crop

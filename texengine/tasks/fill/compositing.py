@@ -12,7 +12,7 @@ from ...imaging.membrane import membrane
 from ...imaging.morphology import dilate
 from ...picture.depth import from_unit, to_unit
 from ...picture.passes import MATTE
-from ...plans.fill_compositor import composite_fill, enlarge_within
+from ...plans.fill_compositor import composite_fill
 from ...plans.scene import Content, Scene
 from ...plans.source_map import SourceMap
 from ...progress import Reporter
@@ -51,7 +51,7 @@ def _colour_and_alpha(crop: Crop, scene: Scene, source_map: SourceMap, reporter:
         )
     image = composite_fill(source_map, scene, reporter)
     if source_map.retouch is not None:
-        image[crop.own, :3] += enlarge_within(source_map.retouch, source_map.cell, crop.own)
+        image[crop.own, :3] += source_map.retouch[crop.own]
     if is_height_map(crop.scene.exemplar, crop.scene.sample):
         known = membrane(image[..., :1], scene.known | scene.hole)[..., 0]
         image[..., :3] = limit_curvature(known, scene.hole, scene.exemplar[..., 0], scene.sample)[..., None]

@@ -1,5 +1,6 @@
 """Cutting each hole out of a picture with its surroundings, as a scene for a method."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...content import cut_outs
@@ -83,9 +84,10 @@ class Cropper:
             origin, parts = box.inside(source.box)[:2], [(exemplar, sample), (canvas, known)]
 
         boundary = Boundary(~known, origin if source is None or source.own else None)
-        guide = None if self.constraints.guide is None else self.constraints.guide.cut_to(box, tone)
-        content = content_of(self.picture, *parts, has_followers=self.has_followers)
-        scene = Scene(canvas, filled, exemplar, sample, boundary, guide, content=content)
+        content = content_of(self.picture, *parts, has_followers=self.has_followers or cut_out)
+        scene = Scene(canvas, filled, exemplar, sample, boundary, content=content)
+        if guide := self.constraints.guide:
+            scene = replace(scene, guide=guide.cut_to(box, tone), rough_fill=guide.around(filled, box, tone))
         return Crop(self.picture, box, own, scene, tone, source, cut_out)
 
     def _original(self, box: Box) -> Array:

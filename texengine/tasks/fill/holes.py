@@ -153,7 +153,10 @@ class _Job:
         if origins is not None and (crop.source is None or crop.source.own):
             found = np.stack(source_map.sources(np.argwhere(crop.own), crop.scene.sample), axis=-1)
             corner = (crop.source or crop).box[:2]
-            origins[hole.box.slices][hole.mask] = (found + corner) % self.leader.shape
+            found = (found + corner) % self.leader.shape
+            if source_map.retouch is not None:
+                found[np.abs(source_map.retouch[crop.own]).max(1) > 1 / 255] = -1
+            origins[hole.box.slices][hole.mask] = found
 
     def _preview(self, hole: Hole, crop: Crop, canvas: Array) -> Array:
         whole = self.leader.rgb()

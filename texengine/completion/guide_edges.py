@@ -4,8 +4,6 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
-from ..imaging.pyramid import block_mean
-from ..imaging.regions import Box
 
 WIDTH = 15  # cells, of the window in which the guide's range of colours is measured
 FAINT, STRONG = 0.1, 0.2  # the difference in colour across one that begins to count, and one that counts fully
@@ -18,10 +16,3 @@ def guide_edges(guide: Array) -> Array:
     highest = ndimage.maximum_filter(np.where(opaque, colours, 0), (WIDTH, WIDTH, 1))
     lowest = ndimage.minimum_filter(np.where(opaque, colours, 1), (WIDTH, WIDTH, 1))
     return (((highest - lowest).max(2) - FAINT) / (STRONG - FAINT)).clip(0, 1) * opaque[..., 0]
-
-
-def guide_edges_of_cells(frame: Box, cell: int, guide: Array | None) -> Array:
-    """For each cell of the `frame`. With no guide, there are none."""
-    if guide is None:
-        return np.zeros(frame.shape, np.float32)
-    return guide_edges(block_mean(frame.scaled(cell).cut_from(guide), cell))

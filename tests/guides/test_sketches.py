@@ -1,4 +1,4 @@
-"""Fills that follow the user's guide."""
+"""Fills that follow a sketch."""
 
 import numpy as np
 import pytest
@@ -49,7 +49,7 @@ def test_a_guide_is_followed_to_its_edges_against_the_horizon(options):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"guide": np.zeros((20, 40, 3))}, "40x20 but its image is 64x64; give it the image's proportions"),
+        ({"guide": np.zeros((20, 40, 3))}, "40x20 but its image is 64x64; give it the same proportions"),
         ({"guide": np.zeros((32, 32, 4))}, "wholly transparent"),
         ({"grow": -1}, "whole number from 0"),
     ],

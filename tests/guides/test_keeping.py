@@ -56,7 +56,7 @@ def test_our_patches_win_the_region_where_it_is_flawed_and_only_that(flaw):
     if flaw == "blurred":
         spoilt[half] = (0.7 * ndimage.gaussian_filter(spoilt, (10, 10, 0)) + 0.3 * spoilt)[half]
     else:
-        spoilt[half] = scenes.either(scenes.screentone(256, 24)[..., 0] > 0.5, (250, 0, 250), (0, 250, 0))[half]
+        spoilt[half] = texture("fig", 256)[half]
     result, ours = filled(CRAG, MASK, guide=reduced(spoilt)), filled(CRAG, MASK)
     assert gap(result[RIGHT], ours[RIGHT]) < 1 and layout_error(result, CRAG, LEFT) < 2
 

@@ -96,7 +96,9 @@ def test_extend_pads_by_sides_or_to_a_size_and_gives_the_mask(comfy, prompts):
     np.testing.assert_array_equal(comfy.run(prompt)[0][20:, 8:-24], photo)
     prompt["4"] = {"class_type": "MaskToImage", "inputs": {"mask": ["2", 1]}}
     prompt["3"]["inputs"]["images"] = ["4", 0]
-    np.testing.assert_array_equal(comfy.run(prompt)[0][..., 0] == 0, np.pad(np.ones((100, 900), bool), [(20, 0), (8, 24)]))
+    np.testing.assert_array_equal(
+        comfy.run(prompt)[0][..., 0] == 0, np.pad(np.ones((100, 900), bool), [(20, 0), (8, 24)])
+    )
 
 
 @pytest.mark.parametrize(("release", "name"), SAVED)

@@ -6,7 +6,7 @@
     site     a pixel of the hole, on which a patch is centred; the sites' spacing is a patch's radius
     window   the part of the canvas around a site that its patch must match, which is wider than the patch
     source   a 3x3 transform from offsets around a site to the exemplar
-    guide    the user's rough picture of the result, and nothing else
+    guide    the user's sketch of the result; one that is kept never comes here (see `guides/`)
 
 Once for each hole:
 
@@ -14,6 +14,9 @@ working_scale    how far the scene is shrunk
 descriptors      what pixels are compared by: colour, contrast and grain
 layout/          the curves that cross the hole, and the surfaces behind it
 rarity           how unlike the rim each part of the exemplar is
+uniqueness       how much each part would be noticed if it were seen twice
+plain            narrow, plain surfaces, carried out to the picture's edge
+sketch           the colours and the outlines that a user's sketch asks for
 workspace        all of the above, shared by the candidates
 
 Growing one candidate fill:
@@ -36,15 +39,13 @@ From overlapping patches to a source map:
 
 seams            a first patch for each pixel
 alpha_expansion  better seams, by graph cuts
-guide_edges      the outlines of a sketch, which those seams follow
 gaps             small extra patches for the pixels that are left
 collage          a quick rendering, for the critic
 candidates       one whole fill, by all the steps so far
 
 From several candidates to the result:
 
-consensus        their mean, weighted by the critic
+consensus        their mean
 repair           filling the worst regions again
 fusion           each region from the candidate that the critic prefers there
-registration     moving each patch by a few full-size pixels
 """

@@ -18,7 +18,6 @@ from .growth import Grower, OnWave, Patchwork
 from .params import CANDIDATES, DRAFT, FINAL
 from .perspective import find_perspective
 from .prior import Prior, layout_prior
-from .registration import register
 from .seams import cut_seams
 from .workspace import Workspace
 
@@ -42,7 +41,7 @@ def draft_fill(scene: Scene, rng: np.random.Generator, reporter: Reporter) -> So
     workspace = Workspace(scene, drafting=True)
     prior = layout_prior(workspace, workspace.layout.curves, rng)
     patchwork = new_grower(workspace, rng).grow(DRAFT, prior, wave_reporter(reporter))
-    return register(workspace.at_full_size(_to_source_map(workspace, patchwork, rng)), scene, rng)
+    return workspace.at_full_size(_to_source_map(workspace, patchwork, rng))
 
 
 def grow_candidate(workspace: Workspace, number: int, rng: np.random.Generator, reporter: Reporter) -> Candidate:

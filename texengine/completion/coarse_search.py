@@ -24,7 +24,6 @@ CLEARANCE_QUANTILE = 0.6  # or this quantile of the sample's own clearances, if 
 MOST_RECTIFIED_STRETCH = 2.5  # a plane is searched as far as rectifying it enlarges by less
 LARGEST_EXTENT = 0.7  # and no further from its middle than this share of the exemplar's longer side
 BAND_ROWS = 16
-MIRROR = np.diag([1.0, -1.0, 1.0])
 
 
 class CoarseSearch:
@@ -60,12 +59,12 @@ class CoarseSearch:
         self.window_grid = square_offsets(GRID_RADIUS)
         self.window_weight = radial_weight(np.hypot(self.window_grid[0], self.window_grid[1]) / GRID_RADIUS)
 
-    def find(self, canvas: Sampler, sites: Array, count: int, *, mirrored: bool = False) -> Array:
+    def find(self, canvas: Sampler, sites: Array, count: int) -> Array:
         """(sites, count, 3, 3): the best sources for each site."""
         positions = sites + (np.zeros(2) if self.origin is None else self.origin)
         to_grid = np.linalg.inv(self.to_exemplar)
         to_window = shift(-moved(to_grid, positions)) @ to_grid
-        from_site = (MIRROR if mirrored else np.eye(3)) @ to_window @ shift(positions)
+        from_site = to_window @ shift(positions)
         to_site = np.linalg.inv(from_site)
         windows = canvas.nearest(*project(shift(sites) @ to_site, self.window_grid))
         transform_contrast(windows, jacobian(to_site) / self.step)

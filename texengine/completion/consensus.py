@@ -1,10 +1,4 @@
-"""What several candidates agree on. Their mistakes differ, and their right answers do not.
-
-    consensus(p) = sum over the candidates c of weight(c, p) vote(c, p)
-    weight(c, p) = softmax over c of -fault(c, p) / (TEMPERATURE spread)
-
-The faults are the critic's, blurred. The spread is their standard deviation between candidates, averaged over the hole.
-"""
+"""What several candidates agree on. Their mistakes differ, and their right answers do not."""
 
 from collections.abc import Sequence
 
@@ -18,8 +12,6 @@ from .growth import Patchwork
 from .patch_search import propagate
 
 CONSENSUS_WEIGHT = 0.5  # in a window; a known pixel's is 1
-FAULT_SIGMA = 10  # pixels over which a candidate's faults are averaged
-TEMPERATURE = 0.6  # at 0, only the best candidate would count
 AGREEMENT_SIGMA = 3  # pixels over which two fills are blurred before they are compared
 MOST_DISAGREEMENT = 0.035  # anywhere, between two fills that agree
 PROPOSALS = 2  # for a site, from each candidate
@@ -32,20 +24,9 @@ def agree(first: Array, second: Array, hole: Array) -> bool:
     return bool(np.abs(difference).max() < MOST_DISAGREEMENT)
 
 
-def candidate_weights(faults: Array, hole: Array) -> Array:
-    """(N, H, W), from the candidates' `faults` of the same shape."""
-    box = (slice(None), *Box.around(hole).grown(FAULT_SIGMA).within(hole.shape).slices)
-    blurred = np.zeros_like(faults)
-    blurred[box] = ndimage.gaussian_filter(faults[box], (0, FAULT_SIGMA, FAULT_SIGMA))
-    spread = blurred[:, hole].std(0).mean()
-    weights = np.exp((blurred.min(0) - blurred) / (TEMPERATURE * spread + 1e-6))
-    return weights / weights.sum(0)
-
-
-def consensus_descriptors(patchworks: Sequence[Patchwork], weights: Array, hole: Array) -> Array:
+def consensus_descriptors(patchworks: Sequence[Patchwork], hole: Array) -> Array:
     mean, box = np.zeros_like(patchworks[0].vote), Box.around(hole).slices
-    for patchwork, weight in zip(patchworks, weights, strict=True):
-        mean[box] += patchwork.vote[box] * weight[box][..., None]
+    mean[box] = np.mean([patchwork.vote[box] for patchwork in patchworks], axis=0)
     mean[..., WEIGHTS] = CONSENSUS_WEIGHT
     return mean
 

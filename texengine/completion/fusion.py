@@ -26,8 +26,8 @@ FIRST_DISCOUNT = 0.9  # on the faults of the first candidate, which is the likel
 BLOCK = 2  # the side of the blocks of pixels that are chosen together
 
 
-def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> tuple[SourceMap, Array]:
-    """The fused source map, and its faults (H, W), which are taken from the candidates' `faults` (N, H, W).
+def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> SourceMap:
+    """By the candidates' `faults` (N, H, W).
 
     The first candidate stays wherever no other is worth its seams, which include those along the rim.
     """
@@ -45,9 +45,7 @@ def fuse(candidates: Sequence[Candidate], faults: Array, hole: Array) -> tuple[S
         labels[box][taken] = first_label + own_labels[taken]
         first_label += len(candidate.source_map.transforms)
     transforms = np.concatenate([candidate.source_map.transforms for candidate in candidates])
-    fused_faults = faults[0].copy()
-    fused_faults[box] = np.take_along_axis(faults[(slice(None), *box)], chosen[None], 0)[0]
-    return SourceMap(labels, transforms), fused_faults
+    return SourceMap(labels, transforms)
 
 
 def _seam_costs(pictures: list[Array]) -> Array:

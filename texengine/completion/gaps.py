@@ -13,7 +13,7 @@ from ..imaging.membrane import membrane
 from ..imaging.regions import Box
 from ..imaging.warp import shift
 from ..plans.source_map import NOWHERE, SourceMap
-from .descriptors import COLOUR, COLOUR_WEIGHT
+from .descriptors import COLOUR, COLOUR_WEIGHT, CONTRAST, VALUES
 from .sites import patch_box
 from .workspace import Workspace
 
@@ -30,7 +30,7 @@ def cover_gaps(workspace: Workspace, source_map: SourceMap, vote: Array, rng: np
     gaps = workspace.scene.hole & (source_map.labels == NOWHERE)
     if gaps.sum() < SMALLEST_GAP:
         return source_map
-    near, expected = Box.around(gaps).grown(PATCH_RADIUS).within(gaps.shape).slices, vote[..., COLOUR].copy()
+    near, expected = Box.around(gaps).grown(PATCH_RADIUS).within(gaps.shape).slices, vote[..., VALUES].copy()
     expected[near] = membrane(expected[near], vote[near][..., COLOUR_WEIGHT] > 0)
     labels = source_map.labels.copy()
     shifts: list[Array] = []
@@ -65,5 +65,8 @@ def _matches(workspace: Workspace, cells: Array, shifts: Array, expected: Array)
     """(shifts, cells): whether each cell's source is in the sample, and has the `expected` colour."""
     positions = cells + shifts[:, None]
     values = workspace.exemplar.nearest(positions[..., 0], positions[..., 1])
-    residual = values[..., COLOUR] - expected[tuple(cells.T)]
-    return (values[..., -1] > 0) & (np.square(residual).sum(-1) < COLOUR_TOLERANCE**2)
+    residual = values[..., VALUES] - expected[tuple(cells.T)]
+    rougher = residual[..., CONTRAST][..., :2].sum(-1).clip(0)
+    return (values[..., -1] > 0) & (
+        np.square(residual[..., COLOUR]).sum(-1) + np.square(2 * rougher) < COLOUR_TOLERANCE**2
+    )

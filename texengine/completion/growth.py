@@ -42,7 +42,7 @@ class Grower:
 
     def grow(self, params: CandidateParams, prior: Prior, on_wave: OnWave) -> Patchwork:
         spacing = site_spacing(self.workspace, params.patch_size)
-        sites = choose_sites(self.workspace.scene.hole, spacing, self.rng)
+        sites = choose_sites(self.workspace.patched, spacing, self.rng)
         search = self._new_search(params, spacing, sites, prior)
         canvas = VotedCanvas(self.workspace, spacing, prior.descriptors)
         return self._fill_sites(search, canvas, np.zeros((len(sites), 3), np.float32), on_wave)

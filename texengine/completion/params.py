@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 class CandidateParams(NamedTuple):
     patch_size: float  # relative to the size that suits the hole; see `sites.site_spacing`
-    mirrors: bool = False  # whether sources may be mirrored from left to right
     rarity_weight: float = 0.2  # in the patch cost
     doubtful_curves: bool = False  # whether the layout's doubtful curves are followed as well as its sure ones
     searches: bool = True  # if not, sources come only from proposals and from neighbouring patches
@@ -19,7 +18,7 @@ CANDIDATES = (  # taken in turn
     CandidateParams(2.0, rarity_weight=0),
     CandidateParams(1.0),
     CandidateParams(1.2, rarity_weight=0.6, doubtful_curves=True),
-    CandidateParams(1.6, mirrors=True, rarity_weight=0),
+    CandidateParams(1.6, rarity_weight=0),
     CandidateParams(2.2),
-    CandidateParams(1.3, mirrors=True, doubtful_curves=True),
+    CandidateParams(1.3, doubtful_curves=True),
 )

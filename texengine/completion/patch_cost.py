@@ -1,6 +1,6 @@
 """The cost of a source for a site. Each site takes the cheapest source that the search has found.
 
-    cost  = (match * distance * reuse * rarity * mirror * coverage + uncovered) * jitter * context
+    cost  = (match * distance * reuse * rarity * repeat * coverage + uncovered) * jitter * context
     match = (flatness * (ssd - OFFSET_DISCOUNT * overlap * |offset|²) + FLOOR) / overlap^OVERLAP_POWER * distortion
 
 With x(p) the window's descriptors at the probe p, y(p) the source's, w(p) how well x(p) is known, scaled so that its
@@ -14,7 +14,8 @@ sum over the window is 1, and every sum below over those probes at which the sou
     distance   = 1 + |DISTANCE_COST * (source - site) / spacing|, if the canvas is cut from the exemplar's picture
     reuse      = 1 + REUSE_COST (recent sources nearby) + REJECTED_COST (sources nearby that a repair took out)
     rarity     = 1 + rarity_weight (the mean of `rarity.py`'s map over the source)
-    mirror     = 1 + MIRROR_COST [mirrored]
+    repeat     = 1 + (the mean of `uniqueness.py`'s map over the source) (closeness + REPEAT_COST (recent ones nearby))
+    closeness  = exp(-|source - site| / (CLOSE spacing)), if the canvas is cut from the exemplar's picture
     coverage   = 1 + MISSING_COST missing, where missing is the share of the patch's core in the hole that has no source
     uncovered  = missing [missing > 1/2]
     jitter     = uniform from 1 to 1 + JITTER
@@ -48,7 +49,7 @@ REUSE_COST = 0.1  # against visible repeats
 REJECTED_COST = 0.3  # so that a repair tries something else
 NEARBY = 0.6  # spacings, within which two sources count as the same
 RECENT = 400  # sources that are remembered
-MIRROR_COST = 0.05
+CLOSE, REPEAT_COST = 8, 0.5
 MISSING_COST = 6.0
 JITTER = 0.06  # by which seeds differ
 
@@ -61,7 +62,7 @@ class PatchCost:
 
     def __init__(self, workspace: Workspace, spacing: int, rarity_weight: float, rng: np.random.Generator) -> None:
         self.workspace, self.spacing, self.rarity_weight, self.rng = workspace, spacing, rarity_weight, rng
-        self.hole = Sampler(workspace.scene.hole)
+        self.hole = Sampler(workspace.patched)
         self.core = square_offsets(max(1, spacing * 2 // 3))
         if workspace.thickness > spacing:  # a few of the core's pixels cannot all miss so thick a hole
             self.core = self.core[:, ::7]
@@ -71,12 +72,16 @@ class PatchCost:
     def __call__(self, windows: Windows, sources: Array, context: Windows | None = None) -> tuple[Array, Array]:
         """The costs (sites, K) of `sources` (sites, K, 3, 3), and their colour offsets (sites, K, 3)."""
         costs, colour_offsets = match_cost(windows, sources)
+        closeness = 0
         if self.workspace.origin is not None:
             away = centres(sources) - (windows.sites + self.workspace.origin)[:, None]
             costs *= distance_factor(away[..., 0], away[..., 1], self.spacing)
-        costs *= self._reuse_factor(sources)
-        costs *= self._rarity_factor(sources)
-        costs *= 1 + MIRROR_COST * (np.linalg.det(jacobian(sources)) < 0)
+            closeness = np.exp(-np.linalg.norm(away, axis=-1) / (CLOSE * self.spacing))
+        uses, probes = self._count_nearby(sources, self.recent), project(sources, self.core[:, ::3])
+        costs *= 1 + REUSE_COST * uses + REJECTED_COST * self._count_nearby(sources, self.rejected)
+        costs *= 1 + self.rarity_weight * self.workspace.rarity.nearest(*probes).mean(-1)
+        if self.workspace.uniqueness:
+            costs *= 1 + self.workspace.uniqueness.nearest(*probes).mean(-1) * (closeness + REPEAT_COST * uses)
         missing = self._missing_share(windows.sites, sources)
         costs = costs * (1 + MISSING_COST * missing) + (missing > 0.5) * missing
         costs = costs * self.rng.uniform(1, 1 + JITTER, costs.shape)
@@ -90,18 +95,9 @@ class PatchCost:
     def mark_rejected(self, sources: Array) -> None:
         self.rejected = centres(sources)
 
-    def _reuse_factor(self, sources: Array) -> Array:
+    def _count_nearby(self, sources: Array, others: Array) -> Array:
         rows, columns = np.moveaxis(centres(sources), -1, 0)[..., None]
-
-        def count_nearby(others: Array) -> Array:
-            distances = np.maximum(np.abs(rows - others[:, 0]), np.abs(columns - others[:, 1]))
-            return (distances < NEARBY * self.spacing).sum(-1)
-
-        return 1 + REUSE_COST * count_nearby(self.recent) + REJECTED_COST * count_nearby(self.rejected)
-
-    def _rarity_factor(self, sources: Array) -> Array:
-        rarity = self.workspace.rarity.nearest(*project(sources, self.core[:, ::3]))
-        return 1 + self.rarity_weight * rarity.mean(-1)
+        return (np.maximum(np.abs(rows - others[:, 0]), np.abs(columns - others[:, 1])) < NEARBY * self.spacing).sum(-1)
 
     def _missing_share(self, sites: Array, sources: Array) -> Array:
         needed = self.hole.nearest(*project(shift(sites), self.core))[:, None]

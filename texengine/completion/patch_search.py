@@ -84,8 +84,6 @@ class PatchSearch:
         frontal, *rectified = self.coarse_searches
         sites = windows.sites
         groups = [frontal.find(canvas, sites, COARSE_MATCHES).round()]  # whole shifts are copied exactly
-        if self.params.mirrors:
-            groups.append(frontal.find(canvas, sites, COARSE_MATCHES // 2, mirrored=True).round())
         groups += [search.find(canvas, sites, COARSE_MATCHES) for search in rectified]
         matches = np.concatenate(groups, axis=1)
         matches = _cheapest(matches, self.cost(windows, matches)[0], FINALISTS + 1)

@@ -1,7 +1,6 @@
 """Filling the worst regions of a fill again, and keeping the better of the old and the new in each."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -15,6 +14,7 @@ from .prior import Prior
 
 FindFaults = Callable[[Array], Array]  # from a picture to (H, W): how wrong it looks at each pixel
 
+WORST_SIDE = 64  # pixels
 REGION_RADIUS = 1.3  # in spacings between sites
 REGIONS_APART = 3  # radii between the centres of one round's regions
 SITES_PER_REGION = 25  # a round reopens one region for so many sites
@@ -22,19 +22,12 @@ MOST_FAULT_LEFT = 0.97  # of a region's fault; a smaller gain is only noise
 RETRY_DISCOUNT = 0.8  # of a site's priority, each time that its repair fails
 
 
-class Region(NamedTuple):
-    pixels: Array  # (H, W)
-    fault: float  # the RMS over them
-
-
-def worst_region(faults: Array, hole: Array, side: int) -> Region:
-    """The part of the hole in the square where its `faults` are greatest."""
-    mean_squares = ndimage.uniform_filter(np.square(faults) * hole, side, mode="constant")
+def worst_fault(faults: Array, hole: Array) -> float:
+    """The RMS over the part of the hole in the square where its `faults` are greatest."""
+    mean_squares = ndimage.uniform_filter(np.square(faults) * hole, WORST_SIDE, mode="constant")
     row, column = divmod(int(mean_squares.argmax()), hole.shape[1])
-    pixels = np.zeros_like(hole)
-    pixels[Box(row, column, row, column).grown(side // 2).within(hole.shape).slices] = True
-    pixels &= hole
-    return Region(pixels, float(np.sqrt(np.square(faults[pixels]).mean())))
+    square = Box(row, column, row, column).grown(WORST_SIDE // 2).within(hole.shape).slices
+    return float(np.sqrt(np.square(faults[square][hole[square]]).mean()))
 
 
 class Repairer:

@@ -26,7 +26,7 @@ BATCH_PIXELS = 30_000  # of patches, which fit in the processor's cache
 
 
 def cut_seams(workspace: Workspace, patchwork: Patchwork) -> SourceMap:
-    hole, sites, radius = workspace.scene.hole, patchwork.sites, patchwork.spacing
+    hole, sites, radius = workspace.patched, patchwork.sites, patchwork.spacing
     labels, least_cost = np.full(hole.shape, NOWHERE), np.full(hole.shape, np.inf, np.float32)
     boxes = [patch_box(row, column, radius) for row, column in sites.tolist()]
     vote = np.moveaxis(patchwork.vote, -1, 0)[[*range(COLOUR_AND_DETAIL.stop), COLOUR_WEIGHT]]

@@ -11,7 +11,7 @@ from .workspace import Workspace
 WINDOW_RADIUS = 2.4  # in spacings between sites
 MOST_THIN_PATCHES = 150  # for a hole that is thinner than a patch
 THIN_BLOCK = 16  # pixels; such a hole's extent is counted in blocks of this side
-GUIDED_SIZE = 0.6  # smaller patches follow the shapes of a user's guide more closely
+FINER_SIZE = 0.6  # smaller patches follow a sketch more closely, and find more sources beside the picture's edge
 NARROW_SAMPLE_SPACING = 14  # pixels; a narrow sample is not worth smaller patches than this
 RESAMPLING_MARGIN = 2  # pixels of sample that interpolation needs around a pixel
 
@@ -23,8 +23,8 @@ def site_spacing(workspace: Workspace, patch_size: float) -> int:
     if thickness < spacing:  # scattered dust would otherwise need a patch for each grain
         extent = np.count_nonzero(block_mean(workspace.scene.hole, THIN_BLOCK)) * THIN_BLOCK**2
         spacing = max(spacing, np.sqrt(extent / MOST_THIN_PATCHES))
-    if workspace.guide is not None:
-        spacing *= GUIDED_SIZE
+    if workspace.guide is not None or workspace.is_open:
+        spacing *= FINER_SIZE
     spacing = min(spacing, max(NARROW_SAMPLE_SPACING, patch_size * workspace.largest_patch_radius / 2))
     sample_side = np.sqrt(workspace.scene.sample.sum())
     return max(2, round(min(spacing, sample_side / 4)))

@@ -26,7 +26,7 @@ OFFSET_CORRECTION = 0.8  # the share of a patch's colour offset that is removed;
 class VotedCanvas:
     def __init__(self, workspace: Workspace, spacing: int, prior: Array | None) -> None:
         self.workspace, self.spacing, self.prior = workspace, spacing, prior
-        self.hole = workspace.scene.hole
+        self.hole = workspace.patched
         self.descriptors = Sampler(workspace.canvas)
         if prior is not None:
             self.descriptors.image[self.hole] = prior[self.hole]

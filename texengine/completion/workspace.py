@@ -4,19 +4,23 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
-from ..imaging.morphology import erode
+from ..imaging.morphology import dilate, erode
 from ..imaging.pyramid import enlarge
 from ..imaging.warp import Sampler, enlargement, is_shift
 from ..plans.fill_compositor import composite_fill
 from ..plans.scene import Scene
 from ..plans.source_map import SourceMap
 from .collage import Collage
-from .descriptors import BRIGHTNESS, DETAIL, VALUES, describe, describe_colours, measure_grain
+from .descriptors import BRIGHTNESS, COLOUR, DETAIL, VALUES, describe, describe_colours, measure_grain
 from .layout.analysis import Layout, analyse_layout
+from .plain import carry_plain_surfaces
 from .rarity import measure_rarity
+from .sketch import with_colours_at_hand
+from .uniqueness import measure_uniqueness
 from .working_scale import AREA, DRAFT_AREA, hole_thickness, is_scratch_or_speck, shrink_to_cells, working_cell
 
 CONTEXT_THICKNESS = 48  # cells; windows see across a thinner hole, so the wider photograph has nothing to add
+OPEN = 0.65  # the known share of a hole's outline, below which it is open
 GUIDE_WEIGHT = 0.6  # of the user's guide in a window; a known pixel's is 1
 
 
@@ -28,6 +32,8 @@ class Workspace:
     cell            the side of the block of full-size pixels that became one
     thickness       of the hole
     layout          the curves through the hole, and the pixels that are foreign to it
+    is_open         whether much of the hole's outline is the picture's edge, as when a canvas is extended
+    patched         the part of the hole that patches are grown over
     scene           without those pixels
     whole_scene     with them
     origin          the canvas's corner on the exemplar, if both are cut from one picture
@@ -36,7 +42,8 @@ class Workspace:
     grey_gradients  the exemplar's brightness, its gradient down and across, and 1 where all three are valid
     clearance       how far each pixel lies inside the sample
     rarity          how unlike the rim each pixel of the exemplar is
-    guide           the descriptors of the user's guide, if there is one
+    uniqueness      how much each would be noticed in a second place; a draft does without
+    guide           the descriptors of the user's sketch, if there is one
     """
 
     def __init__(self, scene: Scene, *, drafting: bool = False) -> None:
@@ -45,13 +52,13 @@ class Workspace:
         self.cell = working_cell(scene, full_thickness, DRAFT_AREA if drafting else AREA)
         self.thickness = full_thickness / self.cell
         self.has_context = scene.exemplar is scene.canvas and self.thickness > CONTEXT_THICKNESS
+        self.allows_new_pixels = scene.content.allows_new_pixels
         self.is_scratch_or_speck = is_scratch_or_speck(scene, full_thickness)
-        self.retouchable = scene.content.allows_new_pixels
 
         self.whole_scene = small = shrink_to_cells(scene, self.cell)
         self.layout = Layout()
         if not self.is_scratch_or_speck and scene.guide is None:
-            self.layout = analyse_layout(scene, small, self.cell, self.thickness, rough_edges=not drafting)
+            self.layout = analyse_layout(scene, small, self.cell, self.thickness)
         if self.layout.foreign is not None:
             scene = scene.without(self.layout.foreign)
             small = shrink_to_cells(scene, self.cell)
@@ -70,11 +77,18 @@ class Workspace:
         self.clearance = Sampler(ndimage.distance_transform_cdt(np.pad(small.sample, 1))[1:-1, 1:-1])
         self.largest_patch_radius = float(np.quantile(self.clearance.image[small.sample], 0.95))
         self.rarity = Sampler(measure_rarity(small, self.canvas[..., VALUES], exemplar[..., VALUES]))
+        self.uniqueness = None if drafting else Sampler(measure_uniqueness(exemplar[..., COLOUR], small.sample))
         self.collage = None if drafting else Collage(small)
+
+        self.is_open, self.patched = _known_share_of_outline(small) < OPEN, small.hole
+        if self.is_open and scene.guide is None and scene.exemplar is scene.canvas:
+            self.patched = small.hole & ~carry_plain_surfaces(small, self.canvas, self.thickness)
 
         self.guide = None
         if small.guide is not None:
-            self.guide = describe_colours(small.guide * np.array([1, 1, 1, GUIDE_WEIGHT], np.float32))
+            self.guide = describe_colours(
+                with_colours_at_hand(small.guide, small) * np.array([1, 1, 1, GUIDE_WEIGHT], np.float32)
+            )
 
     @property
     def canvas(self) -> Array:
@@ -99,6 +113,13 @@ class Workspace:
         for stroke in self.layout.strokes:
             stroke.draw(picture, self.whole_scene.canvas, self.scene.hole)
         return picture
+
+
+def _known_share_of_outline(scene: Scene) -> float:
+    """Of the pixels around the hole that are known, or lie beyond the picture."""
+    around = dilate(np.pad(scene.hole, 1), 1)
+    known, beyond = around[1:-1, 1:-1][scene.known].sum(), around.sum() - around[1:-1, 1:-1].sum()
+    return float(known / max(1, known + beyond))
 
 
 def _with_gradients(grey: Array, sample: Array) -> Array:

@@ -1,6 +1,7 @@
 """Every method by name. A method's module is imported when it runs, so listing them does not import torch.
 
-hybrid          The default fill: patches, then the network
+guided          The default fill: hybrid, and over it what is kept of a rough fill
+hybrid          Its patches
 neural_fill     A fill by the network alone
 auto            The default synthesis: a plan of pieces of the exemplar
 microtexture    New pixels for it, where the exemplar is only grain
@@ -76,7 +77,7 @@ VGG, OPTIONAL_VGG = RequiredNetworks("required"), RequiredNetworks("optional")
 FILL_METHODS = {
     "hybrid": Method(
         "methods.guided:guided_fill",
-        "Patches for structure, then the network for detail. The default.",
+        "Patches of the picture, judged by the network. The default.",
         OPTIONAL_VGG,
         copies_pixels=True,
     ),

@@ -1,10 +1,10 @@
-"""The default fill: candidates compete under a critic, and one more is grown toward their best parts.
+"""The default fill's patches: candidates are grown, then one more toward what they agree on.
 
-    candidates -> critic -> consensus -> repair -> fusion -> retouch -> registration
+    candidates -> consensus -> repair -> fusion
 
-Fusion takes any region where the critic faults the consensus from another candidate, and the network retouches a flaw
-that is left. The fewer faults the first two candidates have, the fewer follow. If they agree none does, and a hole
-among many gets only one. Without VGG-19's weights, the fill is the consensus of all candidates.
+Fusion takes any region where the critic faults the consensus from another candidate. The fewer faults the first two
+candidates have, the fewer follow, and if they agree none does. A hole among many gets one, and more only if that is
+flawed. Without VGG-19's weights there is no critic, and the fill is the consensus of all candidates.
 """
 
 from collections.abc import Callable
@@ -22,12 +22,11 @@ from ..completion.candidates import (
     prior_with_proposals,
     wave_reporter,
 )
-from ..completion.consensus import agree, candidate_weights, consensus_descriptors
+from ..completion.consensus import agree, consensus_descriptors
 from ..completion.descriptors import COLOUR_WEIGHT
 from ..completion.fusion import fuse
 from ..completion.params import DRAFT, FINAL
-from ..completion.registration import register
-from ..completion.repair import Repairer, worst_region
+from ..completion.repair import Repairer, worst_fault
 from ..completion.sites import site_spacing
 from ..completion.working_scale import hole_thickness, is_scratch_or_speck
 from ..completion.workspace import Workspace
@@ -47,13 +46,11 @@ from ..recipes import REFINEMENT
 CANDIDATE_COUNTS = (1, 6, 24)
 REPAIR_ROUNDS = (0, 0, 10)
 RETOUCH_EFFORTS = (0.5, 1, 1.5)
-REGION_SIDES = (64, 64, 96)  # of the worst region, at the working scale
 
-FEWEST_CANDIDATES = 3  # that are worth a critic; a hole that is allowed fewer gets a draft
+FEWEST_CANDIDATES = 3  # that are worth a consensus; a hole that is allowed fewer begins with one
+FLAWED_CANDIDATES, FLAWED_FAULT = 4, 0.18  # it gets so many if that one's worst region has this fault
 USUAL_PATCHES = 120  # in a candidate; a hole that needs more gets fewer candidates
 DIFFICULT_FAULT = 0.45  # in the first candidates' worst regions, at which a hole gets all the others
-RETOUCH_FAULT = 0.6  # in the fused fill's worst region, from which a retouch is worth doubling the time
-RETOUCH_CONTRAST = 1.25  # and its least ratio to the whole hole's: a texture with faults everywhere has no flawed join
 
 Job = Callable[[Reporter], Candidate | None]
 
@@ -61,57 +58,65 @@ Job = Callable[[Reporter], Candidate | None]
 def patch_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
     cores = usable_cores(settings.cores)
-    count = round(settings.by_quality(*CANDIDATE_COUNTS) * settings.effort)
     if not settings.asks_for_network and (
-        count < FEWEST_CANDIDATES or is_scratch_or_speck(scene, hole_thickness(scene.hole))
+        settings.quality == "draft" or is_scratch_or_speck(scene, hole_thickness(scene.hole))
     ):
         return POOL.run(cores, reporter, draft_fill, scene, rng)
+    count = round(settings.by_quality(*CANDIDATE_COUNTS) * settings.effort)
     POOL.start_helpers(min(cores, count))
-    workspace = Workspace(scene)
-    source_map = _Contest(workspace, settings, rng).run(count, reporter)
-    return register(workspace.at_full_size(source_map), scene, rng)
+    with POOL.local_turn(reporter):
+        workspace = Workspace(scene)
+    return workspace.at_full_size(_Contest(workspace, settings, rng).run(count, reporter))
 
 
 class _Contest:
-    """The stages for one hole, at the working scale. Each leaves its result in an attribute, unless it is skipped."""
-
-    candidates: list[Candidate]
-    critic: Critic
-    consensus: Candidate
-    repaired: Candidate  # the consensus itself, if there are no rounds of repair
-    fused: SourceMap
-    fused_faults: Array
+    """The stages for one hole, at the working scale."""
 
     def __init__(self, workspace: Workspace, settings: Settings, rng: np.random.Generator) -> None:
         self.workspace, self.hole, self.settings, self.rng = workspace, workspace.scene.hole, settings, rng
         self.cores, self.best_quality = usable_cores(settings.cores), settings.quality == "best"
-        self.candidates = []
+        self.candidates: list[Candidate] = []
 
     def run(self, count: int, reporter: Reporter) -> SourceMap:
-        settings = self.settings
-        count = max(2, self._affordable(count))
+        settings, retouches = self.settings, self.settings.asks_for_network
         rounds = self._affordable(settings.by_quality(*REPAIR_ROUNDS) * settings.effort)
-        opening, competing, growing, repairing, fusing, refining = reporter.split([2, count - 1, 2, rounds, 1, 1])
+        shares = [1, 1, max(count, FLAWED_CANDIDATES) - 1, 2, rounds, 1, 3 * retouches]
+        trying, opening, competing, growing, repairing, fusing, retouching = reporter.split(shares)
+        if count < FEWEST_CANDIDATES and not retouches:
+            self._add_candidates(1, trying)
+            if not self._is_flawed(self.candidates[0], trying):
+                return self.candidates[0].source_map
+            count = FLAWED_CANDIDATES
+        count = max(2, self._affordable(count))
 
-        self._add_candidates(2, opening, partial(_load_critic, settings))
+        self._add_candidates(2 - len(self.candidates), opening, partial(_load_critic, settings))
         first, second = self.candidates
-        if not (self.best_quality or settings.asks_for_network) and agree(first.picture, second.picture, self.hole):
+        if not (self.best_quality or retouches) and agree(first.picture, second.picture, self.hole):
             return first.source_map
         competing = competing.with_preview(first.picture.copy)
-        if not settings.has_network:  # with no critic, all candidates count alike
+        if not settings.has_network:
             self._add_candidates(count - 2, competing)
-            self.consensus = self._grow_consensus(np.zeros((count, *self.hole.shape), np.float32), growing)
-            return self.consensus.source_map
+            return self._grow_consensus(growing).source_map
 
-        self.critic = self._add_and_judge_candidates(count, competing)
-        self.consensus = self._grow_consensus(self.critic.candidate_faults, growing)
-        self.repaired = self._repair(rounds, repairing.named("repairing")) if rounds else self.consensus
-        self.fused, self.fused_faults = self._fuse(fusing)
-        region = self._region_to_retouch()
-        if region is None:
-            return self.fused
-        with POOL.local_turn(refining):
-            return self._retouch(region, refining.named("refining"))
+        critic = self._add_and_judge_candidates(count, competing)
+        fill = self._grow_consensus(growing)
+        if rounds:
+            fill = self._repair(fill, critic, rounds, repairing.named("repairing"))
+        with POOL.local_turn(fusing):
+            fused = fuse(
+                [fill, *self.candidates], np.stack([critic.faults(fill.picture), *critic.candidate_faults]), self.hole
+            )
+        if not (retouches and self.workspace.allows_new_pixels):
+            return fused
+        with POOL.local_turn(retouching):
+            return self._retouch(fused, critic, retouching.named("refining"))
+
+    def _is_flawed(self, candidate: Candidate, reporter: Reporter) -> bool:
+        if not self.settings.has_network:
+            return False
+        with POOL.local_turn(reporter):
+            critic = Critic(self.workspace.whole_scene, self.workspace.thickness, [candidate.picture], self.settings)
+        return worst_fault(critic.candidate_faults[0], self.hole) > FLAWED_FAULT
 
     def _affordable(self, count: float) -> int:
         """Fewer where each takes long, as when a scrap of texture has to cover a large hole in small patches."""
@@ -138,7 +143,7 @@ class _Contest:
         with POOL.local_turn(judging_first):
             pictures = [each.picture for each in self.candidates]
             critic = Critic(self.workspace.whole_scene, self.workspace.thickness, pictures, self.settings)
-        fault = np.mean([worst_region(faults, self.hole, REGION_SIDES[0]).fault for faults in critic.candidate_faults])
+        fault = np.mean([worst_fault(faults, self.hole) for faults in critic.candidate_faults])
         pairs = int(np.ceil(round(most * fault / DIFFICULT_FAULT) / 2))  # one alone would leave a core idle
         count = most if self.best_quality else min(most, 2 * max(1, pairs))
         self._add_candidates(count - 2, growing)
@@ -146,51 +151,35 @@ class _Contest:
             critic.add_candidates([each.picture for each in self.candidates[2:]])
         return critic
 
-    def _grow_consensus(self, faults: Array, reporter: Reporter) -> Candidate:
+    def _grow_consensus(self, reporter: Reporter) -> Candidate:
         patchworks, guide = [each.patchwork for each in self.candidates], self.workspace.guide
-        descriptors = consensus_descriptors(patchworks, candidate_weights(faults, self.hole), self.hole)
+        descriptors = consensus_descriptors(patchworks, self.hole)
         if guide is not None:  # the candidates have strayed from it a little, and that must not add up
             descriptors = np.where(guide[..., COLOUR_WEIGHT, None] > 0, guide, descriptors)
         (rng,) = self._new_generators(1)
         with POOL.local_turn(reporter):
             return grow_consensus(self.workspace, patchworks, descriptors, rng, reporter)
 
-    def _repair(self, rounds: int, reporter: Reporter) -> Candidate:
+    def _repair(self, consensus: Candidate, critic: Critic, rounds: int, reporter: Reporter) -> Candidate:
         workspace, rng = self.workspace, self.rng
         prior = prior_with_proposals(workspace, [each.patchwork for each in self.candidates], rng)
         with POOL.local_turn(reporter):
             # The trials get no graph cuts, so neither does the fill that they must beat.
-            fill = Candidate.from_patchwork(workspace, self.consensus.patchwork, rng)
-            repairer = Repairer(new_grower(workspace, rng), fill, prior, self.critic.faults)
-            for number, part in enumerate(reporter.split([1] * rounds)):
+            fill = Candidate.from_patchwork(workspace, consensus.patchwork, rng)
+            repairer = Repairer(new_grower(workspace, rng), fill, prior, critic.faults)
+            for part in reporter.split([1] * rounds):
                 on_wave = wave_reporter(part.with_preview(repairer.fill.picture.copy))
-                repairer.repair(FINAL._replace(mirrors=number % 2 == 1), on_wave)
+                repairer.repair(FINAL, on_wave)
             return Candidate.from_patchwork(workspace, repairer.fill.patchwork, rng, graph_cut=True)
 
-    def _fuse(self, reporter: Reporter) -> tuple[SourceMap, Array]:
-        with POOL.local_turn(reporter):
-            faults = np.stack([self.critic.faults(self.repaired.picture), *self.critic.candidate_faults])
-            return fuse([self.repaired, *self.candidates], faults, self.hole)
-
-    def _region_to_retouch(self) -> Array | None:
-        """A part of the hole, if any. Where nothing is wrong, a retouch would only leave ripples."""
-        if not self.workspace.retouchable:
-            return None
-        if self.settings.asks_for_network:
-            return self.hole
-        region = worst_region(self.fused_faults, self.hole, self.settings.by_quality(*REGION_SIDES))
-        flawed = region.fault > max(RETOUCH_FAULT, RETOUCH_CONTRAST * self.fused_faults[self.hole].mean())
-        would_show = self.workspace.cell == 1  # in a hole that was shrunk, the change is too soft
-        return region.pixels if self.best_quality or (flawed and would_show) else None
-
-    def _retouch(self, region: Array, reporter: Reporter) -> SourceMap:
-        """The losses aim at what the better two thirds of the candidates agree on."""
-        scene, picture = self.workspace.scene, self.workspace.render(self.fused)
-        ranking = np.argsort(self.critic.candidate_faults[:, self.hole].mean(1))
+    def _retouch(self, fused: SourceMap, critic: Critic, reporter: Reporter) -> SourceMap:
+        """For a user who sets the network's options. Its losses aim at the better two thirds of the candidates."""
+        scene, picture = self.workspace.scene, self.workspace.render(fused)
+        ranking = np.argsort(critic.candidate_faults[:, self.hole].mean(1))
         loss_targets = [self.candidates[index].picture for index in ranking[: 2 * len(self.candidates) // 3 + 1]]
         boundary = replace(scene.boundary, blank=~(scene.known | scene.hole))
-        scene = replace(scene, canvas=picture, hole=region, boundary=boundary).with_loss_targets(*loss_targets)
-        return replace(self.fused, retouch=refine(scene, self.settings, self.rng, reporter) - picture)
+        scene = replace(scene, canvas=picture, boundary=boundary).with_loss_targets(*loss_targets)
+        return replace(fused, retouch=refine(scene, self.settings, self.rng, reporter) - picture)
 
 
 def _load_critic(settings: Settings, reporter: Reporter) -> None:

@@ -200,7 +200,7 @@ def inpaint(
     constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
 
     choices = Choices(method, avoid_things, lama)
-    fill_view, reporter = choices.bound(settings, constraints, bool(others), reporter, one_budget=True)
+    fill_view, reporter = choices.bound(settings, constraints, bool(others), reporter)
     if steady:
         fill_view = partial(steady.fill, fill_view)
     sphere = sphere_of(picture, PROJECTION.check(projection))

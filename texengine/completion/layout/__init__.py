@@ -2,8 +2,7 @@
 
 edges                  the edges that reach the rim, traced outward
 lines                  pairs of edges that are the two sides of a thin line
-curves                 traces joined across the hole, by a line, an arc or a corner
-occluders              things in front, along whose outline the mask runs
+curves                 traces joined across the hole, by a line or an arc
 surfaces               the parts of the surroundings that do not go on behind the hole, called foreign
 analysis               all of these in turn, giving a `Layout`
 structure_propagation  how patches are made to follow the curves

@@ -1,6 +1,6 @@
 """All that the rim tells of a hole, in one record."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,17 +9,14 @@ from ...imaging.polyline import arc_lengths, band, resampled, smoothed
 from ...imaging.pyramid import repeated
 from ...plans.scene import Scene
 from ...plans.strokes import Stroke
-from ..working_scale import shrink_to_cells
-from .curves import LONG_TRACE, Curve, curves_cross, curves_meet, extrapolate, join_traces
+from .curves import Curve, curves_cross, join_traces
 from .edges import Surroundings, Trace, find_edges
 from .lines import find_lines
-from .occluders import find_occluded_rim
 from .surfaces import find_foreign
 
 WIDEST_LINE, WIDEST_LINE_SHARE = 6, 0.2  # in cells, or of the hole's thickness if that is more
 MOST_CURVES = 6  # more sure ones than this are a pattern, which patches continue better by themselves
-ROUGH_SCALE = 3  # the factor by which the picture is shrunk to find rough edges
-OCCLUDER_RADIUS = 6  # cells around an occluded stretch of the rim
+LONG_TRACE = 40  # cells; the colours beside so long an edge go on behind the hole
 LINE_MARGIN = 2.5  # cells beside a line that are taken out with it
 BACKGROUND_CHANGE = 0.15  # in colour, between a line's two ends
 
@@ -32,15 +29,12 @@ class Layout:
     foreign: Array | None = None  # at full size: the pixels that are neither continued nor copied
 
 
-def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float, *, rough_edges: bool = True) -> Layout:
+def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float) -> Layout:
     """`small` is the scene in cells, and `thickness` is its hole's."""
     shape = small.hole.shape
     around = Surroundings(small.canvas, small.known, small.hole)
     edges = find_edges(around)
-    occluded = _rasterise([(stretch, OCCLUDER_RADIUS) for stretch in find_occluded_rim(edges, around)], shape)
-    curves = _find_curves(edges, around, occluded, max(WIDEST_LINE, WIDEST_LINE_SHARE * thickness))
-    if rough_edges:
-        curves += _find_rough_curves(small, curves)
+    curves = _find_curves(edges, around, max(WIDEST_LINE, WIDEST_LINE_SHARE * thickness))
     if scene.exemplar is not scene.canvas:  # the user has said what to copy
         return Layout(*_split_by_certainty(curves))
 
@@ -48,7 +42,7 @@ def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float, *, r
     line_traces = [trace for line in lines for trace in line.traces]
     on_lines = _rasterise([(_extend_inward(trace), trace.width / 2 + LINE_MARGIN) for trace in line_traces], shape)
     on_edges = _rasterise([(_extend_inward(edge)[:3], 2) for edge in edges if edge.length > LONG_TRACE], shape)
-    foreign = find_foreign(scene, cell, occluded | on_lines, on_edges)
+    foreign = find_foreign(scene, cell, on_lines, on_edges)
     foreign |= scene.known & repeated(on_lines, cell, foreign.shape)
     if not (scene.sample & ~foreign).any():
         return Layout(*_split_by_certainty(curves))
@@ -57,31 +51,14 @@ def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float, *, r
     return Layout(*_split_by_certainty(followed), strokes, foreign if foreign.any() else None)
 
 
-def _find_curves(edges: list[Trace], around: Surroundings, occluded: Array, widest: float) -> list[Curve]:
-    """Thin lines are joined first, then the edges that are left. Those still left are extrapolated."""
-
-    def starts_on_occluder(edge: Trace) -> bool:
-        row, column = np.rint(edge.points[0]).astype(int).clip(0, np.subtract(occluded.shape, 1))
-        return bool(occluded[row, column])
-
-    edges = [edge for edge in edges if not starts_on_occluder(edge)]
+def _find_curves(edges: list[Trace], around: Surroundings, widest: float) -> list[Curve]:
+    """Thin lines are joined first, then the edges that are left."""
     lines = find_lines(edges, around, widest)
     curves = join_traces([line for line, _, _ in lines], around)
     joined = {id(trace) for curve in curves for trace in curve.traces}
     # A line that found no partner may still go on as two edges.
     used = {id(edge) for line, *sides in lines if id(line) in joined for edge in sides}
-    curves += join_traces([edge for edge in edges if id(edge) not in used], around)
-    used |= {id(trace) for curve in curves for trace in curve.traces}
-    extrapolated = [extrapolate(edge, curves, around, occluded) for edge in edges if id(edge) not in used]
-    return curves + [curve for curve in extrapolated if curve]
-
-
-def _find_rough_curves(small: Scene, fine: list[Curve]) -> list[Curve]:
-    """The edges that are smooth only at a coarser scale, such as that of a forest or a trunk. They are never sure."""
-    coarse = shrink_to_cells(small, ROUGH_SCALE)
-    around = Surroundings(coarse.canvas, coarse.known, coarse.hole)
-    curves = [replace(curve.enlarged(ROUGH_SCALE), sure=False) for curve in join_traces(find_edges(around), around)]
-    return [curve for curve in curves if not any(other.sure and curves_meet(curve, other) for other in fine)]
+    return curves + join_traces([edge for edge in edges if id(edge) not in used], around)
 
 
 def _split_by_certainty(curves: list[Curve]) -> tuple[list[Curve], list[Curve]]:

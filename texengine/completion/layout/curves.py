@@ -1,22 +1,20 @@
-"""Joining traces across the hole, by straight lines, arcs or corners. Pairs are taken greedily, by their cost:
+"""Joining traces across the hole, by straight lines or arcs. Pairs are taken greedily, by their cost:
 
-    a line or an arc:  0.5 residual / (2 tolerance)  +  0.3 dissimilarity  +  0.2 (1 - min(1, visible))
-    a corner:          CORNER_COST  +  0.3 dissimilarity  +  0.4 residual
+    0.5 residual / (2 tolerance)  +  0.3 dissimilarity  +  0.2 (1 - min(1, visible))
 
 The residual is the traces' RMS distance from the curve, the dissimilarity is that of their colours, and visible is
 their length over that of the gap. After Cao, Gousseau, Masnou and Pérez 2011, "Geometrically guided exemplar-based
 inpainting" (doi:10.1137/110823572).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from ...imaging import Array
-from ...imaging.polyline import arc_lengths, enlarged, resampled, turned_left
-from ...imaging.warp import Sampler
-from .edges import STEP, Surroundings, Trace
+from ...imaging.polyline import arc_lengths, resampled, turned_left
+from .edges import Surroundings, Trace
 
 NEAR_HOLE = 4  # pixels from the hole, within which a curve still counts as hidden
 LEAST_HIDDEN = 0.85  # of a curve
@@ -25,33 +23,19 @@ TOLERANCE, TOLERANCE_PER_GAP = 0.35, 0.006  # of the residual: in pixels, and mo
 FITTED_LENGTH = 24  # pixels of each trace that are fitted, or half of the gap if that is more
 LEAST_VISIBLE, SURELY_VISIBLE = 0.35, 0.7
 SLIGHT_TURN = 0.2  # radians; a doubtful curve that turns by more is seldom real
-
-LONG_TRACE = 40  # pixels; its direction is then known well enough to extrapolate
-DIRECTION_STEPS = 25  # of such a trace, from which that direction is measured
-SMOOTH_RESIDUAL, SURE_RESIDUAL = 0.5, 0.3  # pixels
-SHORTEST_EXTRAPOLATION = 10  # pixels
-CORNER_COST = 0.5
-LEAST_CORNER_SINE = 0.25
+SMOOTH_RESIDUAL = 0.5  # pixels
 
 
 @dataclass(frozen=True)
 class Curve:
     points: Array  # (N, 2), a pixel apart, from the first trace to the second
-    traces: tuple[Trace, ...]  # two, or one that is extrapolated alone
+    traces: tuple[Trace, Trace]
     cost: float  # from 0 to 1
     sure: bool  # or else doubtful
-    scale: int = 1  # the factor by which the picture was shrunk when it was found
 
     @property
     def width(self) -> float:
         return (self.traces[0].width + self.traces[-1].width) / 2
-
-    def enlarged(self, factor: int) -> "Curve":
-        traces = tuple(
-            replace(trace, points=resampled(enlarged(trace.points, factor), STEP), width=factor * trace.width)
-            for trace in self.traces
-        )
-        return replace(self, points=resampled(enlarged(self.points, factor), 1), traces=traces, scale=factor)
 
 
 def join_traces(traces: list[Trace], around: Surroundings) -> list[Curve]:
@@ -61,7 +45,7 @@ def join_traces(traces: list[Trace], around: Surroundings) -> list[Curve]:
         chord = second.points[0] - first.points[0]
         face_each_other = chord @ inward[i] > 1 and chord @ inward[j] < -1
         if face_each_other and (dissimilarity := _dissimilarity(first, second)) < 1:
-            curve = _fit_arc(first, second, dissimilarity) or _fit_corner(first, second, dissimilarity)
+            curve = _fit_arc(first, second, dissimilarity)
             if curve and (around.distance(curve.points) < NEAR_HOLE).mean() > LEAST_HIDDEN:
                 joins.append((curve, i, j))
     curves: list[Curve] = []
@@ -71,34 +55,6 @@ def join_traces(traces: list[Trace], around: Surroundings) -> list[Curve]:
             used |= {i, j}
             curves.append(curve)
     return curves
-
-
-def extrapolate(edge: Trace, curves: list[Curve], around: Surroundings, occluded: Array) -> Curve | None:
-    """Carry a long, straight edge on until it meets a curve or passes out of sight.
-
-    None if it would come out among known pixels, where no trace was found to join it.
-    """
-    if edge.length < LONG_TRACE or (residual := _line_residual([_head(edge, 2 * LONG_TRACE)])) > SMOOTH_RESIDUAL:
-        return None
-    points = edge.points[0] + np.arange(3 * edge.length)[:, None] * edge.inward(DIRECTION_STEPS)
-    points = points[np.logical_and.accumulate(around.distance(points) < NEAR_HOLE)]
-    if len(points) < SHORTEST_EXTRAPOLATION:
-        return None
-    other_edges = [curve.points[::2] for curve in curves if not curve.width]
-    if other_edges:
-        meets = _square_distances(points, np.concatenate(other_edges)).min(1) < 2**2
-        if meets.any():
-            stop = meets.argmax()
-            return Curve(points[:stop], (edge,), cost=1, sure=False) if stop > SHORTEST_EXTRAPOLATION else None
-    row, column = points[-1]
-    if around.colours(row, column)[3] > 0.5 and not Sampler(occluded)(row, column) > 0.5:
-        return None
-    return Curve(points, (edge,), cost=1, sure=residual < SURE_RESIDUAL and len(points) < 2 * edge.length)
-
-
-def curves_meet(first: Curve, second: Curve) -> bool:
-    """Whether the two come close anywhere."""
-    return bool(_square_distances(first.points[::3], second.points[::3]).min() < 5**2)
 
 
 def curves_cross(first: Curve, second: Curve) -> bool:
@@ -166,23 +122,6 @@ def _fit_arc(first: Trace, second: Trace, dissimilarity: float) -> Curve | None:
     points = resampled(middle + np.column_stack([along, left]) @ axes, 1)
     cost = 0.5 * residual / (2 * tolerance) + 0.3 * dissimilarity + 0.2 * (1 - min(1, visible))
     return Curve(points, (first, second), cost, sure)
-
-
-def _fit_corner(first: Trace, second: Trace, dissimilarity: float) -> Curve | None:
-    """Two long, straight edges, extrapolated until they meet."""
-    if first.width or min(first.length, second.length) < LONG_TRACE:
-        return None
-    residual = _line_residual([_head(trace, 2 * LONG_TRACE) for trace in (first, second)])
-    directions = np.column_stack([first.inward(DIRECTION_STEPS), -second.inward(DIRECTION_STEPS)])
-    if residual > SMOOTH_RESIDUAL or abs(np.linalg.det(directions)) < LEAST_CORNER_SINE:
-        return None
-    start, stop, lengths = first.points[0], second.points[0], np.array([first.length, second.length])
-    legs = np.linalg.solve(directions, stop - start)  # the distance from each trace to the corner
-    if legs.min() < 2 or (legs > 2 * lengths).any():
-        return None
-    points = resampled(np.stack([start, start + legs[0] * directions[:, 0], stop]), 1)
-    sure = residual < SURE_RESIDUAL and dissimilarity < 0.5 and bool((legs < 1.5 * lengths).all())
-    return Curve(points, (first, second), CORNER_COST + 0.3 * dissimilarity + 0.4 * residual, sure)
 
 
 def _least_squares(terms: Array, values: Array) -> tuple[Array, float]:

@@ -29,15 +29,15 @@ def paint_curves(curves: Sequence[Curve], scene: Scene) -> Array:
     least_distance = np.full(scene.hole.shape, np.inf)
     colours = Sampler(np.dstack([scene.canvas, scene.known]) * scene.known[..., None])
     for curve in curves:
-        radius = curve.width / 2 + REACH * curve.scale
-        pixels = band(curve.points, radius, scene.hole.shape, prolonged=OVERSHOOT * curve.scale)
+        radius = curve.width / 2 + REACH
+        pixels = band(curve.points, radius, scene.hole.shape, prolonged=OVERSHOOT)
         along, left = curve_coordinates(curve.points, pixels)
         first, last = _profile(curve.traces[0], colours, -left), _profile(curve.traces[-1], colours, left)
-        progress = (along / arc_lengths(curve.points)[-1]).clip(0, 1)[:, None] * (len(curve.traces) - 1)
+        progress = (along / arc_lengths(curve.points)[-1]).clip(0, 1)[:, None]
         profile = first + progress * (last - first)
         colour = profile[:, :3] / np.maximum(profile[:, 3:4], 1e-6)
 
-        distance = (np.abs(left) - curve.width / 2) / curve.scale
+        distance = np.abs(left) - curve.width / 2
         falloff = (2 - 2 * distance / REACH).clip(0, 1)
         weight = falloff * np.minimum(1, 2 * profile[:, 3]) * np.minimum(first, last)[:, 4]
         closer = distance < least_distance[tuple(pixels.T)]

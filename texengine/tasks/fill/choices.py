@@ -18,14 +18,14 @@ class Choices(NamedTuple):
     lama: bool
 
     def bound(
-        self, settings: Settings, constraints: Constraints, has_maps: bool, reporter: Reporter, one_budget: bool = False
+        self, settings: Settings, constraints: Constraints, has_maps: bool, reporter: Reporter
     ) -> tuple[Fill, Reporter]:
         """The fill that they make, and the reporter for what is left after any download."""
         if self.lama and (constraints.guide or constraints.source or has_maps or self.method != "hybrid"):
             note("LaMa is left out, since a guide, a sample, an exemplar, maps or another method decides the layout.")
         elif self.lama:
             settings, reporter = with_lama(settings, reporter)
-        bound: Fill = partial(fill, method=self.method, settings=settings, one_budget=one_budget)
+        bound: Fill = partial(fill, method=self.method, settings=settings, one_budget=True)
         if self.avoid_things and looks_for_bystanders(self.method, settings.quality):
             bound = partial(fill_without_bystanders, bound, settings)
         return bound, reporter

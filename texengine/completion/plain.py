@@ -1,0 +1,37 @@
+"""Carrying a plain surface, such as a clear sky, outward where a hole is open to the picture's edge.
+
+The strip of sky above a mountain is often thinner than a patch. Every source that is large enough then holds rock.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from ..imaging import Array
+from ..imaging.membrane import membrane
+from ..imaging.morphology import dilate, erode
+from ..imaging.regions import Box
+from ..plans.scene import Scene
+from .descriptors import CONTRAST
+
+MOST_CONTRAST = 0.07  # in the descriptors of a plain surface
+SHORTEST = 3  # cells to each side, for which the rim must be plain
+WIDEST = 0.3  # of the hole's thickness: the radius of a surface that is too narrow for patches
+UPRIGHT = 0.75  # up and down, a plain surface counts as so much nearer. A peak then tapers, and a horizon stays level.
+MOST_SHARE = 0.9  # of the hole; with more, any source will do
+
+
+def carry_plain_surfaces(scene: Scene, descriptors: Array, thickness: float) -> Array:
+    """The part of the hole that they take. Their `descriptors` are continued there, as if they were known."""
+    box = Box.around(scene.hole).grown(round(2 * WIDEST * thickness) + SHORTEST).within(scene.hole.shape).slices
+    hole, known, values = scene.hole[box], scene.known[box], descriptors[box]
+    rim, taken = dilate(hole, 1) & known, np.zeros_like(scene.hole)
+    is_plain = dilate(erode(values[..., CONTRAST][..., :2].sum(2) < MOST_CONTRAST, SHORTEST) & known, SHORTEST)
+    is_plain &= known
+    is_plain &= ~ndimage.binary_propagation(erode(is_plain, round(WIDEST * thickness)), mask=is_plain)
+    plain, other = rim & is_plain, rim & ~is_plain
+    if plain.any() and other.any():
+        inside = hole & (ndimage.distance_transform_edt(~plain, (UPRIGHT, 1)) < ndimage.distance_transform_edt(~other))
+        if inside.sum() < MOST_SHARE * hole.sum():
+            values[inside] = membrane(values, plain)[inside]
+            taken[box] = inside
+    return taken

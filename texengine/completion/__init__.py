@@ -16,7 +16,6 @@ layout/          the curves that cross the hole, and the surfaces behind it
 rarity           how unlike the rim each part of the exemplar is
 uniqueness       how much each part would be noticed if it were seen twice
 plain            narrow, plain surfaces, carried out to the picture's edge
-sketch           the colours and the outlines that a user's sketch asks for
 workspace        all of the above, shared by the candidates
 
 Growing one candidate fill:
@@ -39,6 +38,7 @@ From overlapping patches to a source map:
 
 seams            a first patch for each pixel
 alpha_expansion  better seams, by graph cuts
+guide_edges      the outlines of a sketch, which those seams follow
 gaps             small extra patches for the pixels that are left
 collage          a quick rendering, for the critic
 candidates       one whole fill, by all the steps so far

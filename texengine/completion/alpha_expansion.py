@@ -21,8 +21,8 @@ from ..imaging.warp import moved, project
 from ..plans.source_map import NOWHERE, SourceMap
 from .descriptors import COLOUR, COLOUR_AND_DETAIL
 from .growth import Patchwork
+from .guide_edges import guide_edges
 from .sites import drawable, patch_box, square_offsets
-from .sketch import guide_edges
 from .voting import OFFSET_CORRECTION
 from .workspace import Workspace
 

@@ -17,7 +17,7 @@ sum over the window is 1, and every sum below over those probes at which the sou
     repeat     = 1 + (the mean of `uniqueness.py`'s map over the source) (closeness + REPEAT_COST (recent ones nearby))
     closeness  = exp(-|source - site| / (CLOSE spacing)), if the canvas is cut from the exemplar's picture
     coverage   = 1 + MISSING_COST missing, where missing is the share of the patch's core in the hole that has no source
-    uncovered  = missing [missing > 1/2]
+    uncovered  = UNCOVERED_COST missing [missing > 1/2]
     jitter     = uniform from 1 to 1 + JITTER
     context    = (the colour error over a much wider window of the photograph, relative to chance)^CONTEXT_POWER
 
@@ -51,6 +51,7 @@ NEARBY = 0.6  # spacings, within which two sources count as the same
 RECENT = 400  # sources that are remembered
 CLOSE, REPEAT_COST = 8, 0.5
 MISSING_COST = 6.0
+UNCOVERED_COST = 1e3  # more than any match: a site's own place fits its window perfectly, and has nothing to copy
 JITTER = 0.06  # by which seeds differ
 
 CONTEXT_POWER = 0.35
@@ -83,7 +84,7 @@ class PatchCost:
         if self.workspace.uniqueness:
             costs *= 1 + self.workspace.uniqueness.nearest(*probes).mean(-1) * (closeness + REPEAT_COST * uses)
         missing = self._missing_share(windows.sites, sources)
-        costs = costs * (1 + MISSING_COST * missing) + (missing > 0.5) * missing
+        costs = costs * (1 + MISSING_COST * missing) + UNCOVERED_COST * (missing > 0.5) * missing
         costs = costs * self.rng.uniform(1, 1 + JITTER, costs.shape)
         if context is not None:
             costs = costs * _context_factor(context, sources)

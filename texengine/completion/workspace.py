@@ -15,8 +15,7 @@ from .descriptors import BRIGHTNESS, COLOUR, DETAIL, VALUES, describe, describe_
 from .layout.analysis import Layout, analyse_layout
 from .plain import carry_plain_surfaces
 from .rarity import measure_rarity
-from .sketch import with_colours_at_hand
-from .uniqueness import measure_uniqueness
+from .uniqueness import apart_from, measure_uniqueness
 from .working_scale import AREA, DRAFT_AREA, hole_thickness, is_scratch_or_speck, shrink_to_cells, working_cell
 
 CONTEXT_THICKNESS = 48  # cells; windows see across a thinner hole, so the wider photograph has nothing to add
@@ -77,18 +76,20 @@ class Workspace:
         self.clearance = Sampler(ndimage.distance_transform_cdt(np.pad(small.sample, 1))[1:-1, 1:-1])
         self.largest_patch_radius = float(np.quantile(self.clearance.image[small.sample], 0.95))
         self.rarity = Sampler(measure_rarity(small, self.canvas[..., VALUES], exemplar[..., VALUES]))
-        self.uniqueness = None if drafting else Sampler(measure_uniqueness(exemplar[..., COLOUR], small.sample))
         self.collage = None if drafting else Collage(small)
 
         self.is_open, self.patched = _known_share_of_outline(small) < OPEN, small.hole
         if self.is_open and scene.guide is None and scene.exemplar is scene.canvas:
             self.patched = small.hole & ~carry_plain_surfaces(small, self.canvas, self.thickness)
+        self.uniqueness = None
+        if not drafting and scene.exemplar is scene.canvas:
+            uniqueness = measure_uniqueness(exemplar[..., COLOUR], small.sample)
+            # What enters a closed hole must come out again, from whatever sources there are.
+            self.uniqueness = Sampler(uniqueness if self.is_open else apart_from(small, uniqueness))
 
         self.guide = None
         if small.guide is not None:
-            self.guide = describe_colours(
-                with_colours_at_hand(small.guide, small) * np.array([1, 1, 1, GUIDE_WEIGHT], np.float32)
-            )
+            self.guide = describe_colours(small.guide * np.array([1, 1, 1, GUIDE_WEIGHT], np.float32))
 
     @property
     def canvas(self) -> Array:

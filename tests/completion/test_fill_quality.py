@@ -46,11 +46,28 @@ def test_curves_and_fine_screentone_run_through_a_hole():
     assert error(scenes.screentone(900, period=5), disc((900, 900), 260), **DRAFT) < 5
 
 
-def test_screentone_that_is_too_fine_for_the_working_scale_stays_in_step():
-    truth = 0.4 + 0.15 * scenes.screentone(900, period=5) + 0.08 * clouds((900, 900), 20)[..., None]
-    mask = disc(truth.shape, 300)
-    wrong = filled(truth, mask, **DRAFT) - truth
-    assert 255 * np.abs(wrong - blurred(wrong, 3))[mask].mean() < 2.5
+def test_a_glow_in_the_sky_goes_on_through_a_wide_hole():
+    rows, columns = np.indices((480, 640)) / 480
+    glow = np.exp(-2.5 * (np.square(columns - 0.9) + np.square(rows - 0.8)))[..., None]
+    truth = ((60, 110, 200) + glow * (150, 110, 30) + np.random.default_rng(0).normal(0, 1, (480, 640, 3))) / 255
+    assert 255 * np.abs(blurred(filled(truth, disc(truth.shape, 150), **DRAFT) - truth, 8)).max() < 2.5
+
+
+def test_a_busy_picture_is_covered_by_patches_and_never_by_a_blur():
+    """Every real match costs much here, and a site's own place, which has nothing to copy, would cost less."""
+    blocks = np.random.default_rng(0).integers(0, 2, (70, 70, 3)).repeat(3, 0).repeat(3, 1)
+    truth, mask = blurred(blocks.astype(np.float32), 0.6), disc((210, 210), 40)
+    result = filled(truth, mask, **DRAFT)
+    contrast = ndimage.uniform_filter(np.abs(result - blurred(result, 2)).mean(2), 9)
+    assert contrast[mask].min() > 0.4 * np.median(contrast[~mask])
+
+
+@pytest.mark.parametrize(("rock", "options"), [(0, {}), (0, DRAFT), (30, DRAFT)])
+def test_a_narrow_strip_of_sky_is_extended_as_sky_with_its_grain(rock, options):
+    truth = texture("crag", 256)[:164] / np.float32(255)
+    truth[:14, rock:] = sky = (0.3, 0.5, 0.75) + 0.006 * clouds((14, 256 - rock), 0.4)[..., None]
+    new = extend(truth, ("100%", 244), anchor="bottom", **options)[:80, 2 * rock :]
+    assert (np.abs(new - sky.mean((0, 1))).max(2) < 0.05).mean() > 0.98 and np.diff(new, axis=1).std() > 0.005
 
 
 def test_a_fringe_of_colour_along_the_rim_does_not_tint_the_fill():

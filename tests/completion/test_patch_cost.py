@@ -10,7 +10,9 @@ from texengine.completion.growth import Grower
 from texengine.completion.params import CandidateParams
 from texengine.completion.perspective import Perspective
 from texengine.completion.prior import Prior
+from texengine.completion.uniqueness import measure_uniqueness
 from texengine.completion.workspace import Workspace
+from texengine.imaging.gamut import OPPONENT_AXES
 from texengine.imaging.warp import centres
 from texengine.plans.scene import Boundary, Scene
 
@@ -27,6 +29,22 @@ def test_a_distinct_thing_beside_the_hole_is_not_duplicated():
     photo = np.where(lamps[..., None], np.uint8([250, 240, 230]), grass)
     photo[mask] = 255  # as bright as a lamp, until it is filled
     assert max(inpaint(photo, mask, seed=seed, **DRAFT)[mask].min(1).max() for seed in range(3)) < 200
+
+
+def test_a_thing_with_no_twin_is_unique_and_is_then_copied_less():
+    grass, mask = texture("grass", 240) / np.float32(255), disc((240, 240), 50)
+    stone = disc(mask.shape, 9, (40, 60))
+    photo = np.where(stone[..., None], np.float32(0.85), grass)
+    found = measure_uniqueness(photo @ OPPONENT_AXES.T, ~mask)
+    assert found[stone].mean() > 1 > 0.2 > found[~stone & ~mask].mean()
+    space = Workspace(Scene(grass, mask, grass, ~mask, Boundary(origin=(0, 0))))
+
+    def share_from_the_left(uniqueness):
+        space.uniqueness.image[:, :120], space.uniqueness.image[:, 120:] = uniqueness, 0
+        grower = Grower(space, Perspective(), np.random.default_rng(0))
+        return (centres(grower.grow(CandidateParams(1.3), Prior(), ignore_progress).sources)[:, 1] < 120).mean()
+
+    assert share_from_the_left(2) < 0.5 * share_from_the_left(0)
 
 
 def test_what_is_rare_at_the_rim_is_copied_less():

@@ -10,13 +10,13 @@ from scipy import ndimage
 from support import gap, removals, scenes, texture
 from support.fills import DRAFT
 from support.removals import Removal
-from support.scenes import clouds, disc
+from support.scenes import clouds
 from texengine import inpaint
 from texengine.completion.layout import analysis
 from texengine.completion.workspace import Workspace
 from texengine.plans.scene import Boundary, Scene
 
-MOST_WRONG = {"panel": 1, "mesh": 3, "tight": 1, "behind": 5, "arc": 2, "corner": 1, "pole": 1, "wires": 2, "fan": 1}
+MOST_WRONG = {"panel": 1, "mesh": 3, "tight": 1, "arc": 2, "corner": 1, "pole": 1, "wires": 2, "fan": 1}
 
 
 @cache
@@ -37,7 +37,7 @@ def test_a_draft_removes_each_kind(kind):
     assert np.mean([wrong(kind, seed, **DRAFT) for seed in (0, 1)]) <= MOST_WRONG[kind]
 
 
-@pytest.mark.parametrize("kind", ["behind", "wires"])
+@pytest.mark.parametrize("kind", ["panel", "wires"])
 def test_so_does_the_default(kind):
     assert wrong(kind, 2) <= MOST_WRONG[kind]
 
@@ -47,7 +47,6 @@ def test_so_does_the_default(kind):
     ("kind", "stage", "idle"),
     [
         ("panel", "find_foreign", lambda scene, *_: np.zeros_like(scene.hole)),
-        ("behind", "find_occluded_rim", lambda *_: []),
         ("arc", "join_traces", lambda *_: []),
         ("wires", "_foreground_lines", lambda *_: []),
     ],
@@ -57,13 +56,14 @@ def test_each_stage_of_reading_the_rim_is_needed(monkeypatch, kind, stage, idle)
     assert np.mean([wrong(kind, seed, **DRAFT) for seed in (0, 1)]) > MOST_WRONG[kind]
 
 
-def test_a_rough_edge_is_found_from_afar():
-    rows, columns = np.indices((300, 400))
-    edge = 100 + 0.25 * columns + 3 * clouds((1, 400), 2)
-    photo, mask = scenes.either(rows > edge, (0.2, 0.3, 0.15), (0.7, 0.8, 0.9)), disc((300, 400), 70)
-    layout = Workspace(Scene(photo, mask, photo, ~mask, Boundary(origin=(0, 0)))).layout
-    (curve,) = [curve for curve in layout.doubtful_curves if curve.scale > 1]
-    assert np.abs(curve.points[:, 0] - 100 - 0.25 * curve.points[:, 1]).max() < 5
+def test_a_straight_edge_with_no_partner_is_carried_on_to_the_pictures_edge():
+    columns = np.indices((200, 300))[1]
+    photo, mask = (
+        scenes.drawn((200, 300), lambda y, x: scenes.either(y > 60 + 0.3 * x, (0.2, 0.3, 0.15), (0.7, 0.8, 0.9))),
+        columns >= 200,
+    )
+    (curve,) = Workspace(Scene(photo, mask, photo, ~mask, Boundary(origin=(0, 0)))).layout.curves
+    assert curve.points[-1, 1] > 295 and np.abs(curve.points[:, 0] - 60 - 0.3 * curve.points[:, 1]).max() < 2
 
 
 def test_a_line_over_the_fill_is_drawn_in_every_map():

@@ -9,7 +9,7 @@ from support.fills import ASKEW, PARAMS, SCENE, SPOT, WALL, grown_wall, ignore_p
 from support.scenes import disc
 from texengine.completion.candidates import Candidate
 from texengine.completion.prior import Prior
-from texengine.completion.repair import Repairer, worst_region
+from texengine.completion.repair import Repairer, worst_fault
 from texengine.neural.critic import Critic
 from texengine.options import Settings
 
@@ -21,8 +21,8 @@ def grown():
 
 def test_the_worst_region_holds_the_greatest_faults():
     spot = disc((200, 200), 8, (70, 120))
-    region = worst_region(np.where(spot, 1.0, 0.1), disc((200, 200), 50), 30)
-    assert region.pixels[spot].all() and 0.4 < region.fault < 0.6
+    faults, hole = np.where(spot, 1.0, 0.1), disc((200, 200), 90)
+    assert worst_fault(faults, hole) == pytest.approx(np.sqrt(0.01 + 0.99 * spot.sum() / 64**2), rel=0.05)
 
 
 def test_a_repair_mends_the_worst_region_and_leaves_the_rest(grown):

@@ -12,7 +12,7 @@ from scipy import ndimage
 from support import ROOT, scenes, texture
 from support.fills import ASKEW, DRAFT, MASK, SPOT, WALL, error, filled
 from support.publisher import COPY
-from support.scenes import clouds, disc
+from support.scenes import disc
 from texengine import inpaint, tile
 from texengine.completion.growth import Grower
 from texengine.completion.prior import Prior
@@ -25,12 +25,7 @@ from texengine.plans.source_map import NOWHERE, SourceMap
 
 
 @pytest.fixture
-def no_retouch(monkeypatch):
-    monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
-
-
-@pytest.fixture
-def grown(monkeypatch, no_retouch):
+def grown(monkeypatch):
     """The area of the hole, for each draft, candidate or consensus that is asked for.
 
     Only a hole's first two candidates are really grown, since they alone decide how many follow.
@@ -70,13 +65,17 @@ def grown_once(monkeypatch):
     monkeypatch.setattr(hybrid, "grow_consensus", lambda *given: once("consensus", consensus, *given))
 
 
-def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown, monkeypatch):
-    monkeypatch.setattr(hybrid, "DIFFICULT_FAULT", 1e-3)  # so that each hole takes all that it may
-    wall = np.pad(texture("brick", 256), [(0, 0), (0, 256), (0, 0)], "symmetric")
-    small = [disc(wall.shape, 20, (row, column)) for row in (40, 128, 216) for column in (200, 290, 380, 470)]
-    inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
-    assert sum(area < 5000 for area in grown) == len(small)
-    assert 3 < sum(area > 5000 for area in grown) < 7
+def test_among_many_holes_only_the_flawed_get_more_than_one_candidate(monkeypatch):
+    picture = np.hstack(
+        [scenes.graded_sky(300), np.pad(texture("crag", 256), [(0, 44), (0, 44), (0, 0)], "reflect") / 255]
+    )
+    easy = [disc(picture.shape, 22, (row, column)) for row in (60, 150, 240) for column in (60, 150)]
+    hard = disc(picture.shape, 24, (150, 450))
+    mask = np.logical_or.reduce([*easy, hard])
+    result = inpaint(picture, mask)
+    monkeypatch.setattr(hybrid, "FLAWED_FAULT", np.inf)
+    changed = (inpaint(picture, mask) != result).any(2)
+    assert changed[hard].mean() > 0.5 and not changed[~hard].any()
 
 
 @pytest.mark.slow
@@ -123,18 +122,11 @@ def test_neither_an_easy_hole_nor_the_critic_imports_torch():
     assert subprocess.run([sys.executable, "-c", WITHOUT_TORCH], cwd=ROOT / "tests").returncode == 0
 
 
-@pytest.mark.usefixtures("no_retouch")
 @pytest.mark.slow
 def test_the_consensus_of_the_candidates_is_nearer_the_truth_than_one_of_them():
     truth, mask = texture("brick", 200) / np.float32(255), disc((200, 200), 62)
     one, many = (np.mean([error(truth, mask, seed=seed, **how) for seed in range(3)]) for how in (DRAFT, {}))
     assert many < 0.9 * one
-
-
-@pytest.mark.usefixtures("no_retouch")
-def test_half_of_a_symmetric_ornament_comes_from_the_other_half():
-    half = 0.5 + 0.12 * np.dstack([clouds((140, 80), 2, seed) for seed in range(3)])
-    assert error(np.hstack([half, half[:, ::-1]]), disc((140, 160), 22, (70, 45))) < 3
 
 
 def spoilt_consensus(monkeypatch):
@@ -150,11 +142,11 @@ def spoilt_consensus(monkeypatch):
     monkeypatch.setattr(Grower, "grow", spoilt)
 
 
-@pytest.mark.usefixtures("grown_once", "no_retouch")
+@pytest.mark.usefixtures("grown_once")
 def test_the_default_takes_a_flawed_region_from_another_candidate(monkeypatch):
     spoilt_consensus(monkeypatch)
     mended = inpaint(WALL, MASK)
-    monkeypatch.setattr(hybrid, "fuse", lambda candidates, faults, _: (candidates[0].source_map, faults[0]))
+    monkeypatch.setattr(hybrid, "fuse", lambda candidates, faults, _: candidates[0].source_map)
     assert np.abs(mended - WALL)[SPOT].mean() < 0.75 * np.abs(inpaint(WALL, MASK) - WALL)[SPOT].mean()
 
 
@@ -173,19 +165,3 @@ def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(mo
     change, rim = 255 * (refined - plain), mask & ~ndimage.binary_erosion(mask)
     assert np.ptp(change, axis=2).max() < 0.1
     assert abs(change[rim].mean()) < 0.3 and np.abs(change[rim]).mean() < 0.5 * np.abs(change[mask]).mean()
-
-
-@pytest.mark.usefixtures("grown_once")
-def test_by_default_it_retouches_only_a_flaw(monkeypatch):
-    truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
-    spot, fuse = disc(mask.shape, 16, (75, 115)), hybrid.fuse
-
-    def with_fault(at_the_spot, elsewhere):
-        monkeypatch.setattr(hybrid, "fuse", lambda *given: (fuse(*given)[0], np.where(spot, at_the_spot, elsewhere)))
-        return filled(truth, mask)
-
-    monkeypatch.setattr(hybrid, "CANDIDATE_COUNTS", (3, 3, 3))
-    sound = with_fault(0.1, 0.1)
-    changed = (with_fault(1.5, 0.1) != sound).any(2)
-    assert changed[spot].mean() > 0.9 and 0.2 < changed[mask].mean() < 0.6
-    np.testing.assert_array_equal(with_fault(0.9, 0.9), sound)  # as odd everywhere, so no join is to blame

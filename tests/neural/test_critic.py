@@ -4,13 +4,12 @@ import numpy as np
 from scipy import ndimage
 
 from support.fills import MASK, SCENE, SPOT, WALL
-from texengine.completion.consensus import candidate_weights
 from texengine.neural.critic import Critic
 from texengine.options import Settings
 
 
-def test_the_critic_finds_a_smudge_and_gives_the_sharp_candidate_the_say_there():
+def test_the_critic_finds_a_smudge_and_prefers_the_sharp_candidate_there():
     smudged = np.where(SPOT[..., None], ndimage.gaussian_filter(WALL, (5, 5, 0)), WALL)
     found = Critic(SCENE, 70, [smudged, WALL], Settings()).candidate_faults
     assert SPOT[np.unravel_index((found[0] * MASK).argmax(), MASK.shape)]
-    assert candidate_weights(found, MASK)[1][SPOT].mean() > 0.9
+    assert (found[1] < found[0])[SPOT].mean() > 0.9

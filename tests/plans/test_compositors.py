@@ -11,7 +11,7 @@ from texengine.imaging.regions import Wrap
 from texengine.imaging.warp import shift
 from texengine.picture.picture import Picture
 from texengine.plans.fill_compositor import composite_fill
-from texengine.plans.scene import Scene
+from texengine.plans.scene import Content, Scene
 from texengine.plans.source_map import SourceMap
 from texengine.plans.texture_compositor import TextureCompositor
 
@@ -24,6 +24,22 @@ def test_a_fill_takes_its_sources_gradients_and_its_rims_colour():
     source_map = SourceMap(np.zeros((96, 96), int), shift(np.array([[0, 40]])))
     filled = composite_fill(source_map, Scene(RAMP * ~mask[..., None], mask, RAMP, ~mask))
     assert gap(filled[mask], RAMP[mask]) < 0.01 and gap(source_map.copy(RAMP)[mask], RAMP[mask]) > 0.3
+
+
+def test_a_dark_thing_that_ends_at_the_rim_leaves_no_haze():
+    sky, mask = np.full((96, 192, 3), (0.1, 0.45, 0.75), np.float32), hole((96, 192), 10, 10, 60)
+    sky[70:, 30:50] = 0.05
+    scene = Scene(sky, mask, sky, ~mask, content=Content(is_light=True))
+    filled = composite_fill(SourceMap(np.zeros((96, 192), int), shift([[0, 100]])), scene)
+    assert np.abs(filled[10:67, 10:70] - sky[0, 0]).max() < 2 / 255
+
+
+def test_a_patch_that_is_made_brighter_keeps_its_shadows_black():
+    wall, mask = np.full((96, 192, 3), 0.6, np.float32), hole((96, 192), 10, 10, 60)
+    wall[:, 96:], wall[30:50, 130:150] = 0.48, 0
+    scene = Scene(wall, mask, wall, ~mask, content=Content(is_light=True))
+    filled = composite_fill(SourceMap(np.zeros((96, 192), int), shift([[0, 100]])), scene)
+    assert filled[32:48, 32:48].max() < 0.04 and gap(filled[12:26, 12:68], wall[:14, :56]) < 0.01
 
 
 @pytest.mark.parametrize("convention", [GREEN_UP, GREEN_DOWN])

@@ -19,10 +19,10 @@ class Removal:
         self.down, self.across = ROWS - self.rng.uniform(140, 160), COLUMNS - self.rng.uniform(175, 205)
         self.scene = self.surface()
         self.object = self.oval(self.rng.uniform(60, 70), self.rng.uniform(48, 58))
-        self.mask, self.in_front = self.object > -6, np.zeros(SHAPE)
+        self.mask = self.object > -6
         kind(self)
         self.truth = ndimage.gaussian_filter(self.scene, LENS)
-        share = (covered(self.object) * (1 - self.in_front))[..., None]
+        share = covered(self.object)[..., None]
         seen = ndimage.gaussian_filter(self.scene + share * (self.surface(10) - self.scene), LENS)
         Image.fromarray(seen.round().clip(0, 255).astype(np.uint8)).save(file := io.BytesIO(), "JPEG", quality=90)
         self.photo = np.array(Image.open(file))
@@ -83,15 +83,6 @@ def mesh(r):
 def tight(r):
     r.horizon()
     r.mask = r.object > 0.7
-
-
-def behind(r):
-    r.horizon()
-    figure = r.oval(125, 42, aside=r.rng.choice([-62, 62]))
-    r.paint(figure)
-    r.paint(np.minimum(figure - 7, 4 * np.sin(ROWS / 7)))
-    r.in_front = covered(figure)
-    r.mask &= figure < 0
 
 
 def arc(r):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging import Array
 from ..plans.scene import Scene
-from ..plans.source_map import SourceMap
+from ..plans.source_map import NOWHERE, SourceMap
 from ..progress import Reporter
 from .alpha_expansion import optimise_seams
 from .consensus import propose_from_candidates
@@ -39,9 +39,17 @@ class Candidate:
 def draft_fill(scene: Scene, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     """A fill that is a single candidate, from the scene to the full-size source map."""
     workspace = Workspace(scene, drafting=True)
+    if not workspace.patched.any():
+        return plain_fill(workspace, rng)
     prior = layout_prior(workspace, workspace.layout.curves, rng)
     patchwork = new_grower(workspace, rng).grow(DRAFT, prior, wave_reporter(reporter))
     return workspace.at_full_size(_to_source_map(workspace, patchwork, rng))
+
+
+def plain_fill(workspace: Workspace, rng: np.random.Generator) -> SourceMap:
+    """At full size, for a hole that a plain surface has taken whole."""
+    nothing = SourceMap(np.full(workspace.patched.shape, NOWHERE), np.zeros((0, 3, 3)))
+    return workspace.at_full_size(cover_gaps(workspace, nothing, workspace.canvas, rng))
 
 
 def grow_candidate(workspace: Workspace, number: int, rng: np.random.Generator, reporter: Reporter) -> Candidate:

@@ -17,7 +17,6 @@ MOST_CONTRAST = 0.07  # in the descriptors of a plain surface
 SHORTEST = 3  # cells to each side, for which the rim must be plain
 WIDEST = 0.3  # of the hole's thickness: the radius of a surface that is too narrow for patches
 UPRIGHT = 0.75  # up and down, a plain surface counts as so much nearer. A peak then tapers, and a horizon stays level.
-MOST_SHARE = 0.9  # of the hole; with more, any source will do
 
 
 def carry_plain_surfaces(scene: Scene, descriptors: Array, thickness: float) -> Array:
@@ -29,9 +28,8 @@ def carry_plain_surfaces(scene: Scene, descriptors: Array, thickness: float) -> 
     is_plain &= known
     is_plain &= ~ndimage.binary_propagation(erode(is_plain, round(WIDEST * thickness)), mask=is_plain)
     plain, other = rim & is_plain, rim & ~is_plain
-    if plain.any() and other.any():
-        inside = hole & (ndimage.distance_transform_edt(~plain, (UPRIGHT, 1)) < ndimage.distance_transform_edt(~other))
-        if inside.sum() < MOST_SHARE * hole.sum():
-            values[inside] = membrane(values, plain)[inside]
-            taken[box] = inside
+    if plain.any():
+        to_other = ndimage.distance_transform_edt(~other) if other.any() else np.inf
+        taken[box] = inside = hole & (ndimage.distance_transform_edt(~plain, (UPRIGHT, 1)) < to_other)
+        values[inside] = membrane(values, plain)[inside]
     return taken

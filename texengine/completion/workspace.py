@@ -31,7 +31,7 @@ class Workspace:
     cell            the side of the block of full-size pixels that became one
     thickness       of the hole
     layout          the curves through the hole, and the pixels that are foreign to it
-    is_open         whether much of the hole's outline is the picture's edge, as when a canvas is extended
+    is_open         whether much of the hole's outline is a photograph's edge, as when that is extended
     patched         the part of the hole that patches are grown over
     scene           without those pixels
     whole_scene     with them
@@ -78,7 +78,7 @@ class Workspace:
         self.rarity = Sampler(measure_rarity(small, self.canvas[..., VALUES], exemplar[..., VALUES]))
         self.collage = None if drafting else Collage(small)
 
-        self.is_open, self.patched = _known_share_of_outline(small) < OPEN, small.hole
+        self.is_open, self.patched = scene.content.is_light and _known_share_of_outline(small) < OPEN, small.hole
         if self.is_open and scene.guide is None and scene.exemplar is scene.canvas:
             self.patched = small.hole & ~carry_plain_surfaces(small, self.canvas, self.thickness)
         self.uniqueness = None

@@ -19,6 +19,7 @@ from ..completion.candidates import (
     grow_candidate,
     grow_consensus,
     new_grower,
+    plain_fill,
     prior_with_proposals,
     wave_reporter,
 )
@@ -66,6 +67,8 @@ def patch_fill(scene: Scene, settings: Settings, rng: np.random.Generator, repor
     POOL.start_helpers(min(cores, count))
     with POOL.local_turn(reporter):
         workspace = Workspace(scene)
+        if not workspace.patched.any():
+            return plain_fill(workspace, rng)
     return workspace.at_full_size(_Contest(workspace, settings, rng).run(count, reporter))
 
 

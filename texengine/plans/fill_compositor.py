@@ -24,6 +24,8 @@ from .source_map import SourceMap
 
 MARGIN = 3  # cells drawn around each patch
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
+MEASURED_BORDER = 2.5  # times a photograph's: in a height or a normal, a step is worse than a slope
+STRONGEST_FRINGE = 0.2
 TOE, SLOPE = 0.02, 1.3  # of the curve on which light is blended; its slope is 1 near mid-grey
 
 
@@ -60,7 +62,8 @@ def composite_fill(
             rim.add(box, cells, drawn, own)
 
     if (gradients.drawn & rim.hole).any() or rim.known.any():
-        result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, source_map.border)
+        border = source_map.border * (1 if scene.content.is_light else MEASURED_BORDER)
+        result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, border)
     else:
         result = np.full_like(rim.colours, _on_curve(scene.exemplar[scene.sample].mean(0), scene.content))
     if cell > 1:
@@ -115,10 +118,10 @@ class _Rim:
         self.fringe = np.zeros_like(self.colours)
 
     def add(self, box: Box, cells: Array, drawn: Array, own: Array) -> None:
-        shared = self.known[box.slices] & drawn
+        residual = (self.colours[box.slices] - cells)[..., :3]
+        shared = self.known[box.slices] & drawn & (np.abs(residual).max(2) < STRONGEST_FRINGE)
         touching = shared & dilate(own, 1)
         if touching.any():
-            residual = (self.colours[box.slices] - cells)[..., :3]
             fine = (residual - masked_gaussian(residual, shared, MARGIN))[touching]
             self.fringe[box.slices][touching, :3] = fine - fine.mean(1, keepdims=True)  # brightness is joined exactly
 

@@ -9,6 +9,7 @@ A difference in light is then no clash, and is spread. A branch that ends at a p
 """
 
 import numpy as np
+from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.membrane import membrane
@@ -17,6 +18,7 @@ from ..imaging.regions import Box
 from .source_map import NOWHERE
 
 EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
+BUSY_BORDER = 8  # times the slope is added to the border, since a haze shows only on a calm surface
 HOLD = 1e-3  # of each patch's colours at that level, so that no error spreads far
 UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 LEVEL_TOLERANCES = (1.7, 1, 0.7, 0.7)  # in borders: the clash that counts a quarter, in each round of finding levels
@@ -54,10 +56,10 @@ class Gradients:
         start += _levels(start, sizes, np.where(drawn, self.labels, NOWHERE), valid, border)
         if (hole & ~drawn).any():
             start = membrane(start, valid)
-        steps = []
+        steps, borders = [], border + BUSY_BORDER * _least_slope(sizes, hole.shape)
         for (first, second), size, count in zip(LINKS, sizes, counts, strict=True):
             clash = _strength(start[second] - start[first] - size) * (valid[first] & valid[second])
-            weight = np.exp(-(np.minimum(clash / border, 2) ** 4)) / (1 + _strength(size) / EDGE)
+            weight = np.exp(-(np.minimum(clash / borders[first], 2) ** 4)) / (1 + _strength(size) / EDGE)
             steps.append(Steps(size, np.where(count > 0, weight, UNSEEN * weight)))
         return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
 
@@ -89,6 +91,14 @@ def _levels(colours: Array, sizes: list[Array], patches: Array, valid: Array, bo
             -(weighted @ clash)
         )
     return np.pad(levels.astype(np.float32), [(0, 1), (0, 0)])[patches]
+
+
+def _least_slope(sizes: list[Array], shape: tuple[int, ...]) -> Array:
+    """(H, W): how steep the patches are on the calmer side of each cell."""
+    slopes = np.zeros(shape, np.float32)
+    for (first, _), size in zip(LINKS, sizes, strict=True):
+        slopes[first] += _strength(size)
+    return ndimage.minimum_filter(ndimage.uniform_filter(slopes, 5), 7)
 
 
 def _strength(steps: Array) -> Array:

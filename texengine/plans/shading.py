@@ -17,6 +17,7 @@ MARGIN = 5  # blocks around the hole
 GENTLE = 4 / 255  # the most that a block of a surface differs from its neighbours' mean
 SMOOTH = 0.35 / 255  # and the most that this usually changes from block to block, where the photograph shows it
 FEWEST_KNOWN = 16  # blocks of a surface
+SLIGHT = 2.5 / 255
 HOLD = 1e-6
 
 
@@ -33,7 +34,10 @@ def continue_shading(picture: Array, hole: Array, known: Array) -> None:
     smooth = _smooth_surfaces(blocks, share > 0.99, filled)
     free = filled & smooth
     if free.any():
-        change = enlarge(_unbending(blocks, free, smooth), side)[: hole.shape[0], : hole.shape[1]]
+        change = _unbending(blocks, free, smooth)
+        # Real skies are mottled too, so a slight change is left out.
+        change *= (np.abs(change).max() / SLIGHT - 1).clip(0, 1)
+        change = enlarge(change, side)[: hole.shape[0], : hole.shape[1]]
         depth = (2 * ndimage.uniform_filter(hole.astype(np.float32), side) - 1).clip(0)  # from 0 at the rim
         colours += change * (depth * hole)[..., None]
 

@@ -23,7 +23,7 @@ class SourceMap:
     retouch: Array | None = None  # (H, W, 3): colour to add to each pixel once it is drawn
     foreign: Array | None = None  # the canvas's pixels that the patches were neither fitted to nor taken from
     strokes: tuple[Stroke, ...] = ()  # drawn over the patches
-    border: float = 0.12  # a greater difference across a seam is an edge; spread out, it would be a haze
+    border: float = 0.14  # a greater difference across a seam is an edge; spread out, it would be a haze
 
     @classmethod
     def of_origins(cls, origins: Array) -> "SourceMap":

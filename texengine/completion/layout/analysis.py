@@ -9,14 +9,13 @@ from ...imaging.polyline import arc_lengths, band, resampled, smoothed
 from ...imaging.pyramid import repeated
 from ...plans.scene import Scene
 from ...plans.strokes import Stroke
-from .curves import Curve, curves_cross, join_traces
+from .curves import LONG_TRACE, Curve, curves_cross, extrapolate, join_traces
 from .edges import Surroundings, Trace, find_edges
 from .lines import find_lines
 from .surfaces import find_foreign
 
 WIDEST_LINE, WIDEST_LINE_SHARE = 6, 0.2  # in cells, or of the hole's thickness if that is more
 MOST_CURVES = 6  # more sure ones than this are a pattern, which patches continue better by themselves
-LONG_TRACE = 40  # cells; the colours beside so long an edge go on behind the hole
 LINE_MARGIN = 2.5  # cells beside a line that are taken out with it
 BACKGROUND_CHANGE = 0.15  # in colour, between a line's two ends
 
@@ -52,13 +51,16 @@ def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float) -> L
 
 
 def _find_curves(edges: list[Trace], around: Surroundings, widest: float) -> list[Curve]:
-    """Thin lines are joined first, then the edges that are left."""
+    """Thin lines are joined first, then the edges that are left. Those still left are extrapolated."""
     lines = find_lines(edges, around, widest)
     curves = join_traces([line for line, _, _ in lines], around)
     joined = {id(trace) for curve in curves for trace in curve.traces}
     # A line that found no partner may still go on as two edges.
     used = {id(edge) for line, *sides in lines if id(line) in joined for edge in sides}
-    return curves + join_traces([edge for edge in edges if id(edge) not in used], around)
+    curves += join_traces([edge for edge in edges if id(edge) not in used], around)
+    used |= {id(trace) for curve in curves for trace in curve.traces}
+    extrapolated = [extrapolate(edge, curves, around) for edge in edges if id(edge) not in used]
+    return curves + [curve for curve in extrapolated if curve]
 
 
 def _split_by_certainty(curves: list[Curve]) -> tuple[list[Curve], list[Curve]]:

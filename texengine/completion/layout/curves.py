@@ -23,13 +23,17 @@ TOLERANCE, TOLERANCE_PER_GAP = 0.35, 0.006  # of the residual: in pixels, and mo
 FITTED_LENGTH = 24  # pixels of each trace that are fitted, or half of the gap if that is more
 LEAST_VISIBLE, SURELY_VISIBLE = 0.35, 0.7
 SLIGHT_TURN = 0.2  # radians; a doubtful curve that turns by more is seldom real
-SMOOTH_RESIDUAL = 0.5  # pixels
+
+LONG_TRACE = 40  # pixels; its direction is then known well enough to extrapolate
+DIRECTION_STEPS = 25  # of such a trace, from which that direction is measured
+SMOOTH_RESIDUAL, SURE_RESIDUAL = 0.5, 0.3  # pixels
+SHORTEST_EXTRAPOLATION = 10  # pixels
 
 
 @dataclass(frozen=True)
 class Curve:
     points: Array  # (N, 2), a pixel apart, from the first trace to the second
-    traces: tuple[Trace, Trace]
+    traces: tuple[Trace, ...]  # two, or one that is extrapolated alone
     cost: float  # from 0 to 1
     sure: bool  # or else doubtful
 
@@ -55,6 +59,29 @@ def join_traces(traces: list[Trace], around: Surroundings) -> list[Curve]:
             used |= {i, j}
             curves.append(curve)
     return curves
+
+
+def extrapolate(edge: Trace, curves: list[Curve], around: Surroundings) -> Curve | None:
+    """Carry a long, straight edge on until it meets a curve or passes out of sight.
+
+    None if it would come out among known pixels, where no trace was found to join it.
+    """
+    if edge.length < LONG_TRACE or (residual := _line_residual([_head(edge, 2 * LONG_TRACE)])) > SMOOTH_RESIDUAL:
+        return None
+    points = edge.points[0] + np.arange(3 * edge.length)[:, None] * edge.inward(DIRECTION_STEPS)
+    points = points[np.logical_and.accumulate(around.distance(points) < NEAR_HOLE)]
+    if len(points) < SHORTEST_EXTRAPOLATION:
+        return None
+    other_edges = [curve.points[::2] for curve in curves if not curve.width]
+    if other_edges:
+        meets = _square_distances(points, np.concatenate(other_edges)).min(1) < 2**2
+        if meets.any():
+            stop = meets.argmax()
+            return Curve(points[:stop], (edge,), cost=1, sure=False) if stop > SHORTEST_EXTRAPOLATION else None
+    row, column = points[-1]
+    if around.colours(row, column)[3] > 0.5:
+        return None
+    return Curve(points, (edge,), cost=1, sure=residual < SURE_RESIDUAL and len(points) < 2 * edge.length)
 
 
 def curves_cross(first: Curve, second: Curve) -> bool:

@@ -33,7 +33,7 @@ def paint_curves(curves: Sequence[Curve], scene: Scene) -> Array:
         pixels = band(curve.points, radius, scene.hole.shape, prolonged=OVERSHOOT)
         along, left = curve_coordinates(curve.points, pixels)
         first, last = _profile(curve.traces[0], colours, -left), _profile(curve.traces[-1], colours, left)
-        progress = (along / arc_lengths(curve.points)[-1]).clip(0, 1)[:, None]
+        progress = (along / arc_lengths(curve.points)[-1]).clip(0, 1)[:, None] * (len(curve.traces) - 1)
         profile = first + progress * (last - first)
         colour = profile[:, :3] / np.maximum(profile[:, 3:4], 1e-6)
 

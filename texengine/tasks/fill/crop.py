@@ -53,7 +53,8 @@ class Crop:
             source = replace(source, rgb=(exemplar := picture.rgb(source.box.slices) * source.valid[..., None]))
         tone = ToneCurve.of_masked((canvas, scene.known), (exemplar, scene.sample))
         canvas, exemplar = tone.compress(canvas), tone.compress(exemplar)
-        scene = replace(scene, canvas=canvas, exemplar=exemplar, content=content_of(picture, (exemplar, scene.sample)))
+        content = content_of(picture, (exemplar, scene.sample), has_followers=True)
+        scene = replace(scene, canvas=canvas, exemplar=exemplar, content=content)
         return Crop(picture, self.box, self.own, scene, tone, source, self.cut_out and picture.has_alpha)
 
     def encoded(self, canvas: Array) -> Array:

@@ -1,15 +1,16 @@
-"""What each stage of the default fill is worth on real photographs: the scores without it, over those with it.
+"""What each stage of the default fill is worth on real photographs: how much worse the scores are without it.
 
 Give it folders that hold photo.jpg, which is the truth, and mask.png. With none, it cuts holes in the photographs of
-`benchmarks.quality`. Fills and scores are kept in build/ablation, so a run that was stopped goes on where it was.
+`benchmarks.quality`. The fills go to build/ablation: look at them, since a broken wire hardly moves a mean.
 """
 
+import argparse
 import contextlib
-import json
 import pickle
 import pkgutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -19,140 +20,123 @@ from PIL import Image
 import texengine
 from texengine.errors import collected_notes
 from texengine.imaging import Array
-from texengine.imaging.regions import Box
 
 from . import scores
-from .common import RESULTS, save_result
-from .quality import DISTS_SIDE, LPIPS_SIDE
-
-FOLDER = RESULTS / "ablation"
-SCORES = ("far", "near", "odd")
-WHOLE = "whole"  # the fill with all of its stages
+from .common import in_parallel, print_row, save_result, wallpaper
+from .quality import PHOTOGRAPHS, brushed_hole, fill_scores, load_shrunk
 
 
 class Stage(NamedTuple):
-    target: str  # within the package
+    target: str  # a function, within the package
     idle: Callable[..., Any]  # takes its place
     late: bool = False  # it follows the candidates, which need not be grown again
 
 
-def _first(first: Any, *_: Any, **__: Any) -> Any:
-    return first
-
-
 STAGES = {
     "foreign": Stage("completion.layout.analysis.find_foreign", lambda scene, *_: np.zeros_like(scene.hole)),
-    "occluders": Stage("completion.layout.analysis.find_occluded_rim", lambda *_: []),
     "curves": Stage("completion.layout.analysis._split_by_certainty", lambda *_: ([], [])),
-    "rough edges": Stage("completion.layout.analysis._find_rough_curves", lambda *_: []),
-    "corners": Stage("completion.layout.curves._fit_corner", lambda *_: None),
     "extrapolation": Stage("completion.layout.analysis.extrapolate", lambda *_: None),
     "thin lines": Stage("completion.layout.analysis.find_lines", lambda *_: []),
     "strokes": Stage("completion.layout.analysis._foreground_lines", lambda *_: []),
     "planes": Stage("completion.perspective._select_planes", lambda *_: []),
     "vanishing points": Stage("completion.perspective._find_vanishing_points", lambda *_: []),
     "rarity": Stage("completion.workspace.measure_rarity", lambda scene, *_: np.zeros(scene.sample.shape, np.float32)),
+    "uniqueness": Stage(
+        "completion.workspace.measure_uniqueness", lambda _, sample: np.zeros(sample.shape, np.float32)
+    ),
+    "plain surfaces": Stage("completion.workspace.carry_plain_surfaces", lambda scene, *_: np.zeros_like(scene.hole)),
     "context": Stage("completion.patch_cost._context_factor", lambda *_: 1),
     "affine": Stage("completion.patch_search.refine_affine", lambda _, sources: sources),
     "gaps": Stage("completion.candidates.cover_gaps", lambda _, source_map, *__: source_map),
-    "weights": Stage("methods.hybrid.candidate_weights", lambda faults, _: np.full_like(faults, 1 / len(faults)), True),
-    "consensus": Stage(
-        "methods.hybrid._Contest._grow_consensus",
-        lambda self, faults, _: self.candidates[faults[:, self.hole].mean(1).argmin()],
-        True,
-    ),
-    "graph cuts": Stage("completion.candidates.optimise_seams", lambda _, __, source_map: source_map, True),
-    "fusion": Stage("methods.hybrid.fuse", lambda candidates, faults, _: (candidates[0].source_map, faults[0]), True),
-    "retouch": Stage("methods.hybrid._Contest._region_to_retouch", lambda _: None, True),
-    "registration": Stage("methods.hybrid.register", _first, True),
+    "more for the flawed": Stage("methods.hybrid._Contest._is_flawed", lambda *_: False, late=True),
+    "consensus": Stage("methods.hybrid._Contest._grow_consensus", lambda self, _: self.candidates[0], late=True),
+    "graph cuts": Stage("completion.candidates.optimise_seams", lambda _, __, source_map: source_map, late=True),
+    "fusion": Stage("methods.hybrid.fuse", lambda candidates, *_: candidates[0].source_map, late=True),
+    "shading": Stage("plans.shading._smooth_surfaces", lambda _, whole, __: np.zeros_like(whole), late=True),
 }
 
 
-class Case:
-    """One photograph and its hole."""
+def ablate(name: str, truth: Array, hole: Array, seeds: int, stages: list[str]) -> list[tuple[str, Array]]:
+    """For each seed, and each stage that has any part in the fill: the logarithms of the scores' ratios."""
 
-    def __init__(self, name: str, truth: Array, hole: Array) -> None:
-        self.name, self.truth, self.hole = name, truth, hole
-        self.remembered: dict[bytes, Any] = {}
+    def scored(label: str, seed: int) -> Array:
+        with collected_notes([]):
+            result = texengine.inpaint(truth * ~hole[..., None], hole, seed=seed, cores=1)
+        save_result(result, f"ablation/{label}", f"{name}-{seed}")
+        return np.array([*fill_scores(result, truth, hole, windows=1), scores.oddness(result, hole)])
 
-    def scored(self, stage: str, seed: int) -> list[float]:
-        record = FOLDER / stage / f"{self.name}-{seed}.json"
-        if not record.exists():
-            damaged = np.where(self.hole[..., None], np.uint8([255, 0, 255]), self.truth)
-            with collected_notes([]):
-                result = texengine.inpaint(damaged, self.hole, seed=seed, cores=1)
-            save_result(result, f"ablation/{stage}", record.stem)
-            record.write_text(json.dumps(self._scores(result)))
-        return json.loads(record.read_text())
-
-    def _scores(self, result: Array) -> list[float]:
-        box = Box.around(self.hole)
-        close = box.grown(max(box.shape) // 12).within(self.hole.shape)
-        size = tuple(np.rint(np.multiply(close.shape[::-1], min(1, LPIPS_SIDE / max(close.shape)))).astype(int))
-        small = [
-            np.array(Image.fromarray(each[close.slices]).resize(size, Image.Resampling.LANCZOS))
-            for each in (result, self.truth)
-        ]
-        pixels = np.argwhere(self.hole)
-        row, column = pixels[np.square(pixels - pixels.mean(0)).sum(1).argmin()].tolist()
-        middle = Box(row, column, row, column).grown(DISTS_SIDE // 2).within(self.hole.shape).slices
-        return [
-            scores.lpips(*small),
-            scores.dists(result[middle], self.truth[middle]),
-            scores.oddness(result, self.hole),
-        ]
-
-    @contextlib.contextmanager
-    def remembering(self, target: str, key: Callable[..., object]) -> Iterator[None]:
-        real = pkgutil.resolve_name(f"texengine.{target}")
-
-        def once(*arguments: Any) -> Any:
-            name = pickle.dumps((target, key(*arguments)))
-            if name not in self.remembered:
-                self.remembered[name] = real(*arguments)
-            return self.remembered[name]
-
-        with mock.patch(f"texengine.{target}", once):
-            yield
-
-    def ablate(self, seed: int, stages: list[str]) -> dict[str, list[float]]:
-        """The scores of the whole fill, and without each stage that has any part in it."""
-        record = FOLDER / f"{self.name}-{seed}.json"
-        if record.exists():
-            return json.loads(record.read_text())
-        active: set[str] = set()
-        candidates = partial(
-            self.remembering,
-            "methods.hybrid.grow_candidate",
-            lambda workspace, number, rng, _: (hash(workspace.canvas.tobytes()), number, rng.bit_generator.state),
-        )
-        with self.remembering("tasks.fill.bystanders.find_bystanders", lambda *_: None):
+    rows = []
+    with _remembering("tasks.fill.bystanders.find_bystanders", lambda *_: None):
+        for seed in range(seeds):
+            active: set[str] = set()
+            candidates = _remembering("methods.hybrid.grow_candidate", _candidate_key)
             with contextlib.ExitStack() as stack:
-                for name in stages:
-                    stack.enter_context(_watched(name, active))
-                stack.enter_context(candidates())
-                (FOLDER / WHOLE / record.name).unlink(missing_ok=True)
-                found = {WHOLE: self.scored(WHOLE, seed)}
-            for name in sorted(active):
-                stage = STAGES[name]
-                with (
-                    mock.patch(f"texengine.{stage.target}", stage.idle),
-                    candidates() if stage.late else contextlib.nullcontext(),
-                ):
-                    found[name] = self.scored(name, seed)
-        record.write_text(json.dumps(found))
-        return found
+                for patch in (candidates, *(_watching(each, active) for each in stages)):
+                    stack.enter_context(patch)
+                whole = scored("whole", seed)
+            for each in sorted(active):
+                target, idle, late = STAGES[each]
+                with mock.patch(f"texengine.{target}", idle), candidates if late else contextlib.nullcontext():
+                    rows.append((each, np.log(scored(each, seed) / whole)))
+    return rows
 
 
-def _watched(name: str, active: set[str]) -> Any:
-    """The stage, which adds its name to `active` once it does anything that its idle form would not."""
-    stage = STAGES[name]
-    real = pkgutil.resolve_name(f"texengine.{stage.target}")
+def _candidate_key(workspace: Any, number: int, rng: np.random.Generator, _: Any) -> object:
+    return hash(workspace.canvas.tobytes()), number, rng.bit_generator.state
 
-    def watching(*arguments: Any) -> Any:
+
+def _remembering(target: str, key: Callable[..., object]) -> Any:
+    """A patch under which the function runs once for each `key` of its arguments."""
+    real, results = pkgutil.resolve_name(f"texengine.{target}"), {}
+
+    def once(*arguments: Any) -> Any:
+        if (name := pickle.dumps(key(*arguments))) not in results:
+            results[name] = real(*arguments)
+        return results[name]
+
+    return mock.patch(f"texengine.{target}", once)
+
+
+def _watching(name: str, active: set[str]) -> Any:
+    """A patch under which the stage adds its name to `active`, once it does anything that its idle form would not."""
+    target, idle, _ = STAGES[name]
+    real = pkgutil.resolve_name(f"texengine.{target}")
+
+    def watched(*arguments: Any) -> Any:
         result = real(*arguments)
-        if name not in active and pickle.dumps(result) != pickle.dumps(stage.idle(*arguments)):
+        if name not in active and pickle.dumps(result) != pickle.dumps(idle(*arguments)):
             active.add(name)
         return result
 
-    return mock.patch(f"texengine.{stage.target}", watching)
+    return mock.patch(f"texengine.{target}", watched)
+
+
+def cases(folders: list[Path]) -> dict[str, tuple[Array, Array]]:
+    """Each one's truth and hole, by its name."""
+    if not folders:
+        photographs = {title: load_shrunk(wallpaper(title)) for title in PHOTOGRAPHS}
+        return {title: (each, brushed_hole(each.shape, n)) for n, (title, each) in enumerate(photographs.items())}
+    return {each.name: (_read(each / "photo.jpg", "RGB"), _read(each / "mask.png", "L") > 0) for each in folders}
+
+
+def _read(path: Path, mode: str) -> Array:
+    return np.array(Image.open(path).convert(mode))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--stages", nargs="+", choices=STAGES, default=list(STAGES))
+    chosen = parser.parse_args()
+    jobs = [partial(ablate, name, *case, chosen.seeds, chosen.stages) for name, case in cases(chosen.folders).items()]
+    rows = [row for each in in_parallel(jobs) for row in each]
+    print_row("Without", f"Fills changed, of {len(jobs) * chosen.seeds}", "LPIPS, %", "DISTS, %", "Oddness, %")
+    for stage in chosen.stages:
+        changes = 100 * np.array([ratios for name, ratios in rows if name == stage]).reshape(-1, 3)
+        means = (f"{each.mean():+.1f} ± {each.std() / len(each) ** 0.5:.1f}" if len(each) else "" for each in changes.T)
+        print_row(stage, len(changes), *means)
+
+
+if __name__ == "__main__":
+    main()

@@ -29,6 +29,7 @@ MAX_PIXELS = 2_500_000  # larger photographs are shrunk to this, since the other
 LPIPS_SIDE = 256  # pixels, to which a hole and its surroundings are shrunk
 DISTS_SIDE = 192  # pixels, of each of three windows at 100%
 TEXTURE_SIDE = 256
+GUIDED, GUIDE_SCALE = "texengine, guided by the truth", 4  # as a perfect model would guide it, at a quarter of the size
 
 
 def without_weights(task: Callable[..., Array], *arguments: object) -> Array:
@@ -38,8 +39,9 @@ def without_weights(task: Callable[..., Array], *arguments: object) -> Array:
         return task(*arguments)
 
 
-FILLS: dict[str, Callable[[Array, Array], Array]] = {
+FILLS: dict[str, Callable[..., Array]] = {
     "texengine": partial(texengine.inpaint, avoid_things=False),  # a hole cut at random may rightly hold a thing
+    GUIDED: partial(texengine.inpaint, avoid_things=False),
     "texengine, without weights": partial(without_weights, texengine.inpaint),
     "texengine, draft": partial(texengine.inpaint, quality="draft"),
     "PatchMatch": peers.patchmatch_fill,
@@ -69,16 +71,16 @@ def brushed_hole(shape: tuple[int, ...], seed: int) -> Array:
     return np.array(mask)
 
 
-def fill_scores(result: Array, truth: Array, hole: Array) -> tuple[float, float]:
+def fill_scores(result: Array, truth: Array, hole: Array, windows: int = 3) -> tuple[float, float]:
     """LPIPS on the whole hole, for its structure, and DISTS on windows at 100%, for its grain."""
     box = Box.around(hole)
     box = box.grown(max(box.shape) // 12).within(hole.shape)
     small = [Image.fromarray(image[box.slices]) for image in (result, truth)]
     for image in small:
         image.thumbnail((LPIPS_SIDE, LPIPS_SIDE), Image.Resampling.LANCZOS)
-    centres = [part.mean(0).astype(int).tolist() for part in np.array_split(np.argwhere(hole), 3)]
-    windows = [Box(*centre, *centre).grown(DISTS_SIDE // 2).within(hole.shape).slices for centre in centres]
-    dists = np.mean([scores.dists(result[window], truth[window]) for window in windows])
+    centres = [part.mean(0).astype(int).tolist() for part in np.array_split(np.argwhere(hole), windows)]
+    parts = [Box(*centre, *centre).grown(DISTS_SIDE // 2).within(hole.shape).slices for centre in centres]
+    dists = np.mean([scores.dists(result[part], truth[part]) for part in parts])
     return scores.lpips(np.array(small[0]), np.array(small[1])), float(dists)
 
 
@@ -89,7 +91,8 @@ def compare_fills(paths: list[Path]) -> None:
         hole = brushed_hole(truth.shape, number)
         given = save_result(truth * ~hole[..., None], "quality/given", path.stem)
         for tool, fill in FILLS.items():
-            seconds, result = timed(partial(fill, given.copy(), hole))
+            guide = {"guide": Image.fromarray(truth).reduce(GUIDE_SCALE)} if tool == GUIDED else {}
+            seconds, result = timed(partial(fill, given.copy(), hole, **guide))
             found[tool].append((*fill_scores(save_result(result, f"quality/{tool}", path.stem), truth, hole), seconds))
     ours = np.array(found["texengine"])
     print_row(f"Fills of {len(paths)}", "LPIPS", "DISTS", "Seconds", "Beats the default by LPIPS", "By DISTS")

@@ -14,7 +14,7 @@ from texengine.completion.uniqueness import measure_uniqueness
 from texengine.completion.workspace import Workspace
 from texengine.imaging.gamut import OPPONENT_AXES
 from texengine.imaging.warp import centres
-from texengine.plans.scene import Boundary, Scene
+from texengine.plans.scene import Boundary, Content, Scene
 
 
 def test_windows_keep_in_step_with_the_wider_facade():
@@ -31,13 +31,16 @@ def test_a_distinct_thing_beside_the_hole_is_not_duplicated():
     assert max(inpaint(photo, mask, seed=seed, **DRAFT)[mask].min(1).max() for seed in range(3)) < 200
 
 
-def test_a_thing_with_no_twin_is_unique_and_is_then_copied_less():
-    grass, mask = texture("grass", 240) / np.float32(255), disc((240, 240), 50)
-    stone = disc(mask.shape, 9, (40, 60))
-    photo = np.where(stone[..., None], np.float32(0.85), grass)
-    found = measure_uniqueness(photo @ OPPONENT_AXES.T, ~mask)
-    assert found[stone].mean() > 1 > 0.2 > found[~stone & ~mask].mean()
-    space = Workspace(Scene(grass, mask, grass, ~mask, Boundary(origin=(0, 0))))
+def test_a_thing_with_no_twin_is_unique():
+    stone = disc((240, 240), 9, (40, 60))
+    photo = np.where(stone[..., None], np.float32(0.85), texture("grass", 240) / np.float32(255))
+    found = measure_uniqueness(photo @ OPPONENT_AXES.T, np.ones_like(stone))
+    assert found[stone].mean() > 1 > 0.2 > found[~stone].mean()
+
+
+def test_an_extension_copies_less_of_what_is_unique():
+    grass, mask = texture("grass", 240) / np.float32(255), np.indices((240, 240))[0] >= 170
+    space = Workspace(Scene(grass, mask, grass, ~mask, Boundary(origin=(0, 0)), content=Content(is_light=True)))
 
     def share_from_the_left(uniqueness):
         space.uniqueness.image[:, :120], space.uniqueness.image[:, 120:] = uniqueness, 0

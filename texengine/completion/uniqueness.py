@@ -11,14 +11,13 @@ from scipy import ndimage
 
 from ..imaging import Array
 from ..imaging.blur import masked_gaussian
-from ..imaging.morphology import dilate, erode
-from ..plans.scene import Scene
+from ..imaging.morphology import erode
 
 RADIUS, STEP = 3, 4  # of a window: its taps to each side, and the pixels between them
 FEWEST_ASKED, MOST_ASKED, MOST_TWINS = 50, 2000, 12_000  # windows
 UNSEEN = 0.02  # a distance that the eye does not notice
 LEVEL_DISCOUNT = 0.7  # of a window's mean colour, since a twin may lie in other light
-THING, MOST = 0.5, 2
+MOST = 2
 BATCH = 128
 
 
@@ -45,12 +44,6 @@ def measure_uniqueness(colours: Array, sample: Array) -> Array:
     nearest = ndimage.distance_transform_cdt(~grid, return_distances=False, return_indices=True)
     found = ndimage.maximum_filter(found[tuple(nearest)], 3)
     return ndimage.affine_transform(found, [1 / stride] * 2, output_shape=sample.shape, order=0, mode="nearest")
-
-
-def apart_from(scene: Scene, uniqueness: Array) -> Array:
-    """Only that of the things which do not reach the hole."""
-    things = (uniqueness > THING) & scene.sample
-    return uniqueness * (things & ~ndimage.binary_propagation(things & dilate(scene.hole, 2), mask=things))
 
 
 def _distances_to_twins(places: Array, windows: Array, twin_places: Array, twins: Array) -> Array:

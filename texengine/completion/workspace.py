@@ -15,7 +15,7 @@ from .descriptors import BRIGHTNESS, COLOUR, DETAIL, VALUES, describe, describe_
 from .layout.analysis import Layout, analyse_layout
 from .plain import carry_plain_surfaces
 from .rarity import measure_rarity
-from .uniqueness import apart_from, measure_uniqueness
+from .uniqueness import measure_uniqueness
 from .working_scale import AREA, DRAFT_AREA, hole_thickness, is_scratch_or_speck, shrink_to_cells, working_cell
 
 CONTEXT_THICKNESS = 48  # cells; windows see across a thinner hole, so the wider photograph has nothing to add
@@ -41,7 +41,7 @@ class Workspace:
     grey_gradients  the exemplar's brightness, its gradient down and across, and 1 where all three are valid
     clearance       how far each pixel lies inside the sample
     rarity          how unlike the rim each pixel of the exemplar is
-    uniqueness      how much each would be noticed in a second place; a draft does without
+    uniqueness      how much each would be noticed in a second place, if the hole is open
     guide           the descriptors of the user's sketch, if there is one
     """
 
@@ -82,10 +82,8 @@ class Workspace:
         if self.is_open and scene.guide is None and scene.exemplar is scene.canvas:
             self.patched = small.hole & ~carry_plain_surfaces(small, self.canvas, self.thickness)
         self.uniqueness = None
-        if not drafting and scene.exemplar is scene.canvas:
-            uniqueness = measure_uniqueness(exemplar[..., COLOUR], small.sample)
-            # What enters a closed hole must come out again, from whatever sources there are.
-            self.uniqueness = Sampler(uniqueness if self.is_open else apart_from(small, uniqueness))
+        if self.is_open and not drafting:  # what enters a closed hole must come out again, from any source there is
+            self.uniqueness = Sampler(measure_uniqueness(exemplar[..., COLOUR], small.sample))
 
         self.guide = None
         if small.guide is not None:

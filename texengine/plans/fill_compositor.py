@@ -24,7 +24,7 @@ from .source_map import SourceMap
 
 MARGIN = 3  # cells drawn around each patch
 FEATHER = 0.6  # cells over which one patch's grain gives way to the next
-MEASURED_BORDER = 2.5  # times a photograph's: in a height or a normal, a step is worse than a slope
+MEASURED_BORDER = 6  # times a photograph's: in a height or a normal, a step is worse than a slope
 STRONGEST_FRINGE = 0.2
 TOE, SLOPE = 0.02, 1.3  # of the curve on which light is blended; its slope is 1 near mid-grey
 

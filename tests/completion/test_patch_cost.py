@@ -42,12 +42,14 @@ def test_an_extension_copies_less_of_what_is_unique():
     grass, mask = texture("grass", 240) / np.float32(255), np.indices((240, 240))[0] >= 170
     space = Workspace(Scene(grass, mask, grass, ~mask, Boundary(origin=(0, 0)), content=Content(is_light=True)))
 
-    def share_from_the_left(uniqueness):
-        space.uniqueness.image[:, :120], space.uniqueness.image[:, 120:] = uniqueness, 0
-        grower = Grower(space, Perspective(), np.random.default_rng(0))
-        return (centres(grower.grow(CandidateParams(1.3), Prior(), ignore_progress).sources)[:, 1] < 120).mean()
+    marked = np.indices(mask.shape)[0] >= 120  # the nearest sources, which would be preferred
 
-    assert share_from_the_left(2) < 0.5 * share_from_the_left(0)
+    def share_from_there(uniqueness):
+        space.uniqueness.image[:] = uniqueness * marked
+        grower = Grower(space, Perspective(), np.random.default_rng(0))
+        return (centres(grower.grow(CandidateParams(1.3), Prior(), ignore_progress).sources)[:, 0] >= 120).mean()
+
+    assert share_from_there(2) < 0.85 * share_from_there(0)
 
 
 def test_what_is_rare_at_the_rim_is_copied_less():

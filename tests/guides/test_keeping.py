@@ -67,6 +67,14 @@ def test_a_shifted_level_leaves_no_outline():
     assert abs((result[MASK] - sky[MASK].astype(float)).mean()) < 1
 
 
+def test_the_fringe_that_a_tight_mask_left_in_it_is_not_kept():
+    sky, tight = 255 * scenes.graded_sky(256), scenes.disc((256, 256), 60)
+    ring = scenes.disc(tight.shape, 63) & ~tight
+    photo = np.where((ring | tight)[..., None], (200, 30, 40), sky).astype(np.uint8)
+    result = inpaint(photo, tight, guide=reduced(np.where(tight[..., None], sky, photo)), grow=4, **DRAFT)
+    assert np.abs((result - sky)[ring].mean(0)).max() < 3
+
+
 def test_a_sketch_in_flat_colours_is_never_pasted():
     sketch = np.where(MASK[..., None], np.uint8([200, 40, 160]), CRAG)
     result = filled(CRAG, MASK, guide=sketch, **DRAFT).astype(int)

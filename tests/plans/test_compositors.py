@@ -26,10 +26,13 @@ def test_a_fill_takes_its_sources_gradients_and_its_rims_colour():
     assert gap(filled[mask], RAMP[mask]) < 0.01 and gap(source_map.copy(RAMP)[mask], RAMP[mask]) > 0.3
 
 
-def test_a_dark_thing_that_ends_at_the_rim_leaves_no_haze():
+@pytest.mark.parametrize("undrawn", [0, 2])
+def test_a_dark_thing_that_ends_at_the_rim_leaves_no_haze(undrawn):
     sky, mask = np.full((96, 192, 3), (0.1, 0.45, 0.75), np.float32), hole((96, 192), 10, 10, 60)
     sky[70:, 30:50] = 0.05
-    scene = Scene(sky, mask, sky, ~mask, content=Content(is_light=True))
+    sample = ~mask
+    sample[70 - undrawn : 70, 130:150] = False  # where the patch has nothing to put beside the thing
+    scene = Scene(sky, mask, sky, sample, content=Content(is_light=True))
     filled = composite_fill(SourceMap(np.zeros((96, 192), int), shift([[0, 100]])), scene)
     assert np.abs(filled[10:67, 10:70] - sky[0, 0]).max() < 2 / 255
 

@@ -10,7 +10,7 @@ from ..plans.scene import RoughFill, Scene
 
 THICKNESS = 40  # of the hole, in the pixels in which its texture is measured; a soft enlargement has some there
 THINNEST = 4  # of its pixels across the hole; fewer can show no structure
-LEAST_OPAQUE = 0.8  # of the hole
+LEAST_OPAQUE = 0.5  # of the hole
 PAINTED_SHARE = 0.25  # of the hole, that is flat in a sketch
 FLATNESS = 0.2  # the most texture that flat paint has, over the photograph's around the hole
 

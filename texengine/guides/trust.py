@@ -5,7 +5,7 @@ a graph cut minimises
 
     sum over the pixels that we take of (1 - blur - wrongness)  +  SEAM_WEIGHT sum along the cut of |difference|
 
-    blur = max(0, deficit / BLURRED) * clip(excess / ODD, 0, 1)        wrongness = max(0, (excess - WRONG) / ODD)
+    blur = clip(deficit / BLURRED, 0, 2) * clip(excess / ODD, 0, 1)        wrongness = max(0, (excess - WRONG) / ODD)
 
 Neither measure would do alone. Where we put texture on a surface that is really smooth, there is a deficit and no
 excess. A thing that is real, but not seen elsewhere, has some excess and no deficit.
@@ -25,6 +25,7 @@ SIGMA = 8  # pixels over which both are averaged
 BAND = 0.7, 3  # pixels, between which contrast is measured
 LEAST_CONTRAST = 0.005
 SEAM_WEIGHT = 30
+LEAST_DIFFERENCE = 0.13  # is added along the cut, so that only a large region changes hands
 
 
 def lost_regions(kept: Array, ours: Array, hole: Array, excess: Array | None) -> Array:
@@ -33,9 +34,9 @@ def lost_regions(kept: Array, ours: Array, hole: Array, excess: Array | None) ->
     means = masked_gaussian(np.dstack([_contrast(kept), _contrast(ours), excess]), hole, SIGMA)
     its_contrast, our_contrast, excess = np.moveaxis(means, -1, 0)
     deficit = np.log((our_contrast + LEAST_CONTRAST) / (its_contrast + LEAST_CONTRAST))
-    blur, wrongness = (deficit / BLURRED).clip(0) * (excess / ODD).clip(0, 1), ((excess - WRONG) / ODD).clip(0)
+    blur, wrongness = (deficit / BLURRED).clip(0, 2) * (excess / ODD).clip(0, 1), ((excess - WRONG) / ODD).clip(0)
 
-    difference = np.linalg.norm(kept - ours, axis=2) + 0.05  # so that no small region changes hands for nothing
+    difference = np.linalg.norm(kept - ours, axis=2) + LEAST_DIFFERENCE
     seams = [SEAM_WEIGHT * (difference[a] + difference[b]) / 2 * (hole[a] & hole[b]) for a, b in LINKS]
     return binary_labels(hole, 1 - blur - wrongness, [np.zeros_like(each) for each in seams], seams)
 

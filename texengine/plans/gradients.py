@@ -12,15 +12,19 @@ import numpy as np
 from scipy import ndimage
 
 from ..imaging import Array
+from ..imaging.blur import masked_box_blur
 from ..imaging.membrane import membrane
+from ..imaging.morphology import dilate
 from ..imaging.poisson import LINKS, Steps, integrate
 from ..imaging.regions import Box
 from .source_map import NOWHERE
 
 EDGE = 0.01  # a step of this size has half the weight, so that errors are spent on edges and not on smooth areas
-BUSY_BORDER = 8  # times the slope is added to the border, since a haze shows only on a calm surface
+BUSY_BORDER = 5  # times the slope is added to the border, since a haze shows only on a calm surface
+RIM_BORDER = 1.6  # the least along the rim, in borders, since an edge there shows the mask's shape
 HOLD = 1e-3  # of each patch's colours at that level, so that no error spreads far
 UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
+SLIVER = 3  # cells
 LEVEL_TOLERANCES = (1.7, 1, 0.7, 0.7)  # in borders: the clash that counts a quarter, in each round of finding levels
 LEVEL_HOLD = 0.1  # in links, for each patch
 
@@ -55,10 +59,12 @@ class Gradients:
         ]
         start += _levels(start, sizes, np.where(drawn, self.labels, NOWHERE), valid, border)
         if (hole & ~drawn).any():
-            start = membrane(start, valid)
-        steps, borders = [], border + BUSY_BORDER * _least_slope(sizes, hole.shape)
+            beside = hole & dilate(drawn, SLIVER)  # these go with the patch, or the clash would seem to be a slope
+            start = membrane(np.where(beside[..., None], membrane(start, drawn), start), beside | known)
+        steps, borders = [], border + BUSY_BORDER * _least_slope(sizes, drawn)
+        borders = np.maximum(borders, RIM_BORDER * border * dilate(known, 1))
         for (first, second), size, count in zip(LINKS, sizes, counts, strict=True):
-            clash = _strength(start[second] - start[first] - size) * (valid[first] & valid[second])
+            clash = _strength(start[second] - start[first] - size)
             weight = np.exp(-(np.minimum(clash / borders[first], 2) ** 4)) / (1 + _strength(size) / EDGE)
             steps.append(Steps(size, np.where(count > 0, weight, UNSEEN * weight)))
         return integrate(start, hole, known, steps, np.where(drawn, HOLD, 1e-8))
@@ -93,12 +99,12 @@ def _levels(colours: Array, sizes: list[Array], patches: Array, valid: Array, bo
     return np.pad(levels.astype(np.float32), [(0, 1), (0, 0)])[patches]
 
 
-def _least_slope(sizes: list[Array], shape: tuple[int, ...]) -> Array:
+def _least_slope(sizes: list[Array], drawn: Array) -> Array:
     """(H, W): how steep the patches are on the calmer side of each cell."""
-    slopes = np.zeros(shape, np.float32)
+    slopes = np.zeros(drawn.shape, np.float32)
     for (first, _), size in zip(LINKS, sizes, strict=True):
         slopes[first] += _strength(size)
-    return ndimage.minimum_filter(ndimage.uniform_filter(slopes, 5), 7)
+    return ndimage.minimum_filter(np.where(drawn, masked_box_blur(slopes[..., None], drawn, 5)[..., 0], 1), 7)
 
 
 def _strength(steps: Array) -> Array:

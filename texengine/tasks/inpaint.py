@@ -234,7 +234,10 @@ def _constraints(
         source = Source.of(as_picture(exemplar, "exemplar"), sample)
     elif sample is not None:
         source = Source.of(picture, sample, hole=mask.coverage > 0, avoided=avoided).without(mask.remains)
-    return Constraints(source, None if guide is None else Guide.of(guide, picture.shape), avoided, mask.remains)
+    if guide is None:
+        return Constraints(source, None, avoided, mask.remains)
+    fringe = (mask.coverage > 0) & (mask.selected == 0)
+    return Constraints(source, replace(Guide.of(guide, picture.shape), fringe=fringe), avoided, mask.remains)
 
 
 def _check_steady(steady: object, material: Material) -> None:

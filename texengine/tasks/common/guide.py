@@ -7,6 +7,8 @@ from PIL import Image
 
 from ...errors import TexengineError
 from ...imaging import Array, Shape
+from ...imaging.morphology import dilate
+from ...imaging.pyramid import block_mean
 from ...imaging.regions import Box
 from ...picture.conversion import ImageLike, as_picture
 from ...picture.picture import Picture
@@ -21,6 +23,9 @@ MARGIN = 10  # of its pixels, around the hole
 class Guide:
     picture: Picture
     shape: Shape  # of the image that it stands for
+    fringe: Array | None = (
+        None  # of that shape: what the mask was grown over, where the guide may still show the object
+    )
 
     @classmethod
     def of(cls, guide: ImageLike, shape: Shape, subject: str = "its image") -> "Guide":
@@ -48,7 +53,10 @@ class Guide:
         area, wraps = blocks.scaled(scale), box.within(self.shape) != box
         kernel = Image.Resampling.BOX if own_scale <= scale / 2 else Image.Resampling.LANCZOS
         rgba = self._resampled(area, blocks.shape, tone, kernel, wraps=wraps)
-        return RoughFill(rgba[..., :3], rgba[..., 3].clip(0, 1), scale, area.inside(box))
+        opacity = rgba[..., 3].clip(0, 1)
+        if self.fringe is not None:
+            opacity *= block_mean(dilate(area.cut_from(self.fringe), scale // 2), scale) == 0
+        return RoughFill(rgba[..., :3], opacity, scale, area.inside(box))
 
     def _resampled(self, box: Box, shape: Shape, tone: ToneCurve, kernel: Image.Resampling, *, wraps: bool) -> Array:
         down, across = np.divide(self.picture.shape, self.shape)

@@ -1,7 +1,7 @@
 """The pictures of docs/troubleshooting.md: for each symptom an input, a flawed result and a mended one.
 
 Every run has the default quality and seed. The two runs of a symptom differ only in the argument that mends it.
-Words on the command line pick among the symptoms: copied, line, repeat.
+Words on the command line pick among the pictures: copied, line, guide, repeat.
 """
 
 import numpy as np
@@ -66,6 +66,19 @@ def line() -> None:
     save_sheet(cells, 2, "symptom-line")
 
 
+def guide() -> None:
+    """For docs/guides.md."""
+    porch = square(Image.open(wallpaper("friends")).reduce(2), 130, 900)
+    mask, small = ellipses(SIDE, (70, 60, 250, 260)), Image.fromarray(porch).reduce(4)
+    cells = [
+        ("Input, with the mask in yellow", outlined(porch, mask, YELLOW)),
+        ("Default", texengine.inpaint(porch, mask)),
+        ("The guide, enlarged", np.array(small.resize((SIDE, SIDE), Image.Resampling.BICUBIC))),
+        ("With --guide", texengine.inpaint(porch, mask, guide=small)),
+    ]
+    save_sheet(cells, 2, "guide")
+
+
 def repeat() -> None:
     side = SIDE // 2
     meadow = square(Image.open(wallpaper("picosdeeuropa")).reduce(3), 780, 650, side)
@@ -79,4 +92,4 @@ def repeat() -> None:
 
 
 if __name__ == "__main__":
-    run_named(copied, line, repeat)
+    run_named(copied, line, guide, repeat)

@@ -15,18 +15,18 @@ from .descriptors import CONTRAST
 
 MOST_CONTRAST = 0.07  # in the descriptors of a plain surface
 SHORTEST = 3  # cells to each side, for which the rim must be plain
-WIDEST = 0.3  # of the hole's thickness: the radius of a surface that is too narrow for patches
+DEEPEST = 0.6  # of the hole's thickness; a surface that reaches further from the rim has sources of its own
 UPRIGHT = 0.75  # up and down, a plain surface counts as so much nearer. A peak then tapers, and a horizon stays level.
 
 
 def carry_plain_surfaces(scene: Scene, descriptors: Array, thickness: float) -> Array:
     """The part of the hole that they take. Their `descriptors` are continued there, as if they were known."""
-    box = Box.around(scene.hole).grown(round(2 * WIDEST * thickness) + SHORTEST).within(scene.hole.shape).slices
+    box = Box.around(scene.hole).grown(round(DEEPEST * thickness) + 2 * SHORTEST).within(scene.hole.shape).slices
     hole, known, values = scene.hole[box], scene.known[box], descriptors[box]
     rim, taken = dilate(hole, 1) & known, np.zeros_like(scene.hole)
     is_plain = dilate(erode(values[..., CONTRAST][..., :2].sum(2) < MOST_CONTRAST, SHORTEST) & known, SHORTEST)
     is_plain &= known
-    is_plain &= ~ndimage.binary_propagation(erode(is_plain, round(WIDEST * thickness)), mask=is_plain)
+    is_plain &= ~ndimage.binary_propagation(is_plain & ~dilate(hole, round(DEEPEST * thickness)), mask=is_plain)
     plain, other = rim & is_plain, rim & ~is_plain
     if plain.any():
         to_other = ndimage.distance_transform_edt(~other) if other.any() else np.inf

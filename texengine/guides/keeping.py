@@ -23,7 +23,7 @@ FindFaults = Callable[[Scene, list[Array]], Array]
 LEAST_SHARPNESS = 0.7  # its finest detail over its next coarser, relative to our fill's; with less it was enlarged
 THINNEST = 24  # of its pixels across the hole, below which it is not made coarser
 MOST_SHIFT = 0.06  # of its level, that is taken for an error
-EVEN = 0.015  # the most that such a shift varies
+EVEN = 0.005  # the most that such a shift varies
 JUDGED_THICKNESS, MOST_JUDGED = 80, 40_000  # of the hole, and its area, in the cells that are kept or lost
 FEATHER = 1.5  # cells
 
@@ -56,7 +56,7 @@ def _fitted(rough: RoughFill, ours: Array, hole: Array) -> RoughFill:
     if rim.any():
         shift = masked_gaussian(difference, rim, 2)
         spread = masked_gaussian(np.abs(difference - shift), rim, 2).max(2)
-        even = rim & (spread < EVEN / 3) & (np.abs(shift).max(2) < MOST_SHIFT)
+        even = rim & (spread < EVEN) & (np.abs(shift).max(2) < MOST_SHIFT)
         difference -= membrane(shift, even) * rough.opacity[..., None]
     return replace(rough, colours=own + difference * (share > 0)[..., None])
 

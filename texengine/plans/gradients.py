@@ -26,7 +26,7 @@ HOLD = 1e-3  # of each patch's colours at that level, so that no error spreads f
 UNSEEN = 0.05  # the weight of a link that no patch spans, which is taken to be level
 SLIVER = 3  # cells
 LEVEL_TOLERANCES = (1.7, 1, 0.7, 0.7)  # in borders: the clash that counts a quarter, in each round of finding levels
-LEVEL_HOLD = 0.1  # in links, for each patch
+LEVEL_HOLD = 1  # in links, for each patch
 
 
 class Gradients:

@@ -65,6 +65,16 @@ def grown_once(monkeypatch):
     monkeypatch.setattr(hybrid, "grow_consensus", lambda *given: once("consensus", consensus, *given))
 
 
+def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown, monkeypatch):
+    monkeypatch.setattr(hybrid, "DIFFICULT_FAULT", 1e-3)  # so that each hole takes all that it may
+    monkeypatch.setattr(hybrid, "FLAWED_FAULT", np.inf)  # and none is given more for a flaw
+    wall = np.pad(texture("brick", 256), [(0, 0), (0, 256), (0, 0)], "symmetric")
+    small = [disc(wall.shape, 20, (row, column)) for row in (40, 128, 216) for column in (200, 290, 380, 470)]
+    inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
+    assert sum(area < 5000 for area in grown) == len(small)
+    assert 3 < sum(area > 5000 for area in grown) < 7
+
+
 def test_among_many_holes_only_the_flawed_get_more_than_one_candidate(monkeypatch):
     picture = np.hstack(
         [scenes.graded_sky(300), np.pad(texture("crag", 256), [(0, 44), (0, 44), (0, 0)], "reflect") / 255]

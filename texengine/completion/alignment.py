@@ -3,9 +3,8 @@
 import numpy as np
 
 from ..imaging import Array
-from ..imaging.warp import jacobian, project, shift
+from ..imaging.warp import jacobian, project, shift, shifts_within
 from .patch_cost import FLOOR, OVERLAP_POWER
-from .sites import shifts_within
 from .windows import Windows
 
 AFFINE_STEPS = 3

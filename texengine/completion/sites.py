@@ -5,7 +5,7 @@ import numpy as np
 from ..imaging import Array
 from ..imaging.pyramid import block_mean
 from ..imaging.regions import Box
-from ..imaging.warp import homogeneous, is_shift, project
+from ..imaging.warp import homogeneous, is_shift, project, shifts_within
 from .workspace import Workspace
 
 WINDOW_RADIUS = 2.4  # in spacings between sites
@@ -45,11 +45,6 @@ def choose_sites(hole: Array, spacing: int, rng: np.random.Generator) -> Array:
 
 def patch_box(row: int, column: int, radius: int) -> Box:
     return Box(row, column, row + 1, column + 1).grown(radius)
-
-
-def shifts_within(radius: int) -> Array:
-    """(N, 2): the whole offsets in a square, row by row."""
-    return np.indices((2 * radius + 1,) * 2).reshape(2, -1).T - radius
 
 
 def square_offsets(radius: int) -> Array:

@@ -12,6 +12,7 @@ from scipy import ndimage
 from ..imaging import Array
 from ..imaging.blur import masked_gaussian
 from ..imaging.morphology import erode
+from ..imaging.warp import shifts_within
 
 RADIUS, STEP = 3, 4  # of a window: its taps to each side, and the pixels between them
 FEWEST_ASKED, MOST_ASKED, MOST_TWINS = 50, 2000, 12_000  # windows
@@ -31,7 +32,7 @@ def measure_uniqueness(colours: Array, sample: Array) -> Array:
         return np.zeros(sample.shape, np.float32)
     twins = twins[np.sort(np.random.default_rng(0).permutation(len(twins))[:MOST_TWINS])]
     asked = np.argwhere(grid) * stride
-    offsets = STEP * (np.indices((2 * RADIUS + 1,) * 2).reshape(2, -1).T - RADIUS)
+    offsets = STEP * shifts_within(RADIUS)
 
     def describe(places: Array) -> Array:
         windows = blurred[places[:, None, 0] + offsets[:, 0], places[:, None, 1] + offsets[:, 1]]

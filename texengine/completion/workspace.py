@@ -31,8 +31,6 @@ class Workspace:
     cell            the side of the block of full-size pixels that became one
     thickness       of the hole
     layout          the curves through the hole, and the pixels that are foreign to it
-    is_open         whether much of the hole's outline is a photograph's edge, as when that is extended
-    patched         the part of the hole that patches are grown over
     scene           without those pixels
     whole_scene     with them
     origin          the canvas's corner on the exemplar, if both are cut from one picture
@@ -41,6 +39,8 @@ class Workspace:
     grey_gradients  the exemplar's brightness, its gradient down and across, and 1 where all three are valid
     clearance       how far each pixel lies inside the sample
     rarity          how unlike the rim each pixel of the exemplar is
+    is_open         whether much of the hole's outline is a photograph's edge, as when that is extended
+    patched         the part of the hole that patches are grown over
     uniqueness      how much each would be noticed in a second place, if the hole is open
     guide           the descriptors of the user's sketch, if there is one
     """

@@ -17,7 +17,7 @@ from ..imaging.gamut import OPPONENT_AXES
 from ..imaging.morphology import dilate, erode
 from ..imaging.pyramid import block_mean, enlarge
 from ..imaging.regions import Box
-from ..imaging.warp import Sampler
+from ..imaging.warp import Sampler, shifts_within
 from ..plans.scene import RoughFill
 from ..progress import Reporter
 
@@ -32,7 +32,7 @@ ROUGHNESS_GAIN = 1.5
 # A railing looks as plain as a shadow at a low resolution. So a source pays for detail beyond this times the roughness.
 USUAL_DETAIL, EXCESS_COST = 1.7, 3
 
-_OFFSETS = np.indices((2 * RADIUS + 1,) * 2).reshape(2, -1).T - RADIUS
+_OFFSETS = shifts_within(RADIUS)
 _WEIGHTS = np.exp(-np.square(_OFFSETS).sum(1) / (2 * SIGMA**2)).astype(np.float32)
 _WEIGHTS /= _WEIGHTS.sum()
 _QUADRICS = (

@@ -22,6 +22,11 @@ def shift(offsets: Array | tuple[float, float]) -> Array:
     return transforms
 
 
+def shifts_within(radius: int) -> Array:
+    """(N, 2): the whole offsets in a square, row by row."""
+    return np.indices((2 * radius + 1,) * 2).reshape(2, -1).T - radius
+
+
 def enlargement(factor: int) -> Array:
     """From an image of means over blocks of `factor` pixels to the image itself."""
     return shift(((factor - 1) / 2,) * 2) @ np.diag([factor, factor, 1.0])

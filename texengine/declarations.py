@@ -49,6 +49,15 @@ WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"
 LEVEL_LIGHT = Input(
     "level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False, release=3
 )
+TURN = Input(
+    "turn",
+    "choice",
+    "Turn pieces",
+    "Hides repeats. auto goes by the grain and light; mirror is left to right, and flip both ways.",
+    "auto",
+    dict.fromkeys(("auto", "none", "mirror", "flip", "any"), ""),
+    release=6,
+)
 MASK_COLOUR = Input(
     "mask_colour",
     "text",
@@ -165,6 +174,7 @@ SYNTHESIZE = Task(
         LEVEL_LIGHT,
         Input("blend", "image", "Blend with", "A further exemplar to mix in.", several=True, release=3),
         Input("guide", "image", "Guide", "A rough painting of which part of the exemplar goes where.", release=3),
+        TURN,
     ),
 )
 TILE = Task(

@@ -20,7 +20,7 @@ def is_height_map(rgb: Array, valid: Array) -> bool:
 def is_smooth(image: Array, valid: Array) -> bool:
     top, left, _, _ = Box.around(valid)
     part = Box(top, left, top + LOOKED_AT, left + LOOKED_AT).within(valid.shape).slices
-    plane, inner = image[part][..., 0], erode(valid[part], 1, outside=False)
+    plane, inner = np.nan_to_num(image[part][..., 0].astype(np.float32)), erode(valid[part], 1, outside=False)
     slopes = np.diff(plane, axis=0, prepend=0) ** 2 + np.diff(plane, axis=1, prepend=0) ** 2
     return bool(slopes[inner].sum() > SMOOTH**2 * np.square(ndimage.laplace(plane))[inner].sum())
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
+from ..content.directions import turns_for
 from ..content.patterns.lattice import find_lattice
 from ..errors import note
 from ..imaging import Array
-from ..imaging.excerpt import excerpt
-from ..imaging.membrane import membrane
 from ..imaging.regions import WRAPS, side_by_side
 from ..neural.vgg_filters import load_filters
 from ..options import Settings
@@ -16,15 +16,13 @@ from ..plans.scene import Boundary, Scene
 from ..plans.source_map import SourceMap
 from ..plans.texture_compositor import TextureCompositor
 from ..progress import Reporter
-from ..quilting.alignment import lane_axis
 from ..quilting.blending import height_blend, split_exemplars
 from ..quilting.planner import Effort, plan
 from . import microtexture
 
-DRAFT = Effort(cells=1100, shortlist=1, repairs=0, repairs_per_patch=0)
-STANDARD = Effort(cells=6500, shortlist=8, repairs=350, repairs_per_patch=40)
-BEST = Effort(cells=6500, shortlist=24, repairs=4000, repairs_per_patch=100)
-MIN_EXCERPT_SIDE = 256  # pixels
+DRAFT = Effort(pages=8, cells=1100, shortlist=1, repairs=0, repairs_per_patch=0)
+STANDARD = Effort(pages=24, cells=6500, shortlist=8, repairs=350, repairs_per_patch=40)
+BEST = Effort(pages=32, cells=6500, shortlist=24, repairs=4000, repairs_per_patch=100)
 
 
 def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array | SourceMap:
@@ -39,7 +37,7 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
         )
     if scene.structure.splits:
         return _blend(scene, settings, rng, reporter)
-    allows_new_pixels = not needs_plan and _uses_network(settings) and lane_axis(scene) is None
+    allows_new_pixels = not needs_plan and _uses_network(settings) and scene.lane_axis is None
     if allows_new_pixels and microtexture.is_suitable(scene, settings):
         return _synthesize_grain(scene, settings, rng, reporter)
     return _plan(scene, settings, rng, reporter)
@@ -49,19 +47,30 @@ def _uses_network(settings: Settings) -> bool:
     return settings.has_network and settings.quality != "draft"
 
 
-def _plan(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
-    """A small result is planned on a part of a large exemplar, whose cells are then finer."""
-    box = excerpt(scene.exemplar, scene.sample, max(MIN_EXCERPT_SIDE, 2 * max(scene.hole.shape)))
-    maps = None if scene.structure.maps is None else scene.structure.maps[box.slices]
-    part = replace(
-        scene,
-        exemplar=scene.exemplar[box.slices],
-        sample=scene.sample[box.slices],
-        structure=replace(scene.structure, maps=maps),
-    )
+def _plan(
+    scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter, *, exact: bool = False
+) -> SourceMap:
+    """An `exact` plan copies whole pixels."""
     network = load_filters(settings.weights).features if _uses_network(settings) else None
-    planned = plan(part, settings.by_quality(DRAFT, STANDARD, BEST), network, settings.patch_size, rng, reporter)
-    return planned.with_sources_moved(box.top, box.left)
+    turns = _turns(scene, exact or scene.content.pixel_art)
+    return plan(scene, turns, settings.by_quality(DRAFT, STANDARD, BEST), network, settings.patch_size, rng, reporter)
+
+
+def _turns(scene: Scene, exact: bool) -> list[Array]:
+    structure, axis = scene.structure, scene.lane_axis
+    choice = "none" if structure.turn == "auto" and structure.lattice is not None else structure.turn
+    turns = turns_for(choice, _planes_with_direction(scene), scene.sample, exact=exact)
+    return [turn for turn in turns if axis is None or turn[axis, axis] == 1]
+
+
+def _planes_with_direction(scene: Scene) -> list[Array]:
+    """A normal map's own channels always have one, so it is judged by its curvature."""
+    planes = [] if scene.content.reorient else [scene.exemplar.mean(2)]
+    if (maps := scene.structure.maps) is None:
+        return planes
+    slopes = scene.structure.slopes
+    planes += [maps[..., each] for each in range(maps.shape[2]) if each not in slopes and each - 1 not in slopes]
+    return planes + [ndimage.sobel(maps[..., each], 0) + ndimage.sobel(maps[..., each + 1], 1) for each in slopes]
 
 
 def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
@@ -83,6 +92,8 @@ def _synthesize_grain(scene: Scene, settings: Settings, rng: np.random.Generator
     tile = replace(scene, hole=np.ones((microtexture.MAX_SIDE,) * 2, bool), boundary=Boundary(wrap=WRAPS["both"]))
     new_pixels = microtexture.synthesize_pixels(tile, settings, rng, growing.with_preview())
     exemplar, sample = side_by_side([scene.exemplar, new_pixels]), side_by_side([scene.sample, tile.hole])
-    planned = _plan(replace(scene, exemplar=exemplar, sample=sample), replace(settings, quality="draft"), rng, planning)
-    compositor = TextureCompositor(planned, sample.shape, scene.boundary.wrap)
-    return compositor.draw(membrane(exemplar, sample), smooth=False)
+    both = replace(scene, exemplar=exemplar, sample=sample)
+    planned = _plan(both, replace(settings, quality="draft"), rng, planning, exact=True)
+    compositor = TextureCompositor(planned, sample, scene.boundary.wrap)
+    pixels = compositor.gather(lambda places, _: exemplar[tuple(places.astype(int).T)])
+    return np.dstack([compositor.draw(plane, smooth=False) for plane in pixels.T])

@@ -12,3 +12,4 @@ class Pass(NamedTuple):
 
 INDEX = Pass("index", labels=True)  # each pixel's entry in the palette
 MATTE = Pass("matte")  # an alpha channel that marks a region, and by which the colour is not multiplied
+PACKED = Pass("packed")  # a map of its own that was stored in a spare channel, such as a height in the alpha

@@ -1,7 +1,7 @@
 """The record of a user's image, with views of its pixels as the engine needs them, and the way back from RGB."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,19 @@ from . import cmyk, nodata, palettes
 from .blending import blend_by_coverage
 from .depth import Integers, from_unit, full_scale, to_unit
 from .metadata import Metadata
-from .passes import INDEX, MATTE, Pass
+from .passes import INDEX, MATTE, PACKED, Pass
 from .tone import linear_from_srgb, srgb_from_linear
 
 ALL = np.s_[:, :]
 MOST_EXAMPLES = 20_000  # pixels, which are enough to show how a picture uses its channels
+
+
+class Normals(NamedTuple):
+    """How a normal map holds its vectors: see content/normal_maps.py. Y is always in green."""
+
+    convention: int  # the sign of green
+    x: int  # the channel that holds X
+    has_z: bool  # blue holds Z, and not other data or nothing
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class Picture:
     # (N, 3 or 4), or (2, 1) for black and white. `data` holds each pixel's colour, and its INDEX as a pass.
     palette: Array | None = None
     integers: Integers | None = None
-    normals: int = 0  # for a normal map, its convention: see content/normal_maps.py
+    normals: Normals | None = None
     nodata: float | None = None  # the stored value that marks a pixel as not measured, as in elevation maps
     metadata: Metadata = Metadata()
 
@@ -81,6 +89,15 @@ class Picture:
     @property
     def has_alpha(self) -> bool:
         return self.visible_channels > self.colours
+
+    @property
+    def packed_channels(self) -> list[int]:
+        return [self.visible_channels + number for number, each in enumerate(self.passes) if each is PACKED]
+
+    @property
+    def blended_channels(self) -> list[int]:
+        """Those that a new texture blends across its seams, and interpolates."""
+        return [*range(self.colours), *self.packed_channels]
 
     @property
     def is_one_bit(self) -> bool:

@@ -28,6 +28,8 @@ class Structure:
     splits: tuple[int, ...] = ()  # if it is several exemplars side by side, the column at which each further one begins
     maps: Array | None = None  # channels from a material's other maps, in which seams should be hidden too
     lattice: Array | None = None  # (2, 2): the two translations of its pattern, if that repeats both ways
+    slopes: tuple[int, ...] = ()  # for each normal map, the first of its two channels in `maps`: down, then across
+    turn: str = "none"  # how its pieces may be turned: see content/directions.py
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,14 @@ class Scene:
     def wraps(self) -> bool:
         """Whether any opposite edges must meet. Most methods then join both pairs."""
         return any(self.boundary.wrap)
+
+    @property
+    def lane_axis(self) -> int | None:
+        """The axis across a trim that is as wide as its exemplar, and so keeps its lanes. None for any other scene."""
+        if sum(self.boundary.wrap) != 1 or self.guide is not None or not self.sample.all():
+            return None
+        axis = int(self.boundary.wrap.down)
+        return axis if self.hole.shape[axis] == self.sample.shape[axis] else None
 
     def without(self, foreign: Array) -> "Scene":
         """With these pixels neither to be continued nor copied. The exemplar must be the canvas's own picture."""

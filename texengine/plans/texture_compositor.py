@@ -9,72 +9,63 @@ that brings this about, and fades within REACH pixels, solves a screened Poisson
 Its weights are the same everywhere, so a Fourier transform solves it, in time that grows little faster than the area.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import fft, ndimage
 
-from ..imaging import Array, Shape
+from ..imaging import Array
 from ..imaging.regions import Wrap
+from ..imaging.warp import moved
 from .source_map import SourceMap
+from .source_table import Pixels, SourceTable
 
 REACH = 6  # pixels
 SOFTNESS = 0.7  # pixels, of the border between two exemplars
 
 
+class _Seams(NamedTuple):
+    """Pairs of neighbouring pixels that lie in different patches. Each array is (2, N), with a row for either side."""
+
+    pixels: Array  # their numbers on the canvas
+    beyond: Pixels  # where each one's patch would go on, across the seam
+    is_cut_off: Array  # the exemplar ends there, so `beyond` is the pixel behind it instead
+    is_border: Array  # (N,): between two exemplars, where the step is meant
+
+
 class TextureCompositor:
-    def __init__(self, plan: SourceMap, exemplar_shape: Shape, wrap: Wrap, splits: tuple[int, ...] = ()) -> None:
+    """It works on a table of the exemplar's values, which `gather` makes for any map."""
+
+    def __init__(self, plan: SourceMap, sample: Array, wrap: Wrap, splits: tuple[int, ...] = ()) -> None:
         """`splits` are the columns at which further exemplars begin."""
-        self.wrap, self.width, self.splits = wrap, exemplar_shape[1], splits
-        self.modes = ["wrap" if wraps else "reflect" for wraps in wrap]
-        rows, columns = np.moveaxis(plan.origins(), -1, 0)
-        self.origins = rows * self.width + columns
-        self.seams = [self._seams(axis) for axis in (0, 1)]
+        self.wrap, self.modes = wrap, ["wrap" if wraps else "reflect" for wraps in wrap]
+        self.seams = _find_seams(plan, sample, wrap, splits)
+        rows, columns = (np.arange(length, dtype=np.int32) for length in plan.labels.shape)
+        table = SourceTable(plan, sample.shape, [(plan.labels, rows[:, None], columns), self.seams.beyond])
+        self.gather = table.gather
+        self.origins, self.beyond = table.numbers
         down, across = (self._eigenvalues(axis) for axis in (0, 1))
         self.gain = 1 / (np.float32(REACH**-2) + down[:, None] + across)
 
-    def copy(self, exemplar: Array) -> Array:
+    def copy(self, values: Array) -> Array:
         """In any channels and dtype, with no blending."""
-        return exemplar.reshape(-1, *exemplar.shape[2:]).take(self.origins, 0)
+        return values.take(self.origins, 0)
 
-    def draw(self, exemplar: Array, *, smooth: bool) -> Array:
-        """In any float channels. A `smooth` map, such as a height, keeps its slope across seams too."""
-        drawn = np.empty((*self.origins.shape, exemplar.shape[2]), np.float32)
-        for channel, plane in enumerate(np.moveaxis(exemplar, -1, 0)):
-            joined = self._with_slopes_joined(plane) if smooth else self._with_steps_joined(plane)
-            drawn[..., channel] = joined.clip(plane.min(), plane.max(), out=joined)
-        return drawn
-
-    def _with_slopes_joined(self, plane: Array) -> Array:
-        copied = self.copy(plane)
-        curvature = ndimage.laplace(np.pad(plane, 1, "reflect", reflect_type="odd"))[1:-1, 1:-1]
-        return copied + self._solved(ndimage.laplace(copied, mode=self.modes) - self.copy(curvature))
-
-    def _with_steps_joined(self, plane: Array) -> Array:
-        values, divergence = plane.ravel(), np.zeros(self.origins.size, np.float32)
-        borders = []  # between two exemplars, where the step is meant
-        for axis, (first, second) in enumerate(self.seams):
-            before, after = self.origins.ravel()[first], self.origins.ravel()[second]
-            onward = np.diff(plane, axis=axis, append=plane.take([-1], axis)).ravel()[before]
-            backward = np.diff(plane, axis=axis, prepend=plane.take([0], axis)).ravel()[after]
-            is_border = np.digitize(before % self.width, self.splits) != np.digitize(after % self.width, self.splits)
-            excess = (values[after] - values[before] - (onward + backward) / 2) * ~is_border
-            divergence[first] += excess
-            divergence[second] -= excess
-            borders += [first[is_border], second[is_border]]
-        joined = self.copy(plane) + self._solved(divergence.reshape(self.origins.shape))
-        if self.splits:
-            pixels = np.concatenate(borders)
-            joined.put(pixels, ndimage.gaussian_filter(joined, SOFTNESS, mode=self.modes).take(pixels))
-        return joined
-
-    def _seams(self, axis: int) -> tuple[Array, Array]:
-        """The canvas's pixels on either side of every seam that crosses this axis, by number."""
-        cut = np.roll(self.origins, -1, axis) - self.origins != (self.width, 1)[axis]
-        if not self.wrap[axis]:
-            cut.swapaxes(0, axis)[-1] = False
-        places = np.array(np.nonzero(cut))
-        first = np.ravel_multi_index(tuple(places), cut.shape)
-        places[axis] += 1
-        return first, np.ravel_multi_index(tuple(places), cut.shape, mode="wrap")
+    def draw(self, values: Array, *, smooth: bool) -> Array:
+        """One channel of floats. A `smooth` map, such as a height, keeps its slope across seams too."""
+        seams, drawn = self.seams, self.copy(values)
+        own, beyond = drawn.take(seams.pixels), values[self.beyond]
+        # By how much each side's neighbour differs from what its own patch would have gone on to show.
+        excess = (own[::-1] - np.where(seams.is_cut_off, 2 * own - beyond, beyond)) * ~seams.is_border
+        if not smooth:
+            excess = (excess - excess[::-1]) / 2
+        divergence = np.zeros(drawn.size, np.float32)
+        np.add.at(divergence, seams.pixels, excess)
+        drawn += self._solved(divergence.reshape(drawn.shape))
+        if seams.is_border.any():
+            border = seams.pixels[:, seams.is_border]
+            drawn.put(border, ndimage.gaussian_filter(drawn, SOFTNESS, mode=self.modes).take(border))
+        return drawn.clip(values.min(), values.max(), out=drawn)
 
     def _eigenvalues(self, axis: int) -> Array:
         """Of minus the second difference along an axis, in the order of `_solved`'s coefficients."""
@@ -94,3 +85,26 @@ class TextureCompositor:
         if wrapping:
             values = fft.irfftn(values, [excess.shape[axis] for axis in wrapping], wrapping, overwrite_x=True)
         return fft.idctn(values, axes=bounded, overwrite_x=True) if bounded else values
+
+
+def _find_seams(plan: SourceMap, sample: Array, wrap: Wrap, splits: tuple[int, ...]) -> _Seams:
+    labels, firsts, steps = plan.labels, [], []
+    for axis, step in enumerate(np.eye(2, dtype=int)):
+        cut = np.roll(labels, -1, axis) != labels
+        cut.swapaxes(0, axis)[-1] = wrap[axis]
+        firsts.append(np.argwhere(cut))
+        steps.append(np.broadcast_to(step, firsts[-1].shape))
+    first, step = np.concatenate(firsts), np.concatenate(steps)
+    places, onward = np.stack([first, (first + step) % labels.shape]), np.stack([step, -step])
+    pixels = places @ (labels.shape[1], 1)
+    patches = labels.take(pixels)
+    transforms, padded = plan.transforms[patches], np.pad(sample, 1)
+
+    def is_sampled(places: Array) -> Array:
+        sources = (np.rint(moved(transforms, places)).astype(int) + 1).clip(0, np.add(sample.shape, 1))
+        return padded[sources[..., 0], sources[..., 1]]
+
+    is_cut_off = ~is_sampled(places + onward)
+    beyond = places + np.where(is_cut_off[..., None], -onward * is_sampled(places - onward)[..., None], onward)
+    exemplars = np.digitize(moved(transforms, places)[..., 1] + 0.5, splits)
+    return _Seams(pixels, (patches, beyond[..., 0], beyond[..., 1]), is_cut_off, exemplars[0] != exemplars[1])

@@ -36,18 +36,22 @@ class Alignment:
     def __init__(self, cells: Cells) -> None:
         self.cells, self.sources = cells, cells.centres()
 
-    def costs(self, centre: Array) -> Array:
-        """For every source: the cost of each cell of a patch from there, placed at the `centre`."""
-        return np.zeros(len(self.sources))
+    def costs(self, centre: Array, page: int) -> Array:
+        """For every source on the `page`: the cost of each cell of a patch from there, placed at the `centre`."""
+        return self._costs(centre, self.sources + self.cells.pages[page].box[:2])
 
-    def snap(self, centre: Array, source: Array) -> Array:
+    def snap(self, centre: Array, page: int, source: Array) -> Array:
         """The pixel near the `source` that belongs at the `centre` exactly, or the `source` if that is not sampled."""
-        exact, sample = self._exact_source(centre, source), self.cells.sample
+        corner, sample = self.cells.pages[page].box[:2], self.cells.sample[page]
+        exact = self._exact_source(centre, source + corner) - corner
         return exact if (exact >= 0).all() and (exact < sample.shape).all() and sample[tuple(exact)] else source
 
     def allowed_shifts(self, shifts: Array) -> Array:
         """Those of the `shifts` (N, 2) by which a source may still be refined after `snap`."""
         return shifts
+
+    def _costs(self, centre: Array, sources: Array) -> Array:
+        return np.zeros(len(sources))
 
     def _exact_source(self, centre: Array, source: Array) -> Array:
         return source
@@ -60,8 +64,8 @@ class LaneAlignment(Alignment):
         super().__init__(cells)
         self.axis = axis
 
-    def costs(self, centre: Array) -> Array:
-        return LANE_WEIGHT * np.abs(self.sources[:, self.axis] - centre[self.axis]) / self.cells.side
+    def _costs(self, centre: Array, sources: Array) -> Array:
+        return LANE_WEIGHT * np.abs(sources[:, self.axis] - centre[self.axis]) / self.cells.side
 
     def allowed_shifts(self, shifts: Array) -> Array:
         return shifts[shifts[:, self.axis] == 0]
@@ -77,8 +81,8 @@ class LatticeAlignment(Alignment):
         super().__init__(cells)
         self.waves = waves
 
-    def costs(self, centre: Array) -> Array:
-        phases = 2 * np.pi * (self.sources @ self.waves.on_exemplar.T - self.waves.on_canvas @ centre)
+    def _costs(self, centre: Array, sources: Array) -> Array:
+        phases = 2 * np.pi * (sources @ self.waves.on_exemplar.T - self.waves.on_canvas @ centre)
         return LATTICE_WEIGHT * np.square(1 - np.cos(phases)).sum(1)
 
     def _exact_source(self, centre: Array, source: Array) -> Array:
@@ -87,22 +91,15 @@ class LatticeAlignment(Alignment):
 
 
 def choose_alignment(scene: Scene, cells: Cells, spacing: float) -> Alignment:
-    """A guide overrules both lanes and a lattice. `spacing` is the usual distance between patches, in pixels."""
-    if (axis := lane_axis(scene)) is not None:
+    """A guide overrules lanes and a lattice, and turns a lattice. `spacing` is that between patches, in pixels."""
+    if (axis := scene.lane_axis) is not None:
         return LaneAlignment(cells, axis)
-    if scene.structure.lattice is not None and scene.guide is None:
+    is_turned = any((page.turn != np.eye(2)).any() for page in cells.pages)
+    if scene.structure.lattice is not None and scene.guide is None and not is_turned:
         waves = lattice_waves(scene.structure.lattice, scene.sample, scene.hole.shape, scene.boundary.wrap, spacing)
         if waves is not None:
             return LatticeAlignment(cells, waves)
     return Alignment(cells)
-
-
-def lane_axis(scene: Scene) -> int | None:
-    """The axis across a trim that is as wide as its exemplar, and so keeps its lanes. None for any other scene."""
-    if sum(scene.boundary.wrap) != 1 or scene.guide is not None or not scene.sample.all():
-        return None
-    axis = int(scene.boundary.wrap.down)
-    return axis if scene.hole.shape[axis] == scene.sample.shape[axis] else None
 
 
 def lattice_waves(lattice: Array, sample: Array, shape: Shape, wrap: Wrap, spacing: float) -> WaveVectors | None:

@@ -23,10 +23,10 @@ class AutocorrelationCost:
         self.canvas, cells = canvas, canvas.cells
         grid = np.floor_divide(canvas.shape, cells.side)
         self.max_shift = int(min(MAX_SHIFT * cells.diameter, grid.min() // 2))
-        area_ratio = max(1, grid.prod() / cells.count)
-        self.weight = WEIGHT * cells.count / area_ratio if self.max_shift and area_ratio <= MAX_AREA_RATIO else 0
+        area_ratio = max(1, grid.prod() / cells.per_page)
+        self.weight = WEIGHT * cells.per_page / area_ratio if self.max_shift and area_ratio <= MAX_AREA_RATIO else 0
         self.greys = cells.colours.mean(1)
-        self.target = self._autocorrelation(self.greys.reshape(cells.shape), cells.valid)
+        self.target = self._autocorrelation(self.greys[cells.of_page(0)].reshape(cells.shape), cells.valid[0])
 
     @property
     def likely_gain(self) -> float:

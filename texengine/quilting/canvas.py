@@ -1,18 +1,19 @@
-"""The plan while it is made. Each pixel has an origin: the number of the exemplar's pixel that it shows."""
+"""The plan while it is made. Each pixel has an origin: the number of the page's pixel that it shows."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from ..imaging import Array, Shape
 from ..imaging.regions import Wrap
+from ..plans.source_map import SourceMap
 from .cells import Cells
 from .seam_cost import DIRECTIONS
 
 # It averages two costs, halves them for the cell on each side, and undoes the factor of 4 / pi by which a grid's steps
 # lengthen a curve.
 SEAM_SHARE = np.float32(np.pi / 16)
+PAGE_PITCH = 2**22  # rows; far more than any page or canvas has
 
 
 class Canvas:
@@ -23,6 +24,7 @@ class Canvas:
         self._padded = np.full((shape[0] + 1, shape[1] + 1), self.outside, np.int32)
         self.origins = self._padded[:-1, :-1]
         self.origins[...] = self.empty
+        self._uses: Array | None = None
 
     def origins_at(self, rows: Array, columns: Array) -> Array:
         """The places may be on the canvas or off it."""
@@ -39,9 +41,32 @@ class Canvas:
         rows, columns = self._padded_index(centre[0] + steps, 0), self._padded_index(centre[1] + steps, 1)
         down, across = np.nonzero(mask & (rows[:, None] < self.shape[0]) & (columns < self.shape[1]))
         places = np.ravel_multi_index((rows[down], columns[across]), self._padded.shape)
-        undo = partial(self._padded.put, places, self._padded.take(places))
-        self._padded.put(places, origins[down, across])
-        return undo
+        before = self._padded.take(places)
+        self._put(places, origins[down, across])
+        return lambda: self._put(places, before)
+
+    def uses(self) -> Array:
+        """How often each cell is shown, on the whole canvas."""
+        if self._uses is None:
+            side = self.cells.side
+            shown = self.cells.of_pixel[self.origins[side // 2 :: side, side // 2 :: side]]
+            self._uses = np.bincount(shown.ravel(), minlength=self.cells.count)[: self.cells.count].astype(np.float32)
+        return self._uses
+
+    def preview(self) -> Array:
+        colours = self.cells.pixel_colours.take(self.origins, 0, mode="clip").astype(np.float32)
+        colours[self.origins == self.empty] = self.cells.colours[self.cells.valid.ravel()].mean(0)
+        return colours
+
+    def to_source_map(self) -> SourceMap:
+        pages, within = np.divmod(self.origins, self.cells.sample[0].size)
+        rows, columns = np.divmod(within, self.cells.sample.shape[2])
+        # With the pages far apart, a patch's shift tells its page too.
+        patches = SourceMap.of_origins(np.dstack([rows + pages * PAGE_PITCH, columns]))
+        page_of_patch = np.rint(patches.transforms[:, 0, 2] / PAGE_PITCH).astype(int)
+        patches.transforms[:, 0, 2] -= page_of_patch * PAGE_PITCH
+        to_exemplar = np.stack([page.transform for page in self.cells.pages])
+        return SourceMap(patches.labels, to_exemplar[page_of_patch] @ patches.transforms)
 
     def snap_to_grid(self, pixel: Array) -> Array:
         """The middle of the canvas's cell that holds the `pixel`."""
@@ -52,20 +77,23 @@ class Canvas:
         """For a grid of origins that are a cell apart. Each seam's cost is shared by the cells on either side."""
         cells, costs = self.cells, np.zeros(origins.shape, np.float32)
         shown = cells.of_pixel[origins]
-        # The two sides of each border, its table, and the steps in number from a cell and from a pixel to the next.
-        between_rows = np.s_[:-1], np.s_[1:], DIRECTIONS // 2, cells.shape[1], cells.side * cells.sample.shape[1]
+        # The two sides of each border, its direction, and the steps in number from a cell and from a pixel to the next.
+        between_rows = np.s_[:-1], np.s_[1:], DIRECTIONS // 2, cells.shape[1], cells.side * cells.sample.shape[2]
         between_columns = np.s_[:, :-1], np.s_[:, 1:], 0, 1, cells.side
         for first, second, direction, cell_step, pixel_step in (between_rows, between_columns):
             is_seam = origins[second] - origins[first] != pixel_step
             before, after = shown[first][is_seam], shown[second][is_seam]
             # Each side is compared with what the other would have gone on to show there.
-            table = cells.seam_tables[direction]
-            forward = table[self._neighbour(before, cell_step), after]
-            backward = table[before, self._neighbour(after, -cell_step)]
-            share = (forward + backward.astype(np.float32)) * SEAM_SHARE
+            firsts = np.stack([self._neighbour(before, cell_step), before])
+            seconds = np.stack([after, self._neighbour(after, -cell_step)])
+            share = cells.seams.between(firsts, seconds, direction).sum(0) * SEAM_SHARE
             costs[first][is_seam] += share
             costs[second][is_seam] += share
         return costs
+
+    def _put(self, places: Array, origins: Array) -> None:
+        self._padded.put(places, origins)
+        self._uses = None
 
     def _neighbour(self, shown: Array, step: int) -> Array:
         """The exemplar's cells that lie `step` further on. Empty and outside places stay as they are."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..imaging import Array, Shape
 from ..imaging.blur import masked_gaussian
-from ..imaging.membrane import membrane
 from ..imaging.pyramid import resize, resize_mask
 
 Network = Callable[[Array, str, Array], Array]  # from an image, a layer and a mask to features
@@ -19,29 +18,43 @@ STRIDE = 4  # pixels between that layer's features
 MAPS_WEIGHT = 0.5  # of all further maps together, where the colour's is 1
 MIN_VARIANCE = 1e-4  # added before a division, so that the noise of a flat map is not amplified
 CONTRAST_SIGMA = 0.7  # cells
+DIMENSIONS, PCA_SAMPLES = 48, 4000  # principal components that are kept, and the cells that they are found from
+FINE = False
 CLUSTERS, K_MEANS_ITERATIONS = 8, 6
 
 
-def describe(layers: list[Array], sample: Array, valid: Array, network: Network | None) -> Array:
-    """(rows, columns, D), on the grid of `valid`. Two valid cells are a squared distance of 1 apart, on average."""
-    parts, total_variance = [], 0.0
-    for layer, weight in zip(layers, (1.0, MAPS_WEIGHT), strict=False):
-        for part in _descriptor_parts(membrane(layer, sample), sample, valid.shape, network):
-            centred = part - part[valid].mean(0)
-            variance = float(centred[valid].var(0).sum())
-            parts.append(centred * np.float32(np.sqrt(weight / (variance + MIN_VARIANCE))))
-            total_variance += weight * variance / (variance + MIN_VARIANCE)
-    return np.dstack(parts) / np.float32(np.sqrt(2 * max(total_variance, 1.0)))
+def describe(layers: list[Array], sample: Array, grid: Shape, network: Network | None) -> list[Array]:
+    """Stacks on the `grid`, three for each of the `layers`. These must go on smoothly outside the `sample`."""
+    return [part for layer in layers for part in _descriptor_parts(layer, sample, grid, network)]
+
+
+def combine(descriptions: Array, sizes: list[int], valid: Array) -> Array:
+    """(cells, DIMENSIONS or fewer), from `describe`'s parts of these `sizes`, side by side.
+
+    Two valid cells are a squared distance of 1 apart, on average.
+    """
+    some = descriptions[np.flatnonzero(valid)[:: np.count_nonzero(valid) // PCA_SAMPLES + 1]]
+    mean, variances = some.mean(0), np.add.reduceat(some.var(0), np.cumsum([0, *sizes[:-1]]))
+    weights = np.where(np.arange(len(sizes)) < 3, 1, MAPS_WEIGHT)
+    scales = np.sqrt(weights / (variances + MIN_VARIANCE)).repeat(sizes).astype(np.float32)
+    some = (some - mean) * scales
+    spreads, axes = np.linalg.eigh(some.T @ some / len(some))
+    basis = scales[:, None] * axes[:, -DIMENSIONS:] / np.float32(np.sqrt(2 * max(spreads[-DIMENSIONS:].sum(), 1)))
+    return descriptions @ basis - mean @ basis
 
 
 def cluster(descriptors: Array, valid: Array) -> Array:
     """Each cell's cluster by k-means, such as stone, moss or shadow. Both arguments have a row for each cell."""
-    usable = descriptors[valid]
-    means = usable[np.linspace(0, len(usable) - 1, CLUSTERS).astype(int)]
+
+    def nearest(vectors: Array) -> Array:
+        return (np.square(means).sum(1) - 2 * vectors @ means.T).argmin(1)
+
+    some = descriptors[valid][:: np.count_nonzero(valid) // PCA_SAMPLES + 1]
+    means = some[np.linspace(0, len(some) - 1, CLUSTERS).astype(int)]
     for _ in range(K_MEANS_ITERATIONS):
-        labels = (np.square(means).sum(1) - 2 * descriptors @ means.T).argmin(1)
-        means = np.stack([usable[labels[valid] == label].mean(0) for label in np.unique(labels[valid])])
-    return labels
+        labels = nearest(some)
+        means = np.stack([some[labels == label].mean(0) for label in np.unique(labels)])
+    return nearest(descriptors)
 
 
 def _descriptor_parts(image: Array, sample: Array, grid: Shape, network: Network | None) -> list[Array]:
@@ -51,7 +64,8 @@ def _descriptor_parts(image: Array, sample: Array, grid: Shape, network: Network
         return [_neighbourhoods(colours), _contrast(image, colours), colours]
     fine = min(sample.shape[0], STRIDE * grid[0]), min(sample.shape[1], STRIDE * grid[1])
     coarse = fine[0] // 2, fine[1] // 2
-    return [_features(image, sample, fine, grid, network), _features(image, sample, coarse, grid, network), colours]
+    first = _features(image, sample, fine, grid, network) if FINE else _neighbourhoods(colours)
+    return [first, _features(image, sample, coarse, grid, network), colours]
 
 
 def _features(image: Array, sample: Array, size: Shape, grid: Shape, network: Network) -> Array:

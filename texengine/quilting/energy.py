@@ -46,35 +46,39 @@ class Energy:
 
 
 class LocalEnergy:
-    """The terms that a patch at the pixel `centre` can change, on a square of cells about it."""
+    """The terms that a patch at the pixel `centre` can change, on a square of cells about it.
 
-    def __init__(self, energy: Energy, centre: Array, disc: Array) -> None:
+    Sources are cells of the one `page`, counted from its first.
+    """
+
+    def __init__(self, energy: Energy, centre: Array, disc: Array, page: int) -> None:
         """`disc` is a mask of that square, and stands for the patch's shape while that is not known."""
         self.canvas, self.cells, self.radius = energy.canvas, energy.canvas.cells, len(disc) // 2
+        self.page, self._own = page, self.cells.of_page(page)
         self.origins = self.canvas.origins_around(centre, self.radius)
-        self.old = self.cells.of_pixel[self.origins]  # the exemplar's cells that the square shows now
+        self.old = self.cells.of_pixel[self.origins]  # the cells that the square shows now
         self.seam_costs = self.canvas.seam_costs(self.origins)
 
-        # Both are indexed by the exemplar's cell, and then by `empty` and `outside`.
-        adding, removing = energy.reuse.marginal_costs(centre)
-        self.adding_costs = np.append(adding, [0, OFF_SAMPLE_COST])
-        removing_savings = np.append(removing, [EMPTY_COST, 0])
+        reuse, covered = energy.reuse.around(centre), self.old < self.cells.count
+        self.adding_costs = reuse.costs(np.arange(self._own.start, self._own.stop))
         self._guide_costs = energy.guide.around(centre, self.radius)
-        self.cell_costs = removing_savings[self.old] + self._guide_costs(self.old)
+        self.cell_costs = np.float32(EMPTY_COST) * (self.old == self.cells.empty) + self._guide_costs(self.old)
+        self.cell_costs[covered] += reuse.costs(self.old[covered], removed=True)
 
-        self.source_costs = energy.alignment.costs(centre) * disc.sum() + self._forbidden_costs()
+        self.source_costs = energy.alignment.costs(centre, page) * disc.sum() + self._forbidden_costs()
 
     def cell_savings(self, new: Array) -> Array:
         """The fall in each cell's own terms, apart from seams, if the square showed the cells `new`."""
-        on_canvas = self.old != self.cells.outside
-        return (self.cell_costs - self.adding_costs[new] - self._guide_costs(new)) * on_canvas
+        adding_costs = np.append(self.adding_costs, np.float32(OFF_SAMPLE_COST))
+        savings = self.cell_costs - adding_costs.take(new - self._own.start, mode="clip") - self._guide_costs(new)
+        return savings * (self.old != self.cells.outside)
 
     def gain(self, source: int, new: Array, mask: Array) -> float:
         """The fall in E, but for its last line, if the cells `new` about the `source` are copied under the `mask`."""
         cells = self.cells
         copied = mask & (new != cells.outside) & (self.old != cells.outside)
         (row, column), steps = cells.centre(source), cells.pixel_steps(self.radius)
-        new_origins = (row + steps[:, None]) * cells.sample.shape[1] + column + steps
+        new_origins = cells.pixel_numbers(self.page, row + steps[:, None], column + steps)
 
         seam_gain = self.seam_costs.sum() - self.canvas.seam_costs(np.where(copied, new_origins, self.origins)).sum()
         cell_gain = self.cell_savings(new)[copied].sum()
@@ -84,11 +88,12 @@ class LocalEnergy:
     def _forbidden_costs(self) -> Array:
         """For every source: its `continuation`, or a far greater cost if it is outside the sample."""
         cells = self.cells
-        covered = self.old < cells.count
-        # For each covered cell, the source of the patch that would show the same there.
-        sources = np.stack(np.divmod(self.old[covered], cells.shape[1]), 1) - (np.argwhere(covered) - self.radius)
+        own = (self.old >= self._own.start) & (self.old < self._own.stop)
+        # For each place that shows this page already, the source of the patch that would show the same there.
+        shown = np.stack(np.divmod(self.old[own] - self._own.start, cells.shape[1]), 1)
+        sources = shown - (np.argwhere(own) - self.radius)
         on_grid = ((sources >= 0) & (sources < cells.shape)).all(1)
         continues = np.zeros(cells.shape, bool)
         continues[tuple(sources[on_grid].T)] = True
         continues = dilate(continues, round(CONTINUATION_RADIUS * cells.diameter))
-        return np.where(cells.valid, FORBIDDEN * continues, 1000 * FORBIDDEN).ravel()
+        return np.where(cells.valid[self.page], FORBIDDEN * continues, 1000 * FORBIDDEN).ravel()

@@ -41,20 +41,21 @@ class GuideCost:
 
         return costs
 
-    def estimate(self, centre: Array, disc: Array) -> Array | float:
-        """For every source of a patch at the `centre`: roughly the sum of its cells' costs over the `disc`."""
+    def estimate(self, centre: Array, disc: Array, page: int) -> Array | float:
+        """For every source on the `page`: roughly the sum of the costs over the `disc` about the `centre`."""
         if self.guide is None:
             return 0.0
         cells, radius = self.canvas.cells, len(disc) // 2
         paint, opacity = self._paint_around(centre, radius)
-        colours = np.pad(cells.colours.reshape(*cells.shape, -1), ((radius, radius), (radius, radius), (0, 0)), "edge")
+        colours = cells.colours[cells.of_page(page)].reshape(*cells.shape, -1)
+        colours = np.pad(colours, ((radius, radius), (radius, radius), (0, 0)), "edge")
         # |colour - paint|^2 = -2 colour . paint + |colour|^2 + a constant, so the sums are cross-correlations.
         colour_terms = np.dstack([-2 * colours, np.square(colours).sum(2)])
         paint_terms = np.dstack([paint, np.ones_like(opacity)]) * (opacity * disc)[..., None]
         size = colour_terms.shape[:2]
         products = fft.rfft2(colour_terms, size, (0, 1)) * fft.rfft2(paint_terms, size, (0, 1)).conj()
         distances = fft.irfft2(products.sum(2), size)[: cells.shape[0], : cells.shape[1]].ravel()
-        return self.weight * (distances - np.quantile(distances[cells.valid.ravel()], FREE_SHARE)).clip(0)
+        return self.weight * (distances - np.quantile(distances[cells.valid[page].ravel()], FREE_SHARE)).clip(0)
 
     def _paint_around(self, centre: Array, radius: int) -> tuple[Array, Array]:
         """The guide's colour and opacity in a square of cells."""

@@ -9,6 +9,7 @@ from ..imaging import Array
 from ..imaging.regions import Box
 from .alignment import Alignment
 from .canvas import Canvas
+from .cells import Cells
 from .polar import MIN_ANGLES, cheapest_loop, even_angles, polar_coordinates, polar_steps
 from .seam_cost import MAX_COST, TYPICAL_MISMATCH, seam_cost
 from .search import PlacedPatch
@@ -24,7 +25,7 @@ _polar_coordinates = functools.lru_cache(maxsize=2)(polar_coordinates)
 
 def place(patch: PlacedPatch, canvas: Canvas, alignment: Alignment, max_radius: int) -> Callable[[], None]:
     """No patch reaches further than `max_radius` cells. Returns a function that takes this one away again."""
-    sample = canvas.cells.sample
+    sample = canvas.cells.sample[patch.page]
     patch = patch._replace(source=patch.source + _refine_shift(patch, canvas, alignment))
     radii = _refine_seam(patch, canvas)
 
@@ -33,7 +34,7 @@ def place(patch: PlacedPatch, canvas: Canvas, alignment: Alignment, max_radius: 
     nearest_angle = (turn * len(radii) + 0.5).astype(int) % len(radii)
     inside = distance <= radii[nearest_angle]
     square = Box(*patch.source, *(patch.source + 1)).grown(reach)
-    origins = np.arange(square.top, square.bottom)[:, None] * sample.shape[1] + np.arange(square.left, square.right)
+    origins = canvas.cells.pixel_numbers(patch.page, *np.ogrid[square.top : square.bottom, square.left : square.right])
     return canvas.paint(patch.centre, origins, inside & square.cut_from(sample))
 
 
@@ -50,11 +51,11 @@ def _refine_shift(patch: PlacedPatch, canvas: Canvas, alignment: Alignment) -> A
 
     half = cells.side // 2
     shifts = alignment.allowed_shifts(np.argwhere(np.ones((2 * half + 1, 2 * half + 1))) - half)
-    _, source_in_sample = _exemplar_pixels(cells.sample, *(patch.source + shifts).T)
+    _, source_in_sample = _page_pixels(cells, patch.page, *(patch.source + shifts).T)
     shifts = shifts[source_in_sample]
 
     rows, columns = (patch.source + shifts).T[..., None]
-    new, in_sample = _exemplar_pixels(cells.sample, rows + down[covered], columns + across[covered])
+    new, in_sample = _page_pixels(cells, patch.page, rows + down[covered], columns + across[covered])
     compared = in_sample.all(0)  # every shift is judged on the same points
     errors = np.square(cells.pixel_values[new[:, compared]] - cells.pixel_values[old[covered][compared]]).sum((1, 2))
     errors[~shifts.any(1)] *= 1 - MIN_IMPROVEMENT
@@ -75,7 +76,7 @@ def _refine_seam(patch: PlacedPatch, canvas: Canvas) -> Array:
     radii = np.maximum(outline[:, None] + np.arange(-band, band + 1), patch.radii.min() / 2)
     down, across = polar_steps(angles, radii)
     old = canvas.origins_at(patch.centre[0] + down, patch.centre[1] + across)
-    new, in_sample = _exemplar_pixels(cells.sample, patch.source[0] + down, patch.source[1] + across)
+    new, in_sample = _page_pixels(cells, patch.page, patch.source[0] + down, patch.source[1] + across)
 
     costs = _pixel_seam_costs(canvas, old, new, angles)
     # The search has paid the reuse penalty only for the landmarks within the outline.
@@ -91,7 +92,7 @@ def _pixel_seam_costs(canvas: Canvas, old: Array, new: Array, angles: Array) -> 
     """`old` and `new` are origins, (angles, radii). The seam is taken to be perpendicular to each angle."""
     cells, covered = canvas.cells, old < canvas.empty
     errors = np.square(cells.pixel_values.take(new, 0) - cells.pixel_values.take(old, 0, mode="clip")).sum(2)
-    mismatch = cells.mismatch[cells.of_pixel[old], cells.of_pixel[new]] + TYPICAL_MISMATCH * errors * covered
+    mismatch = cells.seams.mismatch(cells.of_pixel[old], cells.of_pixel[new]) + TYPICAL_MISMATCH * errors * covered
 
     new_along, new_across = cells.edges.at(new).along_and_across(angles[:, None])
     old_along, old_across = cells.edges.at(old).along_and_across(angles[:, None])
@@ -101,8 +102,9 @@ def _pixel_seam_costs(canvas: Canvas, old: Array, new: Array, angles: Array) -> 
     return seam_cost(mismatch, new_side, old_side)
 
 
-def _exemplar_pixels(sample: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
-    """The numbers of these pixels of the exemplar, and which of them are in its `sample`."""
-    numbers = np.ravel_multi_index((rows, columns), sample.shape, mode="clip")
-    within = (rows >= 0) & (rows < sample.shape[0]) & (columns >= 0) & (columns < sample.shape[1])
-    return numbers, within & sample.ravel()[numbers]
+def _page_pixels(cells: Cells, page: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+    """The numbers of these pixels of a page, and which of them are in its sample."""
+    _, height, width = cells.sample.shape
+    numbers = cells.pixel_numbers(page, rows.clip(0, height - 1), columns.clip(0, width - 1))
+    within = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+    return numbers, within & cells.sample.ravel()[numbers]

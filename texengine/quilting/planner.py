@@ -1,6 +1,6 @@
 """The order of work: cover the canvas with large patches, then place ever smaller ones over the worst seams."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from .canvas import Canvas
 from .cells import Cells
 from .descriptors import Network
 from .energy import Energy
+from .pages import choose_pages
 from .placement import place
 from .search import Search
 
@@ -29,7 +30,8 @@ JITTER = 0.15  # of the spacing between the first patches
 
 
 class Effort(NamedTuple):
-    cells: int  # the most that the exemplar is divided into
+    pages: int  # the most
+    cells: int  # the most that a page is divided into
     shortlist: int  # sources whose seams are found, for each patch
     repairs: int  # the most tries in all
     repairs_per_patch: int  # the most tries for each patch of the first covering, which limits a small canvas
@@ -37,6 +39,7 @@ class Effort(NamedTuple):
 
 def plan(
     scene: Scene,
+    turns: Sequence[Array],
     effort: Effort,
     network: Network | None,
     patch_size: int | None,
@@ -44,8 +47,8 @@ def plan(
     reporter: Reporter,
 ) -> SourceMap:
     """`patch_size` is a patch's usual width in pixels, if the user chose one."""
-    layers = [scene.exemplar] if scene.structure.maps is None else [scene.exemplar, 0.5 + scene.structure.maps]
-    cells = Cells(layers, scene.sample, effort.cells, network)
+    measuring, reporter = reporter.split([1, 4])
+    cells = Cells(scene, choose_pages(scene, turns, effort.pages), effort.cells, network, measuring)
     canvas = Canvas(scene.hole.shape, scene.boundary.wrap, cells)
     max_radius = _max_radius(canvas, scene, patch_size)
     spacing = max_radius * cells.side  # in pixels, between the first patches
@@ -53,8 +56,7 @@ def plan(
 
     centres = list(_staggered_centres(canvas, spacing, rng))
     tries = min(effort.repairs, effort.repairs_per_patch * len(centres))
-    colours = np.vstack([scene.exemplar.reshape(-1, 3), scene.exemplar[scene.sample].mean(0)])  # the last is for empty
-    covering, repairing = reporter.with_preview(lambda: colours[canvas.origins]).split([len(centres), tries / 2])
+    covering, repairing = reporter.with_preview(canvas.preview).split([len(centres), tries / 2])
 
     _cover(Search(energy, max_radius, effort.shortlist), centres, rng, covering)
     if tries:
@@ -62,14 +64,19 @@ def plan(
         for (share_of_radius, share_of_tries), step in zip(REPAIR_SCALES, steps, strict=True):
             radius = max(min(MIN_REPAIR_RADIUS, max_radius), round(share_of_radius * max_radius))
             _repair(Search(energy, radius, effort.shortlist), round(share_of_tries * tries), rng, step)
-    return SourceMap.of_origins(np.dstack(np.divmod(canvas.origins, scene.sample.shape[1])))
+    return canvas.to_source_map()
 
 
 def _cover(search: Search, centres: list[Array], rng: np.random.Generator, reporter: Reporter) -> None:
     energy = search.energy
     for number, centre in enumerate(chain(centres, _gap_centres(energy.canvas))):
         reporter(number / len(centres))
-        place(search.best_patch(centre, rng), energy.canvas, energy.alignment, search.max_radius)
+        place(
+            search.best_patch(centre, _next_page(energy.canvas, rng), rng),
+            energy.canvas,
+            energy.alignment,
+            search.max_radius,
+        )
 
 
 def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
@@ -78,7 +85,7 @@ def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Repo
     cost = autocorrelation.measure()
     for number, centre in zip(range(tries), _worst_seams(energy.canvas, search.max_radius, rng), strict=False):
         reporter(number / tries)
-        patch = search.best_patch(centre, rng)
+        patch = search.best_patch(centre, _next_page(energy.canvas, rng), rng)
         if patch.gain + autocorrelation.likely_gain <= 0:
             continue
         undo = place(patch, energy.canvas, energy.alignment, search.max_radius)
@@ -87,6 +94,13 @@ def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Repo
             cost = new_cost
         else:
             undo()
+
+
+def _next_page(canvas: Canvas, rng: np.random.Generator) -> int:
+    """One at random from the less used half."""
+    valid = canvas.cells.valid
+    uses = canvas.uses().reshape(len(valid), -1).sum(1) / valid.sum((1, 2))
+    return int(rng.choice(np.argsort(uses, kind="stable")[: (len(uses) + 1) // 2]))
 
 
 def _max_radius(canvas: Canvas, scene: Scene, patch_size: int | None) -> int:

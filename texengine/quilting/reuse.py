@@ -1,13 +1,16 @@
-"""The penalty for showing a cell of the exemplar once more, by how often it is shown near by.
+"""The penalty for showing a cell once more, by how often its spot of the exemplar is shown near by, under any turn.
 
-    reuse(cell) = CELL_WEIGHT (uses(cell) - mean uses) / expected uses
+    reuse(cell) = SPOT_WEIGHT (uses(spot) - mean uses) / expected uses
                   + CLUSTER_WEIGHT (mean uses in its cluster - mean uses) / expected uses
-                  + LANDMARK_WEIGHT landmark(cell) close uses(cell)
+                  + LANDMARK_WEIGHT landmark(cell) close uses(spot)
+                  + TWIN_WEIGHT (twins(cell) - mean twins) / expected twins
 
 Uses are counted under a Gaussian about the place, and close uses under one that is half as wide. `expected uses` is
 the mean once the canvas is covered, and at least 1. So every part of a large result comes near the exemplar's own mix
 of things, and a landmark does not repeat beside itself. The first term is like the spatial uniformity of Kaspar et al.
 2015 (doi:10.1111/cgf.12565).
+
+Twins are the uses of the very same cell, and so at the same angle. The eye finds them anywhere on the canvas.
 """
 
 import numpy as np
@@ -16,16 +19,25 @@ from ..imaging import Array
 from .canvas import Canvas
 from .seam_cost import TYPICAL_MISMATCH
 
-CELL_WEIGHT = 0.05 * TYPICAL_MISMATCH
+SPOT_WEIGHT = 0.05 * TYPICAL_MISMATCH
 CLUSTER_WEIGHT = 0.5 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
+TWIN_WEIGHT = 0.1 * TYPICAL_MISMATCH
 SIGMA = 0.8  # of the exemplar's diameter: the Gaussian's standard deviation
 
 
 class ReusePenalty:
     def __init__(self, canvas: Canvas) -> None:
         self.canvas, cells = canvas, canvas.cells
-        self.cluster_sizes = np.bincount(cells.clusters, cells.valid.ravel()).clip(1)
+        self.valid = cells.valid.ravel()
+        # A spot is a cell of the exemplar itself, which several pages may show. `empty` and `outside` come last.
+        on_grid = ((cells.places() - cells.pages[0].box[:2] + 0.5) // cells.side).astype(int)
+        _, spots = np.unique(on_grid[:, 0] * 2**20 + on_grid[:, 1], return_inverse=True)
+        self.spot_count = int(spots.max()) + 1
+        self.spots = np.append(spots, [self.spot_count, self.spot_count + 1])
+        self.valid_spot_count = len(np.unique(spots[self.valid]))
+        self.cluster_shares = np.bincount(cells.clusters, self.valid).clip(1) / np.count_nonzero(self.valid)
+
         self.radius = min(round(2 * SIGMA * cells.diameter), max(canvas.shape) // cells.side)
         steps = np.arange(-self.radius, self.radius + 1)
         gaussian = np.exp(-0.5 * np.square(steps / (SIGMA * cells.diameter)))
@@ -35,24 +47,36 @@ class ReusePenalty:
             for length, wraps in zip(canvas.shape, canvas.wrap, strict=True)
         )
         self.window = np.outer(down, across).ravel()
+        self.close_window = self.window**4  # the fourth power halves the width
+        self.clusters = np.append(cells.clusters, [len(self.cluster_shares)] * 2)
 
-    def marginal_costs(self, centre: Array) -> tuple[Array, Array]:
-        """For each cell: what a further use costs about the `centre`, and what one use fewer saves."""
-        cells = self.canvas.cells
-        shown = cells.of_pixel[self.canvas.origins_around(centre, self.radius)].ravel()
-        counts = np.bincount(shown, self.window, cells.count + 2).astype(np.float32)
-        uses, valid_count = counts[: cells.count], np.count_nonzero(cells.valid)
-        mean = uses.sum() / valid_count
-        expected = max(1.0, counts[: cells.outside].sum() / valid_count)  # the sum includes empty places
+    def around(self, centre: Array) -> "LocalReuse":
+        return LocalReuse(self, self.canvas.cells.of_pixel[self.canvas.origins_around(centre, self.radius)].ravel())
 
-        cluster_means = (np.bincount(cells.clusters, uses) / self.cluster_sizes)[cells.clusters].astype(np.float32)
-        cluster_term = CLUSTER_WEIGHT * (cluster_means - mean)
-        adding = (CELL_WEIGHT * (uses - mean) + cluster_term) / expected
-        removing = (CELL_WEIGHT * ((uses - 1).clip(0) - mean) + cluster_term) / expected
 
-        if cells.landmarks.any():
-            close_uses = np.bincount(shown, self.window**4, cells.count + 2)  # the fourth power halves the width
-            close_uses = (close_uses * cells.landmarks)[: cells.count]
-            adding = adding + LANDMARK_WEIGHT * close_uses
-            removing = removing + LANDMARK_WEIGHT * (close_uses - 1).clip(0)
-        return adding, removing
+class LocalReuse:
+    """The counts about one place, where the cells `shown` lie under the window."""
+
+    def __init__(self, penalty: ReusePenalty, shown: Array) -> None:
+        self.penalty, self.cells, count = penalty, penalty.canvas.cells, penalty.spot_count
+        spots = penalty.spots[shown]
+        counts = np.bincount(spots, penalty.window, count + 2).astype(np.float32)
+        self.uses, self.mean = counts[:count], counts[:count].sum() / penalty.valid_spot_count
+        self.expected = max(1.0, counts[:-1].sum() / penalty.valid_spot_count)  # the sum includes empty places
+        of_clusters = np.bincount(penalty.clusters[shown], penalty.window, len(penalty.cluster_shares) + 1)[:-1]
+        self.cluster_means = (of_clusters / penalty.cluster_shares / penalty.valid_spot_count).astype(np.float32)
+        self.close_uses = np.bincount(spots, penalty.close_window, count + 2).astype(np.float32)
+        self.twins = penalty.canvas.uses()
+        self.mean_twins = self.twins.sum() / np.count_nonzero(penalty.valid)
+
+    def costs(self, shown: Array, *, removed: bool = False) -> Array:
+        """What a further use of each of these cells costs, or what it saves if a use is `removed`."""
+        spots = self.penalty.spots[shown]
+        uses, close_uses, twins = (
+            (each - np.float32(removed)).clip(0)
+            for each in (self.uses[spots], self.close_uses[spots], self.twins[shown])
+        )
+        cluster_means = self.cluster_means[self.cells.clusters[shown]]
+        costs = (SPOT_WEIGHT * (uses - self.mean) + CLUSTER_WEIGHT * (cluster_means - self.mean)) / self.expected
+        costs += LANDMARK_WEIGHT * close_uses * self.cells.landmarks[shown]
+        return costs + TWIN_WEIGHT * (twins - self.mean_twins) / max(1, self.mean_twins)

@@ -15,36 +15,89 @@ because a step in colour shows most where no grain hides it, as in the middle of
 strengths of a cell's edge parallel and perpendicular to the seam. So a seam goes around a stone if it can, and
 otherwise crosses the stone's edge where the other side has an edge to continue it.
 
-The tables hold bytes, and have two further rows and columns: for an empty cell, and for one off the canvas.
+To try every source at once, the cost is also approximated by a dot product of two short vectors, one for each cell.
+They come from its costs against a few others, by the Nyström method (Williams and Seeger 2001).
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
 from ..imaging import Array
 
 TYPICAL_MISMATCH = 32  # of two cells taken at random; every weight in the energy is a multiple of it
-MAX_COST = 255  # the most that a byte holds
+MAX_COST = 255  # so that one bad cell does not outweigh a whole seam
 COLOUR_WEIGHT = 0.6 * TYPICAL_MISMATCH
 ONE_EDGE_DISCOUNT, BOTH_EDGES_DISCOUNT = 0.15, 0.6
 CROSSING_WEIGHT, LOOSE_END_WEIGHT = TYPICAL_MISMATCH, 7 * TYPICAL_MISMATCH
 EMPTY_MISMATCH = TYPICAL_MISMATCH // 2  # beside a part of the canvas that is still empty, where there will be a seam
-DIRECTIONS = 4  # of a seam, each with a table of its own
+COVER=OPEN=0
+DIRECTIONS = 4  # of a seam, for each of which the edges are measured
+ANCHORS, RANK = 128, 32  # the cells that all are compared with, and the length of the vectors
+MIN_EIGENVALUE = 1.0  # a smaller one is rounding
+BATCH = 512  # cells whose costs are computed together, so that they stay in the processor's cache
 
 EdgeStrengths = tuple[Array, Array]  # along a seam, and across it
 
 
-def mismatch_table(descriptors: Array, colours: Array, variances: Array) -> Array:
-    """(cells + 2, cells + 2). Each argument has a row for each cell."""
-    count = len(descriptors)
-    table = np.zeros((count + 2, count + 2), np.uint8)
-    for rows in _row_batches(count, 256):
-        costs = TYPICAL_MISMATCH * np.square(_squared_distances(descriptors, rows))
-        costs += COLOUR_WEIGHT * _squared_distances(colours, rows) / (variances[rows, None] + variances)
-        table[rows, :count] = np.minimum(costs + 0.5, MAX_COST)
-    table[count, :count] = table[:count, count] = EMPTY_MISMATCH
-    return table
+class SeamCosts:
+    """Cells are given by number. The two after the last are an empty cell, and one off the canvas."""
+
+    def __init__(self, descriptors: Array, colours: Array, variances: Array, edges: Array, valid: Array) -> None:
+        """Each argument has a row for each cell. `edges` is (cells, DIRECTIONS, 2): along the seam, and across."""
+        self.count = len(descriptors)
+        self._descriptors, self._colours, self._variances = descriptors, colours, variances
+        self._along, self._across = np.ascontiguousarray(edges.T).reshape(2, -1)
+        anchors = np.random.default_rng(0).permutation(np.flatnonzero(valid))[:ANCHORS]
+        self.new_vectors, self._signs = self._factorise(anchors)  # the first is (DIRECTIONS, RANK, cells)
+
+    def mismatch(self, old: Array, new: Array) -> Array:
+        """The arguments are broadcast together, as in `between`."""
+        return self._unless_absent(self._mismatch(old, new), old, new)
+
+    def between(self, old: Array, new: Array, direction: Array | int) -> Array:
+        costs = seam_cost(self._mismatch(old, new), self._edges(old, direction), self._edges(new, direction))
+        return self._unless_absent(np.minimum(costs, MAX_COST, out=costs), old, new)
+
+    def old_vectors(self, old: Array, direction: Array) -> Array:
+        """(..., RANK). Its product with `new_vectors[direction]` is about `between`, or 0 where there is no cell."""
+        vectors = self.new_vectors[direction, :, np.minimum(old, self.count - 1)] * self._signs[direction]
+        return vectors * (old < self.count)[..., None]
+
+    def _mismatch(self, old: Array, new: Array) -> Array:
+        unlike, off_colour = (
+            _squared_lengths(each.take(new, 0, mode="clip") - each.take(old, 0, mode="clip"))
+            for each in (self._descriptors, self._colours)
+        )
+        variances = self._variances.take(old, mode="clip") + self._variances.take(new, mode="clip")
+        return _mismatch(unlike, off_colour, variances)
+
+    def _edges(self, cells: Array, direction: Array | int) -> EdgeStrengths:
+        index = direction * self.count + np.minimum(cells, self.count - 1)
+        return self._along.take(index), self._across.take(index)
+
+    def _unless_absent(self, costs: Array, old: Array, new: Array) -> Array:
+        first, last = np.minimum(old, new), np.maximum(old, new)
+        return np.where(last < self.count, costs, np.float32(EMPTY_MISMATCH) * ((last == self.count) & (first < last)))
+
+    def _factorise(self, anchors: Array) -> tuple[Array, Array]:
+        """Vectors v and signs s, for each direction, such that the cost between a and b is near sum of s v(a) v(b)."""
+        rank, bases, signs = min(RANK, len(anchors)), [], []
+        for costs in self._against(anchors, anchors):
+            values, axes = np.linalg.eigh(costs)
+            kept = np.argsort(-np.abs(values))[:rank]
+            bases.append((axes[:, kept] / np.sqrt(np.abs(values[kept]) + MIN_EIGENVALUE)).T)
+            signs.append(np.sign(values[kept]))
+        vectors = np.empty((DIRECTIONS, rank, self.count), np.float32)
+        for first in range(0, self.count, BATCH):
+            batch = np.arange(first, min(first + BATCH, self.count))
+            vectors[..., first : first + BATCH] = np.stack(bases) @ self._against(anchors, batch)
+        return vectors, np.stack(signs)
+
+    def _against(self, anchors: Array, cells: Array) -> Array:
+        """(DIRECTIONS, anchors, cells): `between`, for every pair."""
+        unlike, off_colour = (_all_distances(each[anchors], each[cells]) for each in (self._descriptors, self._colours))
+        mismatch = _mismatch(unlike, off_colour, self._variances[anchors, None] + self._variances[cells])
+        sides = [(self._edges(anchors[:, None], each), self._edges(cells, each)) for each in range(DIRECTIONS)]
+        return np.minimum([seam_cost(mismatch, *pair) for pair in sides], MAX_COST)
 
 
 def seam_cost(mismatch: Array, one_side: EdgeStrengths, other_side: EdgeStrengths) -> Array:
@@ -52,41 +105,30 @@ def seam_cost(mismatch: Array, one_side: EdgeStrengths, other_side: EdgeStrength
     costs = mismatch * (
         1 - ONE_EDGE_DISCOUNT * np.maximum(along, other_along) - BOTH_EDGES_DISCOUNT * np.minimum(along, other_along)
     )
-    costs += np.maximum(CROSSING_WEIGHT * across, CROSSING_WEIGHT * other_across)
-    costs += LOOSE_END_WEIGHT * np.square(across - other_across)
+    costs += (CROSSING_WEIGHT * np.maximum(across, other_across) + LOOSE_END_WEIGHT * np.square(across - other_across))*(1-COVER*np.maximum(along, other_along))
+    if OPEN: costs += OPEN*(1-np.maximum(along, other_along))
     return costs
 
 
-def seam_tables(mismatch: Array, edges: Sequence[EdgeStrengths]) -> Array:
-    """(DIRECTIONS, cells + 2, cells + 2). `edges` has every cell's strengths for each of the `table_normals`."""
-    tables = np.stack([mismatch] * DIRECTIONS)
-    count = len(mismatch) - 2
-    for table, (along, across) in zip(tables, edges, strict=True):
-        for rows in _row_batches(count, 32):
-            costs = seam_cost(table[rows, :count], (along[rows, None], across[rows, None]), (along, across))
-            table[rows, :count] = np.minimum(costs, MAX_COST, out=costs)
-    return tables
-
-
 def table_normals() -> list[float]:
-    """For each table, the angle of its seam's normal."""
+    """For each direction, the angle of its seam's normal."""
     return [number * np.pi / DIRECTIONS for number in range(DIRECTIONS)]
 
 
 def table_index(normal: Array) -> Array:
-    """The table for a seam whose normal has this angle."""
+    """The direction of a seam whose normal has this angle."""
     return np.rint(normal * DIRECTIONS / np.pi).astype(np.intp) % DIRECTIONS
 
 
-def _squared_distances(vectors: Array, rows: slice) -> Array:
-    """From some of the `vectors` to all of them."""
-    squares = np.einsum("ij,ij->i", vectors, vectors)
-    distances = (-2 * vectors[rows]) @ vectors.T
-    distances += squares
-    distances += squares[rows, None]
-    return distances
+def _mismatch(unlike: Array, off_colour: Array, variances: Array) -> Array:
+    """From the squared distances between descriptors and between colours."""
+    return np.minimum(TYPICAL_MISMATCH * np.square(unlike) + COLOUR_WEIGHT * off_colour / variances, MAX_COST)
 
 
-def _row_batches(count: int, size: int) -> list[slice]:
-    """A table is computed a few rows at a time, so that they stay in the processor's cache."""
-    return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+def _squared_lengths(vectors: Array) -> Array:
+    return np.einsum("...i,...i->...", vectors, vectors)
+
+
+def _all_distances(some: Array, others: Array) -> Array:
+    """Squared, from each of `some` to each of the `others`."""
+    return _squared_lengths(some)[:, None] + _squared_lengths(others) - 2 * some @ others.T

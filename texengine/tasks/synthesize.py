@@ -10,7 +10,7 @@ from typing_extensions import Unpack
 from ..content.kinds import texture_content
 from ..content.patterns.lattice import closing_strain, find_lattice
 from ..content.patterns.periods import shape_in_whole_periods
-from ..declarations import WRAP
+from ..declarations import TURN, WRAP
 from ..errors import TexengineError
 from ..imaging import Array, Shape
 from ..imaging.pyramid import resize
@@ -37,6 +37,7 @@ class _Arguments(Options, total=False):
     tile: bool
     wrap: str | None
     level_light: bool
+    turn: str
     sample: ImageLike | None
     blend: ImageLike | Sequence[ImageLike] | None
     guide: ImageLike | None
@@ -84,6 +85,7 @@ def synthesize(
     tile: bool = False,
     wrap: str | None = None,
     level_light: bool = False,
+    turn: str = "auto",
     sample: ImageLike | None = None,
     blend: ImageLike | Sequence[ImageLike] | None = None,
     guide: ImageLike | None = None,
@@ -99,6 +101,8 @@ def synthesize(
     tile: make the result repeat without a seam, across and down.
     wrap: "x" or "y" to repeat only that way, or "both". A strip that keeps its width also keeps its bands.
     level_light: first take uneven light out of the exemplar, though not out of its other maps.
+    turn: how pieces may be turned, so that repeats do not show: "any", "flip" (upside down and left to right),
+        "mirror" (left to right) or "none". "auto" turns them as far as the exemplar's grain, pattern and light allow.
     sample: a mask of the exemplar that is white where to learn. Transparency is left out, unless it is a pattern.
     blend: one or more further exemplars, each of which gets an equal share of the result.
     guide: a rough painting, stretched over the result, that says by its colours which part of the exemplar goes where.
@@ -114,7 +118,7 @@ def synthesize(
     """
     material, settings = Material.of(exemplar, maps, "exemplar"), Settings.parse(options)
     shape = parse_size(material.pictures[0].shape[::-1] if size is None else size)
-    edges = WRAPS["both" if tile else WRAP.check(wrap)]
+    edges, turn = WRAPS["both" if tile else WRAP.check(wrap)], TURN.check(turn)
     further = list(blend) if isinstance(blend, Sequence) else [] if blend is None else [blend]
     names = [choice("method", name, tuple(SYNTHESIS_METHODS)) for name in ([start] if start else []) + [method]]
     _require(method, "takes_start", bool(start), "start from another method")
@@ -125,6 +129,8 @@ def synthesize(
         raise TexengineError("A synthesis map and a material's maps cannot both be returned; ask for one at a time.")
     makes_alpha = SYNTHESIS_METHODS[method].makes_materials
     prepared = Exemplar.of(material, sample, further, level_light=level_light, makes_alpha=makes_alpha)
+    if not further and (names != ["auto"] or settings.asks_for_network):
+        prepared = prepared.excerpt()
     for name in names:
         _require(name, "can_wrap", any(edges), "make a tile")
         _require(
@@ -143,7 +149,7 @@ def synthesize(
         needs = SYNTHESIS_METHODS[name].needs(settings, started=bool(start))
         settings, reporter = with_weights(needs, settings, reporter)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
-    scene = _scene(prepared, made_shape, edges, tone, guide, lattice)
+    scene = _scene(prepared, made_shape, edges, tone, guide, lattice, turn)
     result = _run(names, scene, settings, planning)
 
     pictures = [replace(each, metadata=each.metadata.for_a_new_picture()) for each in prepared.maps]
@@ -171,9 +177,16 @@ def _fitted_to_period(prepared: Exemplar, shape: Shape, edges: Wrap) -> tuple[Ex
 
 
 def _scene(
-    prepared: Exemplar, shape: Shape, edges: Wrap, tone: ToneCurve, guide: ImageLike | None, lattice: Array | None
+    prepared: Exemplar,
+    shape: Shape,
+    edges: Wrap,
+    tone: ToneCurve,
+    guide: ImageLike | None,
+    lattice: Array | None,
+    turn: str,
 ) -> Scene:
     rgb, valid = tone.compress(prepared.source.rgb), prepared.source.valid
+    maps, slopes = prepared.other_channels()
     scene = Scene(
         canvas=rgb,
         hole=np.ones(shape, bool),
@@ -181,7 +194,7 @@ def _scene(
         sample=valid,
         boundary=Boundary(wrap=edges),
         guide=None if guide is None else Guide(as_picture(guide, "guide"), shape).cut_to(Box(0, 0, *shape), tone),
-        structure=Structure(prepared.splits, prepared.other_channels(), lattice),
+        structure=Structure(prepared.splits, maps, lattice, slopes, turn),
         content=texture_content(prepared.maps[0], rgb, valid, has_followers=prepared.has_followers),
     )
     return replace(scene, canvas=scene.mean_canvas())
@@ -191,7 +204,7 @@ def _pixels_of_each_map(
     prepared: Exemplar, result: Array | SourceMap, edges: Wrap, tone: ToneCurve, reporter: Reporter
 ) -> list[Array]:
     if isinstance(result, SourceMap):
-        compositor, drawn = TextureCompositor(result, prepared.source.valid.shape, edges, prepared.splits), []
+        compositor, drawn = TextureCompositor(result, prepared.source.valid, edges, prepared.splits), []
         for number, picture in enumerate(prepared.maps):
             reporter(number / len(prepared.maps))
             drawn.append(composite_texture(picture, prepared.source.valid, compositor))

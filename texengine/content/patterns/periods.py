@@ -70,12 +70,12 @@ def _closing_length(length: int, period: float, lattice: Array | None, axis: int
 
 
 def stretch_to_size(picture: Picture, shape: Shape, *, blended: bool) -> Array:
-    """The data of a picture that tiles, at another size. Only its colour can be `blended`."""
+    """The data of a picture that tiles, at another size. Only its colour and packed data can be `blended`."""
     rows, columns = (
         ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, picture.shape, strict=True)
     )
     data = picture.data[np.ix_(rows, columns)]
-    for channel in range(picture.colours if blended else 0):
+    for channel in picture.blended_channels if blended else ():
         plane = to_unit(picture.data[..., channel : channel + 1])
         data[..., channel] = from_unit(
             resize(plane, shape, wrap=True)[..., 0].clip(plane.min(), plane.max()), data.dtype

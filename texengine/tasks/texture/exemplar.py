@@ -8,7 +8,7 @@ import numpy as np
 
 from ...content.cut_outs import has_alpha_pattern
 from ...content.lighting import flat_field
-from ...content.normal_maps import channels_to_match
+from ...content.normal_maps import slopes_of
 from ...content.patterns.periods import period
 from ...content.resampling import Resampler
 from ...errors import TexengineError, note
@@ -16,12 +16,13 @@ from ...imaging import Array
 from ...imaging.regions import side_by_side
 from ...masks.reading import read_sample_mask
 from ...picture.conversion import ImageLike, as_picture
+from ...picture.depth import to_unit
 from ...picture.picture import Picture
 from ..common.material import Material
 from ..common.source import Source
 
 MAP_CONTRAST = 0.15  # about that of a photograph's three channels together
-SIDE = 1024  # of a larger exemplar, the most typical part of this size is used
+SIDE = 1024  # of the most typical part of a larger exemplar
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,20 @@ class Exemplar:
         if blend:
             picture, chosen, splits = _side_by_side(picture, chosen, blend, with_transparency=with_transparency)
         source = Source.chosen(picture, chosen, with_transparency=with_transparency)
-        source = source if blend else source.excerpt(SIDE)
         return cls(_cut_to(source, [picture, *others]), source, splits, with_transparency)
+
+    def excerpt(self) -> "Exemplar":
+        """For the methods whose cost grows with the exemplar."""
+        source = self.source.excerpt(SIDE)
+        if source.box == self.source.box:
+            return self
+        note(
+            "This method learns from {1}x{0} pixels of the exemplar; the default uses all of it.".format(
+                *source.box.shape
+            )
+        )
+        part = source.box.inside(self.source.box).slices
+        return replace(self, maps=[replace(each, data=each.data[part]) for each in self.maps], source=source)
 
     def strained(self, strain: Array) -> "Exemplar":
         """With what was at `place @ strain` moved to `place`, in all its maps."""
@@ -71,15 +84,22 @@ class Exemplar:
         source = Source.chosen(pictures[0], chosen, with_transparency=self.with_transparency)
         return replace(self, maps=_cut_to(source, pictures), source=source)
 
-    def other_channels(self) -> Array | None:
-        """One for each further map, or a normal map's two slopes. Each map is given the same contrast."""
-        planes = []
-        for picture in self.maps[1:]:
-            values = channels_to_match(picture)
-            counted = values[self.source.valid]
-            scale = np.float32(MAP_CONTRAST / max(float(counted.var(0).sum()) ** 0.5, 0.005))
-            planes.append((values - counted.mean(0)) * scale * self.source.valid[..., None])
-        return np.dstack(planes) if planes else None
+    def other_channels(self) -> tuple[Array | None, tuple[int, ...]]:
+        """What seams should suit besides the colour, each at the same contrast, and where a normal map's two begin."""
+        planes: list[Array] = []
+        slopes, valid = [], self.source.valid
+        for number, picture in enumerate(self.maps):
+            found = [np.nan_to_num(to_unit(picture.data[..., [channel]])) for channel in picture.packed_channels]
+            if picture.normals:
+                slopes.append(sum(each.shape[2] for each in planes))
+                found.insert(0, slopes_of(picture.straight(), picture.normals.convention))
+            elif number:
+                found.insert(0, picture.rgb().mean(2, keepdims=True))
+            for values in found:
+                counted = values[valid]
+                scale = np.float32(MAP_CONTRAST / max(float(counted.var(0).sum()) ** 0.5, 0.005))
+                planes.append((values - counted.mean(0)) * scale * valid[..., None])
+        return np.dstack(planes) if planes else None, tuple(slopes)
 
     @cached_property
     def periods(self) -> list[float | None]:
@@ -88,8 +108,8 @@ class Exemplar:
 
     @property
     def has_followers(self) -> bool:
-        """Whether other maps, or a pattern in the alpha, must agree with the colour pixel for pixel."""
-        return len(self.maps) > 1 or self.with_transparency
+        """Whether other maps, packed data or a pattern in the alpha, must agree with the colour pixel for pixel."""
+        return len(self.maps) > 1 or self.with_transparency or bool(self.maps[0].packed_channels)
 
 
 def _cut_to(source: Source, pictures: Sequence[Picture]) -> list[Picture]:

@@ -30,7 +30,8 @@ def make_controls(declared: Input, default_side: int = 0) -> Controls:
     details: dict[str, Any] = {"tooltip": declared.tooltip}
     if declared.kind == "size":
         if declared.relative:
-            details, low = {"tooltip": "Of the new canvas, in pixels. With 0, the sides are padded instead."}, 0
+            padded = "Of the new canvas, in pixels. With 0, the sides are padded instead."
+            details, low = {"tooltip": padded if declared.required else f"{declared.help} 0 keeps the image's own."}, 0
         return {
             name: ("INT", details | {"default": default_side, "min": low, "max": high}) for name in ("width", "height")
         }

@@ -46,7 +46,7 @@ class _TaskNode:
         for declared in (task.picture, *task.inputs_for("comfyui")):
             name = declared.name
             if declared.kind == "size":
-                values[name] = values.pop("width"), values.pop("height")
+                values[name] = values.pop("width", 0), values.pop("height", 0)
             elif (value := values.pop(name, None)) is None:
                 continue
             elif declared.kind == "image":
@@ -93,7 +93,8 @@ class Inpaint(_TaskNode, task="inpaint"):
         image, steady = arguments.pop("image"), arguments.get("steady")
         picture, given = conversion.as_picture(image), arguments.pop("mask", None)
         about_mask = {name: arguments.pop(name) for name in MASK_INPUTS if name in arguments}
-        _, mask = preparation.prepare_mask(picture, given, previous=steady.mask if steady else None, **about_mask)
+        about_mask |= {"alpha": arguments.get("alpha", "auto"), "previous": steady.mask if steady else None}
+        _, mask = preparation.prepare_mask(picture, given, **about_mask)
         result = image, arguments.setdefault("maps", [])
         if steady or mask.coverage.any():  # a detector that finds nothing in one frame must not stop the batch
             result = texengine.inpaint(image, mask, **arguments)
@@ -131,6 +132,9 @@ class Synthesize(_TaskNode, task="synthesize", default_side=512):
 
 class MakeSeamless(_TaskNode, task="tile"):
     """With `band` at 0, a regular pattern may also be stretched in its outer quarters, so that it closes."""
+
+    def run_item(self, **arguments: Any) -> tuple[Any, ...]:
+        return super().run_item(**arguments | {"size": tuple(side or "100%" for side in arguments["size"])})
 
 
 class Extend(_TaskNode, task="extend"):

@@ -58,6 +58,16 @@ TURN = Input(
     dict.fromkeys(("auto", "none", "mirror", "flip", "any"), ""),
     release=6,
 )
+ALPHA = Input(
+    "alpha",
+    "choice",
+    "Alpha",
+    "What the alpha channel holds. data is a height or the like, with real colour under it.",
+    "auto",
+    dict.fromkeys(("auto", "transparency", "data"), ""),
+    expert=True,
+    release=6,
+)
 MASK_COLOUR = Input(
     "mask_colour",
     "text",
@@ -157,6 +167,7 @@ INPAINT = Task(
         STEADY,
         AVOID_THINGS,
         LAMA,
+        ALPHA,
         *(replace(each, release=6, hosts=("command",)) for each in PROMPTS),
     ),
 )
@@ -175,6 +186,7 @@ SYNTHESIZE = Task(
         Input("blend", "image", "Blend with", "A further exemplar to mix in.", several=True, release=3),
         Input("guide", "image", "Guide", "A rough painting of which part of the exemplar goes where.", release=3),
         TURN,
+        ALPHA,
     ),
 )
 TILE = Task(
@@ -186,6 +198,17 @@ TILE = Task(
         FILL_METHOD,
         replace(WRAP, help="Make it repeat only across (x) or down (y), and not both ways."),
         LEVEL_LIGHT,
+        Input(
+            "size",
+            "size",
+            "Size",
+            "Scale it to this first, such as 1024. Other proportions crop it.",
+            bounds=SIDES,
+            relative=True,
+            release=6,
+            hosts=("command", "comfyui", "demo"),
+        ),
+        ALPHA,
     ),
 )
 EXTEND = Task(
@@ -209,6 +232,7 @@ EXTEND = Task(
         replace(SAMPLE, release=6, hosts=("command", "comfyui", "demo")),
         Input("guide", "image", "Guide", "A model's result for the whole new canvas, or a sketch of it.", release=6),
         LAMA,
+        ALPHA,
     ),
 )
 TRANSFER = Task(

@@ -78,9 +78,9 @@ def declared_argument(task: str, name: str) -> Argument:
     return Argument(name, kind, label, help, details, automatic=unset, expert=expert, overlay=kind == "layer")
 
 
-def later_arguments(task: str, *, but: str = "") -> list[Argument]:
+def later_arguments(task: str, *, but: tuple[str, ...] = ()) -> list[Argument]:
     """The arguments that came after the first release. Scripts pass arguments by position, so these go last."""
-    later = [each for each in DECLARED[task].values() if each["release"] > 1 and each["name"] != but]
+    later = [each for each in DECLARED[task].values() if each["release"] > 1 and each["name"] not in but]
     return [declared_argument(task, each["name"]) for each in sorted(later, key=lambda each: each["release"])]
 
 

@@ -86,7 +86,12 @@ ENTRIES = {
         "Fill _Transparency...",
         "Fill the layer's transparent parts with texture from around them",
         actions.fill_transparency,
-        (*VARIATION, declared_argument("inpaint", "method"), *TUNING, *later_arguments("inpaint", but="invert_mask")),
+        (
+            *VARIATION,
+            declared_argument("inpaint", "method"),
+            *TUNING,
+            *later_arguments("inpaint", but=("invert_mask", "alpha")),
+        ),
         checks.require_transparency,
     ),
     "texengine-synthesize": MenuEntry(

@@ -20,6 +20,7 @@ from ..progress import ProgressCallback, Reporter
 from .folders import Listing, Skip, list_inputs
 from .messages import current_image, format_message, print_line, progress_bar
 from .outputs import Saver, result_name
+from .repeats import repeated_3x3, repeats_name
 
 # It takes a file's frames and its path, with the keywords `progress` and perhaps `maps`. It returns a result for each.
 Task = Callable[..., list[Picture]]
@@ -36,6 +37,7 @@ class Batch:
     maps: Sequence[Path] = ()  # the other maps of a single image's material
     concurrency: int = 1  # images that are processed concurrently
     result_suffix: str = ""  # what follows the stem in a result's name, if it is not to be the input's own
+    repeated: bool = False  # each result is also saved repeated, for a look at how it tiles
 
     @cached_property
     def contents(self) -> Listing:
@@ -57,7 +59,7 @@ class Batch:
         if self.maps:
             return self._process_material(task, also_read, shape)
         targets = self.targets()
-        self.check_targets(targets, also_read)
+        self.check_targets(targets + self._repeats_of(targets), also_read)
         if self.is_one_file:
             with progress_bar(self.images[0].name, self.quiet) as progress:
                 return self._process(task, self.images[0], targets[0], shape, progress)
@@ -93,7 +95,9 @@ class Batch:
     ) -> None:
         frames = _read_frames(image)
         check_output(target, shape(frames[0].shape), frames)
-        self.saver.save(target, task(frames, image, progress=progress))
+        results = task(frames, image, progress=progress)
+        self.saver.save(target, results)
+        self._save_repeated(target, results[0])
 
     def _process_material(self, task: Task, also_read: Sequence[Path], shape: Reshape) -> None:
         if not self.is_one_file:
@@ -104,7 +108,7 @@ class Batch:
         picture, *maps = map(_read_map, paths)
         material = replace(self, arguments=paths)
         targets = material.targets()
-        material.check_targets(targets, also_read)
+        material.check_targets(targets + self._repeats_of(targets[:1]), also_read)
         for target in targets:
             check_output(target, shape(picture.shape))
         maps_by_name = dict(zip(map(str, self.maps), maps, strict=True))
@@ -112,6 +116,14 @@ class Batch:
             results = task([picture], paths[0], progress=progress, maps=maps_by_name)
         for target, result in zip(targets, results, strict=True):
             self.saver.save(target, [result])
+        self._save_repeated(targets[0], results[0])
+
+    def _repeats_of(self, targets: Sequence[Path]) -> list[Path]:
+        return [repeats_name(target) for target in targets] if self.repeated else []
+
+    def _save_repeated(self, target: Path, result: Picture) -> None:
+        for path in self._repeats_of([target]):
+            self.saver.save(path, [repeated_3x3(result)])
 
     def targets(self) -> list[Path]:
         """The path of each image's result. Makes the output folder, if there is to be one."""

@@ -1,5 +1,6 @@
 """A command for each task but inpaint and select, and the list of methods."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,11 +22,14 @@ from .batch import Batch
 from .flags import FILE, Flags, maps_option, task_command
 from .frames import run_alike, run_in_turn
 
+repeated_option = click.option("--repeated", is_flag=True, help="Also save the result repeated 3x3, as NAME-3x3.png.")
+
 
 @task_command(SYNTHESIZE)
 @maps_option
+@repeated_option
 @click.option("--map", "map_path", type=FILE, metavar="FILE", help="Also save a picture of what was copied from where.")
-def synthesize_command(batch: Batch, arguments: Flags, map_path: Path | None) -> None:
+def synthesize_command(batch: Batch, arguments: Flags, repeated: bool, map_path: Path | None) -> None:
     """With no --size, the result is as large as the exemplar."""
     if map_path:
         if len(batch.images) > 1 or batch.maps:
@@ -41,7 +45,8 @@ def synthesize_command(batch: Batch, arguments: Flags, map_path: Path | None) ->
         batch.saver.save(map_path, [Picture(_colour_source_map(source_map, frames[0].shape))])
         return [texture]
 
-    batch.run(task, shape=lambda old: parse_size(arguments["size"]) if arguments["size"] else old)
+    size = arguments["size"]
+    replace(batch, repeated=repeated).run(task, shape=lambda old: parse_size(size) if size else old)
 
 
 def _colour_source_map(source_map: Array, shape: Shape) -> Array:
@@ -52,8 +57,10 @@ def _colour_source_map(source_map: Array, shape: Shape) -> Array:
 
 @task_command(TILE)
 @maps_option
-def tile_command(batch: Batch, arguments: Flags) -> None:
-    batch.run(lambda frames, _, **more: run_alike(tile, frames, **more, **arguments))
+@repeated_option
+def tile_command(batch: Batch, arguments: Flags, repeated: bool) -> None:
+    batch, shape = replace(batch, repeated=repeated), partial(canvas_shape, arguments["size"] or "100%")
+    batch.run(lambda frames, _, **more: run_alike(tile, frames, **more, **arguments), shape=shape)
 
 
 @task_command(EXTEND)

@@ -15,6 +15,7 @@ def content_of(picture: Picture, *parts: tuple[Array, Array], has_followers: boo
     """
     if reorient := reorientation(picture):  # never pixel art, since a plain copy would not turn the vectors
         return Content(needs_source_map=True, reorient=reorient)
+    has_followers = has_followers or bool(picture.packed_channels)
     # A material's maps are all blended in a straight line, or they would no longer agree.
     is_light = not has_followers and picture.nodata is None and not any(is_height_map(*part) for part in parts[:1])
     return Content(all(is_pixel_art(*part) for part in parts), is_light, needs_source_map=has_followers)

@@ -18,12 +18,15 @@ BAND = 256  # rows that are corrected at once
 
 
 def flat_field(picture: Picture, among: Array | bool = True) -> Picture:
-    """Each channel is divided by exp(p), with p a cubic fit to its logarithm: too stiff to follow the texture."""
+    """The colour is divided by exp(p), with p a cubic fit to the log of its brightness: too stiff to follow texture.
+
+    All channels get the same gain. Where moss gives way to stone, a gain for each would change their hues.
+    """
     if not holds_light(picture):
         return picture
     picture = picture if picture.palette is None else picture.without_passes()
     valid, cell = picture.usable(among=among), -(-max(picture.shape) // CELLS)
-    means, share = block_average(_light(picture, picture.straight()), valid, cell)
+    means, share = block_average(_light(picture, picture.straight()).mean(2, keepdims=True), valid, cell)
     counted = share > 0.5 * share.max()
     if counted.sum() < 3 * len(POWERS):
         return picture
@@ -39,7 +42,10 @@ def flat_field(picture: Picture, among: Array | bool = True) -> Picture:
         # Outside the sample the cubic is an extrapolation, so it is kept near the range that it has inside.
         shade = (_terms(rows + top, columns, picture) @ surface).clip(fitted.min(0) - 0.2, fitted.max(0) + 0.2)
         gain = np.exp(np.log(np.exp(fitted).mean(0)) - shade).clip(1 / MOST_GAIN, MOST_GAIN)
-        colour = _light(picture, _light(picture, picture.straight(band)) * gain)
+        light = _light(picture, picture.straight(band))
+        if data.dtype.kind == "u":  # one channel that was cut off at white would change the hue too
+            gain = np.minimum(gain, 1 / light.max(2, keepdims=True).clip(1e-6))
+        colour = _light(picture, light * gain)
         if picture.premultiplied:
             colour *= picture.alpha(band)[..., None]
         data[band, :, : picture.colours] = from_unit(colour, data.dtype)

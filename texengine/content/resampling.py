@@ -1,16 +1,20 @@
 """Reading a picture between its pixels, in all its channels."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
-from ..imaging import Array
+from ..imaging import Array, Shape
 from ..imaging.membrane import membrane
+from ..imaging.pyramid import resize
 from ..picture.depth import from_unit, to_unit
 from ..picture.picture import Picture
 from .normal_maps import renormalised
 from .pixel_art import can_be_blended
+
+BAND = 256  # rows that are converted at once, which bounds memory
 
 
 class Resampler:
@@ -44,3 +48,26 @@ class Resampler:
                 plane = membrane(to_unit(self.picture.data[..., channel : channel + 1]), self.valid)[..., 0]
                 splines[channel] = ndimage.spline_filter(plane, output=np.float32), plane.min(), plane.max()
         return splines
+
+
+def resized(picture: Picture, shape: Shape, *, wrap: bool = False) -> Picture:
+    """With `wrap`, a picture that tiles goes on tiling. A render's passes and pixel art take the nearest pixel."""
+    if shape == picture.shape:
+        return picture
+    rows, columns = (
+        ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, picture.shape, strict=True)
+    )
+    data, finite = picture.data[np.ix_(rows, columns)], picture.finite()
+    if finite.any() and can_be_blended(picture, finite):
+        alpha = picture.alpha()
+        is_soft = picture.has_alpha and bool((alpha % 1).any())  # a hard outline is meant to stay so
+        # What is hidden must not tint the edge of a cut-out.
+        shown = finite & (alpha > 0) if picture.has_alpha and alpha.any() and not picture.premultiplied else finite
+        for channel in picture.blended_channels + [picture.colours] * is_soft:
+            counted = shown if channel < picture.colours else finite
+            plane = membrane(to_unit(picture.data[..., channel : channel + 1]), counted)
+            values = from_unit(resize(plane, shape, wrap=wrap)[..., 0].clip(plane.min(), plane.max()), data.dtype)
+            np.copyto(data[..., channel], values, where=finite[np.ix_(rows, columns)])
+        for top in range(0, len(data), BAND):
+            data[top : top + BAND] = renormalised(picture, data[top : top + BAND])
+    return replace(picture, data=data)

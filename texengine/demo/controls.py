@@ -18,9 +18,10 @@ def make_controls(declared: Input, key: str) -> list[Any]:
     (low, high), value = declared.bounds, declared.initial
     common: dict[str, Any] = {"label": declared.label, "info": declared.tooltip, "elem_id": key}
     if declared.kind == "size":
+        share = "125%" if declared.required else "100%"
         with gr.Row():
             return [
-                gr.Textbox("125%", label=side, info="In pixels, or %", max_lines=1, elem_id=f"{key}-{side}")
+                gr.Textbox(share, label=side, info="In pixels, or %", max_lines=1, elem_id=f"{key}-{side}")
                 if declared.relative
                 else gr.Number(DEFAULT_SIDE, label=side, precision=0, elem_id=f"{key}-{side}")
                 for side in ("Width", "Height")

@@ -3,6 +3,7 @@
 import numpy as np
 from PIL import Image
 
+from ..content.packed_maps import visible_part
 from ..files.fitting import fit_for_browser
 from ..imaging import Array
 from ..imaging.regions import Box
@@ -14,7 +15,7 @@ SCREEN_SIDE = 2048  # the most pixels along a side of a picture on the page
 
 
 def for_screen(picture: Picture, side: int = SCREEN_SIDE) -> Image.Image:
-    return _downscale(to_pil(fit_for_browser(picture)), side)
+    return _downscale(to_pil(fit_for_browser(visible_part(picture) if picture.has_alpha else picture)), side)
 
 
 def as_overlay(coverage: Array) -> Image.Image:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageOps
 
 from ..content.normal_maps import detect_normal_map
 from ..declarations import EXTEND, SYNTHESIZE, TILE, TRANSFER
@@ -87,8 +87,14 @@ class MakeSeamless(MaterialPanel):
     hint = "Only the texture's edges change, so that it repeats without a seam. It is shown repeated 2×2."
     examples = {name: {"image": f"{name}.jpg"} for name in ("fig", "gravel")}
 
+    def admit(self, run: Run) -> None:
+        shape = run.document.picture.shape
+        if (scaled := canvas_shape(run.arguments["size"], shape)) != shape:
+            parse_size(scaled, max(MAX_SIDE, *shape))
+        super().admit(run)
+
     def comparison_pair(self, before: Image.Image, after: Image.Image, arguments: Arguments) -> Pair:
-        return repeat_2x2(before), repeat_2x2(after)
+        return repeat_2x2(ImageOps.fit(before, after.size)), repeat_2x2(after)
 
 
 class Transfer(Panel):

@@ -53,6 +53,7 @@ TIFF = Format(
 WEBP = Format("WebP", webp.encode, "straight icc exif xmp frames timing", longest_side=16_383, lossy=True)
 GIF = Format("GIF", gif.encode, "straight grey palette alpha-palette comments frames timing", longest_side=65_535)
 BMP = Format("BMP", pillow.encode_bmp, "grey palette dpi")
+TGA = Format("TGA", pillow.encode_tga, "straight grey palette", longest_side=65_535)
 EXR = Format("EXR", exr.encode, "premultiplied grey passes exr", ("float16", "float32"))
 
 METADATA_NAMES = {
@@ -109,9 +110,10 @@ def _fit_passes(picture: Picture, form: Format, losses: Losses) -> Picture:
 
 def _fit_alpha(picture: Picture, form: Format, losses: Losses) -> Picture:
     if picture.premultiplied and not form.can_hold("premultiplied"):
-        picture = replace(_with_colour(picture, picture.straight()), premultiplied=False)
+        straight = picture if picture.alpha_is_data else _with_colour(picture, picture.straight())
+        picture = replace(straight, premultiplied=False)
     if picture.has_alpha and not (form.can_hold("straight") or form.can_hold("premultiplied")):
-        losses.append("transparency")
+        losses.append("the data in the alpha" if picture.alpha_is_data else "transparency")
         picture = replace(picture, data=picture.data[..., :-1])
     return picture
 
@@ -188,7 +190,7 @@ def _fit_gif(picture: Picture, form: Format, losses: Losses) -> Picture:
 
 def _premultiply(picture: Picture, form: Format, losses: Losses) -> Picture:
     """After `_fit_depth` has converted sRGB to linear light, since it is light that must be multiplied by alpha."""
-    if not picture.has_alpha or picture.premultiplied or form.can_hold("straight"):
+    if not picture.has_alpha or picture.premultiplied or picture.alpha_is_data or form.can_hold("straight"):
         return picture
     return replace(_with_colour(picture, picture.straight() * picture.alpha()[..., None]), premultiplied=True)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..errors import TexengineError
 from ..imaging import Shape
 from ..picture.picture import Picture
-from .fitting import BMP, EXR, GIF, JPEG, PNG, TIFF, WEBP, Format, Losses, fit_to_format
+from .fitting import BMP, EXR, GIF, JPEG, PNG, TGA, TIFF, WEBP, Format, Losses, fit_to_format
 from .formats.signatures import format_of_suffix
 
 FORMATS = {
@@ -22,6 +22,7 @@ FORMATS = {
     ".webp": WEBP,
     ".gif": GIF,
     ".bmp": BMP,
+    ".tga": TGA,
     ".exr": EXR,
 }
 ORIGINALS = "originals"  # the folder, beside a file that is replaced, in which the old one is kept

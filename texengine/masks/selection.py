@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..content.alpha import SURELY_DATA, judge_alpha
 from ..errors import NothingSelected, TexengineError
 from ..imaging import Array
 from ..picture.conversion import ImageLike
@@ -24,6 +25,7 @@ def select_coverage(
     anchor: str | None = None,
     invert: bool | None = None,
     hard: bool | None = None,
+    alpha: str = "auto",
 ) -> tuple[Picture, Array]:
     """The picture to fill, and the coverage, which may be empty.
 
@@ -41,7 +43,13 @@ def select_coverage(
         return picture, coverage if things is None else union([coverage, harden(things)])
     if invert:
         raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
-    picture, coverage = _select_missing(picture.with_matte_as_alpha())
+    is_data = alpha == "data" or (alpha == "auto" and picture.has_alpha and judge_alpha(picture) == SURELY_DATA)
+    if picture.has_alpha and is_data:
+        raise NothingSelected(
+            "The image's alpha is taken for data, such as a height, and so marks nothing to fill; "
+            "give a mask, or set alpha to transparency."
+        )
+    picture, coverage = _select_missing(picture)
     return picture, harden(coverage) if hard or picture.palette is not None else coverage
 
 

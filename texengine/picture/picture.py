@@ -35,6 +35,7 @@ class Picture:
     dpi: tuple[float, float] | None = None
     linear: bool = False  # linear light, as in EXR, and not sRGB
     premultiplied: bool = False  # the colour is stored multiplied by alpha
+    alpha_is_data: bool = False  # so a change of format must not multiply or divide the colour by it
     passes: tuple[Pass, ...] = ()
     # (N, 3 or 4), or (2, 1) for black and white. `data` holds each pixel's colour, and its INDEX as a pass.
     palette: Array | None = None
@@ -92,7 +93,7 @@ class Picture:
 
     @property
     def packed_channels(self) -> list[int]:
-        return [self.visible_channels + number for number, each in enumerate(self.passes) if each is PACKED]
+        return [self.visible_channels + number for number, each in enumerate(self.passes) if each in (PACKED, MATTE)]
 
     @property
     def blended_channels(self) -> list[int]:
@@ -119,23 +120,6 @@ class Picture:
     def without_passes(self) -> "Picture":
         """Colour and alpha alone, with no palette."""
         return replace(self, data=self.data[..., : self.visible_channels], passes=(), palette=None)
-
-    def with_matte_as_pass(self) -> "Picture":
-        """The picture with its alpha as the pass MATTE, if that alpha is only a matte, as in a film's plates.
-
-        Premultiplied colour is black where alpha is 0. If most of it is not, the alpha is a matte.
-        """
-        if not (self.premultiplied and self.has_alpha):
-            return self
-        under_zero_alpha = self.data[self.data[..., self.colours] == 0][:, : self.colours]
-        if np.count_nonzero(under_zero_alpha.any(-1)) <= len(under_zero_alpha) / 2:
-            return self
-        return replace(self, premultiplied=False, passes=(MATTE, *self.passes))
-
-    def with_matte_as_alpha(self) -> "Picture":
-        """The inverse of `with_matte_as_pass`."""
-        is_matte = bool(self.passes) and self.passes[0] is MATTE
-        return replace(self, premultiplied=True, passes=self.passes[1:]) if is_matte else self
 
     def straight(self, index: Any = ALL) -> Array:
         """The colour channels in float32, where white is 1, not multiplied by alpha. Missing values become 0."""

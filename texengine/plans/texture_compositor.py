@@ -43,7 +43,8 @@ class TextureCompositor:
         rows, columns = (np.arange(length, dtype=np.int32) for length in plan.labels.shape)
         table = SourceTable(plan, sample.shape, [(plan.labels, rows[:, None], columns), self.seams.beyond])
         self.gather = table.gather
-        self.origins, self.beyond = table.numbers
+        self.origins: Array = table.numbers[0]
+        self.beyond: Array = table.numbers[1]
         down, across = (self._eigenvalues(axis) for axis in (0, 1))
         self.gain = 1 / (np.float32(REACH**-2) + down[:, None] + across)
 

@@ -16,6 +16,7 @@ from ..plans.scene import Scene
 from ..progress import Reporter
 from .descriptors import MIN_VARIANCE, STRIDE, Network, cluster, combine, describe
 from .edges import Edges
+from .elements import find_elements
 from .landmarks import find_landmarks
 from .pages import Page
 from .seam_cost import SeamCosts, table_normals
@@ -35,6 +36,7 @@ class _Measures(NamedTuple):
     pixel_values: Array  # all channels, without their grain
     edge_strength: Array
     edge_normal: Array
+    inside: Array  # an element
     # For each cell.
     valid: Array
     colours: Array
@@ -61,12 +63,15 @@ class Cells:
         numbers = np.arange(self.count, dtype=np.int32).reshape(-1, rows, columns)
         of_pixel = numbers.repeat(self.side, 1).repeat(self.side, 2)[:, :height, :width]
         self.of_pixel = np.append(of_pixel, np.array([self.empty, self.outside], np.int32))
+        # (count, 2): where in the exemplar each cell's middle is.
+        self.places = np.concatenate([(self.centres() + page.box[:2]) @ page.turn.T for page in pages])
 
         measures = self._measure_all(scene, network, reporter)
         self.sample, self.valid = measures.sample, measures.valid  # (pages, ...)
         # Of the largest disc within the sample, in cells. Lengths that depend on the exemplar's size are shares of it.
         self.diameter = 2 * float(ndimage.distance_transform_edt(np.pad(self.valid[0], 1)).max())
         self.edges = Edges(measures.edge_strength, measures.edge_normal)
+        self.inside = np.append(measures.inside, np.zeros(2, np.float32))
         self.pixel_colours = measures.pixel_colours.reshape(-1, 3)
         self.colours = measures.colours.reshape(self.count, -1)
         landmarks = [find_landmarks(*each, self.diameter) for each in zip(measures.colours, self.valid, strict=True)]
@@ -82,7 +87,7 @@ class Cells:
         self.clusters = cluster(descriptors, valid)
         means, variances = measures.means.reshape(self.count, -1), measures.variances.ravel()
         floor = MIN_LOCAL_VARIANCE * float(means[valid].var(0).sum() + variances[valid].mean()) + MIN_VARIANCE
-        edges = measures.edges.reshape(self.count, -1, 2)
+        edges = measures.edges.reshape(self.count, -1, 3)
         self.seams = SeamCosts(descriptors, means, variances + np.float32(floor), edges, valid)
 
     def of_page(self, page: int) -> slice:
@@ -97,10 +102,6 @@ class Cells:
         """(per_page, 2): the `centre` of every cell."""
         return np.argwhere(np.ones(self.shape)) * self.side + self.side // 2
 
-    def places(self) -> Array:
-        """(count, 2): where in the exemplar each cell's middle is."""
-        return np.concatenate([(self.centres() + page.box[:2]) @ page.turn.T for page in self.pages])
-
     def pixel_numbers(self, page: int, rows: Array, columns: Array) -> Array:
         _, height, width = self.sample.shape
         return (page * height + rows) * width + columns
@@ -112,15 +113,18 @@ class Cells:
     def _measure_all(self, scene: Scene, network: Network | None, reporter: Reporter) -> _Measures:
         """Each page goes straight into its place, since the pages of a large exemplar take much memory."""
         stacks: list[Array] = []
+        elements = find_elements(scene.exemplar, scene.sample)[..., None]
         for number, page in enumerate(self.pages):
             reporter(number / len(self.pages))
-            measures = self._measure(*_read_layers(scene, page), network)
+            measures = self._measure(
+                *_read_layers(scene, page), page.read(elements, scene.sample)[0][..., 0].clip(0, 1), network
+            )
             stacks = stacks or [np.empty((len(self.pages), *each.shape), each.dtype) for each in measures]
             for stack, each in zip(stacks, measures, strict=True):
                 stack[number] = each
         return _Measures(*stacks)
 
-    def _measure(self, layers: list[Array], sample: Array, network: Network | None) -> _Measures:
+    def _measure(self, layers: list[Array], sample: Array, inside: Array, network: Network | None) -> _Measures:
         valid = self._at_centres(sample)
         if not valid.any():
             raise TexengineError("The exemplar has no whole patch to copy; select a more solid area of it.")
@@ -141,11 +145,18 @@ class Cells:
             pixel_values=masked_gaussian(channels, sample, GRAIN_SIGMA),
             edge_strength=edges.strength,
             edge_normal=edges.normal,
+            inside=inside,
             valid=valid,
             colours=means[..., :3],
             means=means,
             variances=(squares - np.square(means)).sum(2).clip(0),
-            edges=np.stack([self._strongest(edges.along_and_across(normal)) for normal in table_normals()], 2),
+            edges=np.stack(
+                [
+                    np.dstack([self._strongest(edges.along_and_across(normal)), self._at_centres(inside)])
+                    for normal in table_normals()
+                ],
+                2,
+            ),
             descriptions=np.dstack(parts),
         )
 

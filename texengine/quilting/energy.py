@@ -6,7 +6,7 @@
         + autocorrelation cost                                          autocorrelation.py
 
 Patches are placed over the worst seams as in Kwatra et al. 2003 (doi:10.1145/882262.882264), whose energy is the first
-line. `continuation` is FORBIDDEN for a patch that would only enlarge a neighbour, and otherwise 0.
+line. `continuation` is FORBIDDEN for a patch that would only enlarge a neighbour, or meet it as its mirror image.
 
 Only changes of E are ever computed. `LocalEnergy.gain` is the fall in the first three lines from one patch. The last
 line depends on the whole canvas, so the planner measures it once the patch is in place.
@@ -88,10 +88,14 @@ class LocalEnergy:
     def _forbidden_costs(self) -> Array:
         """For every source: its `continuation`, or a far greater cost if it is outside the sample."""
         cells = self.cells
-        own = (self.old >= self._own.start) & (self.old < self._own.stop)
-        # For each place that shows this page already, the source of the patch that would show the same there.
-        shown = np.stack(np.divmod(self.old[own] - self._own.start, cells.shape[1]), 1)
-        sources = shown - (np.argwhere(own) - self.radius)
+        page, covered = cells.pages[self.page], self.old < cells.count
+        could_continue = [
+            np.linalg.det(each.turn @ page.turn) < 0 or (each.turn == page.turn).all() for each in cells.pages
+        ]
+        covered[covered] = np.take(could_continue, self.old[covered] // cells.per_page)
+        # For each such place, the source of the patch that would show the same spot of the exemplar there.
+        same = (cells.places[self.old[covered]] @ page.turn - page.box[:2] + 0.5) // cells.side
+        sources = same.astype(int) - (np.argwhere(covered) - self.radius)
         on_grid = ((sources >= 0) & (sources < cells.shape)).all(1)
         continues = np.zeros(cells.shape, bool)
         continues[tuple(sources[on_grid].T)] = True

@@ -97,8 +97,8 @@ def _pixel_seam_costs(canvas: Canvas, old: Array, new: Array, angles: Array) -> 
     new_along, new_across = cells.edges.at(new).along_and_across(angles[:, None])
     old_along, old_across = cells.edges.at(old).along_and_across(angles[:, None])
     # The seam passes a pixel beyond an edge, so that the side which has the edge keeps the whole of it.
-    new_side = np.roll(new_along, 1, 1), new_across * covered
-    old_side = np.roll(old_along, -1, 1), old_across
+    new_side = np.roll(new_along, 1, 1), new_across * covered, cells.inside[new]
+    old_side = np.roll(old_along, -1, 1), old_across, cells.inside[old]
     return seam_cost(mismatch, new_side, old_side)
 
 

@@ -23,9 +23,11 @@ from .search import Search
 # The most that a patch reaches from its centre, as a share of the exemplar's diameter. A result of the exemplar's own
 # size has smaller patches than one of twice that size, or it would be a mere copy.
 SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.75, 0.25
-REPAIR_SCALES = ((1, 0.35), (0.4, 0.2), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
+REPAIR_SCALES = ((1, 0.4), (0.4, 0.15), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
 MIN_REPAIR_RADIUS = 5  # cells
 PEAK_SPACING = 0.3  # of a scale's radius: the least distance between two of the worst seams
+COV = 60
+PP=7
 JITTER = 0.15  # of the spacing between the first patches
 
 
@@ -55,10 +57,12 @@ def plan(
     energy = Energy(canvas, scene.guide, choose_alignment(scene, cells, spacing))
 
     centres = list(_staggered_centres(canvas, spacing, rng))
-    tries = min(effort.repairs, effort.repairs_per_patch * len(centres))
+    tries = min(effort.repairs - PP*len(cells.pages), effort.repairs_per_patch * len(centres))
     covering, repairing = reporter.with_preview(canvas.preview).split([len(centres), tries / 2])
 
-    _cover(Search(energy, max_radius, effort.shortlist), centres, rng, covering)
+    _cover(
+        Search(energy, max_radius, effort.shortlist), centres, int(np.clip(COV // len(centres), 1, 4)), rng, covering
+    )
     if tries:
         steps = repairing.split([share_of_tries for _, share_of_tries in REPAIR_SCALES])
         for (share_of_radius, share_of_tries), step in zip(REPAIR_SCALES, steps, strict=True):
@@ -67,16 +71,12 @@ def plan(
     return canvas.to_source_map()
 
 
-def _cover(search: Search, centres: list[Array], rng: np.random.Generator, reporter: Reporter) -> None:
+def _cover(search: Search, centres: list[Array], choices: int, rng: np.random.Generator, reporter: Reporter) -> None:
     energy = search.energy
     for number, centre in enumerate(chain(centres, _gap_centres(energy.canvas))):
         reporter(number / len(centres))
-        place(
-            search.best_patch(centre, _next_page(energy.canvas, rng), rng),
-            energy.canvas,
-            energy.alignment,
-            search.max_radius,
-        )
+        patches = [search.best_patch(centre, page, rng) for page in _next_pages(energy.canvas, rng)[:choices]]
+        place(max(patches, key=lambda patch: patch.gain), energy.canvas, energy.alignment, search.max_radius)
 
 
 def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Reporter) -> None:
@@ -85,7 +85,7 @@ def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Repo
     cost = autocorrelation.measure()
     for number, centre in zip(range(tries), _worst_seams(energy.canvas, search.max_radius, rng), strict=False):
         reporter(number / tries)
-        patch = search.best_patch(centre, _next_page(energy.canvas, rng), rng)
+        patch = search.best_patch(centre, _next_pages(energy.canvas, rng)[0], rng)
         if patch.gain + autocorrelation.likely_gain <= 0:
             continue
         undo = place(patch, energy.canvas, energy.alignment, search.max_radius)
@@ -96,11 +96,11 @@ def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Repo
             undo()
 
 
-def _next_page(canvas: Canvas, rng: np.random.Generator) -> int:
-    """One at random from the less used half."""
+def _next_pages(canvas: Canvas, rng: np.random.Generator) -> list[int]:
+    """The less used half, in a random order."""
     valid = canvas.cells.valid
     uses = canvas.uses().reshape(len(valid), -1).sum(1) / valid.sum((1, 2))
-    return int(rng.choice(np.argsort(uses, kind="stable")[: (len(uses) + 1) // 2]))
+    return rng.permutation(np.argsort(uses, kind="stable")[: (len(uses) + 1) // 2]).tolist()
 
 
 def _max_radius(canvas: Canvas, scene: Scene, patch_size: int | None) -> int:

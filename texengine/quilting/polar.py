@@ -68,19 +68,35 @@ def advance(totals: Array, step_cost: float) -> Array:
 
 def cheapest_loop(costs: Array, step_cost: float) -> tuple[int, Array]:
     """Of `costs` (angles, radii, candidates): the candidate with the cheapest closed path, and that path's rings."""
-    # A path must start and end on one ring. A free pass over the last eighth of the turn chooses that ring.
+    history, end_rings = _closed_totals(costs, step_cost)
+    best = int(history[-1, end_rings, np.arange(len(end_rings))].argmin())
+    return best, _backtrack(history[..., best], int(end_rings[best]), step_cost)
+
+
+def cheapest_loops(costs: Array, step_cost: float) -> Array:
+    """(angles, candidates): the rings of every candidate's cheapest closed path."""
+    history, rings = _closed_totals(costs, step_cost)
+    path, candidates, moves = [rings], np.arange(len(rings)), np.array([[0], [-1], [1]])
+    for totals in history[-2::-1]:
+        choices = (path[-1] + moves).clip(0, len(totals) - 1)
+        path.append(choices[(totals[choices, candidates] + step_cost * np.abs(moves)).argmin(0), candidates])
+    return np.array(path[::-1])
+
+
+def _closed_totals(costs: Array, step_cost: float) -> tuple[Array, Array]:
+    """The least total at each point, and for each candidate the ring on which its path starts and ends."""
+    # A free pass over the last eighth of the turn chooses that ring.
     totals = np.zeros_like(costs[0])
     for cost in costs[-(len(costs) // 8) - 1 :]:
         totals = advance(totals, step_cost) + cost
-    end_rings, candidates = totals.argmin(0), np.arange(costs.shape[2])
+    end_rings = totals.argmin(0)
 
     totals = np.full_like(costs[0], np.inf)
-    totals[end_rings, candidates] = 0
+    totals[end_rings, np.arange(len(end_rings))] = 0
     history = np.empty_like(costs)
     for cost, stored in zip(costs, history, strict=True):
         totals = np.add(advance(totals, step_cost), cost, out=stored)
-    best = int(totals[end_rings, candidates].argmin())
-    return best, _backtrack(history[..., best], int(end_rings[best]), step_cost)
+    return history, end_rings
 
 
 def _backtrack(totals: Array, ring: int, step_cost: float) -> Array:

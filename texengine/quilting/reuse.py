@@ -22,7 +22,7 @@ from .seam_cost import TYPICAL_MISMATCH
 SPOT_WEIGHT = 0.05 * TYPICAL_MISMATCH
 CLUSTER_WEIGHT = 0.5 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
-TWIN_WEIGHT = 0.1 * TYPICAL_MISMATCH
+TWIN_WEIGHT = 0.06 * TYPICAL_MISMATCH
 SIGMA = 0.8  # of the exemplar's diameter: the Gaussian's standard deviation
 
 
@@ -31,7 +31,7 @@ class ReusePenalty:
         self.canvas, cells = canvas, canvas.cells
         self.valid = cells.valid.ravel()
         # A spot is a cell of the exemplar itself, which several pages may show. `empty` and `outside` come last.
-        on_grid = ((cells.places() - cells.pages[0].box[:2] + 0.5) // cells.side).astype(int)
+        on_grid = ((cells.places - cells.pages[0].box[:2] + 0.5) // cells.side).astype(int)
         _, spots = np.unique(on_grid[:, 0] * 2**20 + on_grid[:, 1], return_inverse=True)
         self.spot_count = int(spots.max()) + 1
         self.spots = np.append(spots, [self.spot_count, self.spot_count + 1])
@@ -77,6 +77,9 @@ class LocalReuse:
             for each in (self.uses[spots], self.close_uses[spots], self.twins[shown])
         )
         cluster_means = self.cluster_means[self.cells.clusters[shown]]
-        costs = (SPOT_WEIGHT * (uses - self.mean) + CLUSTER_WEIGHT * (cluster_means - self.mean)) / self.expected
+        costs = (
+            SPOT_WEIGHT * (uses - self.mean)
+            + CLUSTER_WEIGHT * (cluster_means - self.mean)
+        ) / self.expected
         costs += LANDMARK_WEIGHT * close_uses * self.cells.landmarks[shown]
         return costs + TWIN_WEIGHT * (twins - self.mean_twins) / max(1, self.mean_twins)

@@ -29,13 +29,15 @@ COLOUR_WEIGHT = 0.6 * TYPICAL_MISMATCH
 ONE_EDGE_DISCOUNT, BOTH_EDGES_DISCOUNT = 0.15, 0.6
 CROSSING_WEIGHT, LOOSE_END_WEIGHT = TYPICAL_MISMATCH, 7 * TYPICAL_MISMATCH
 EMPTY_MISMATCH = TYPICAL_MISMATCH // 2  # beside a part of the canvas that is still empty, where there will be a seam
-COVER=OPEN=0
+COVER = OPEN = 0
+CUT_WEIGHT = 96
+HID = 0.5
 DIRECTIONS = 4  # of a seam, for each of which the edges are measured
 ANCHORS, RANK = 128, 32  # the cells that all are compared with, and the length of the vectors
 MIN_EIGENVALUE = 1.0  # a smaller one is rounding
 BATCH = 512  # cells whose costs are computed together, so that they stay in the processor's cache
 
-EdgeStrengths = tuple[Array, Array]  # along a seam, and across it
+EdgeStrengths = tuple[Array, Array, Array]  # an edge along a seam, one across it, and an element about it
 
 
 class SeamCosts:
@@ -45,7 +47,7 @@ class SeamCosts:
         """Each argument has a row for each cell. `edges` is (cells, DIRECTIONS, 2): along the seam, and across."""
         self.count = len(descriptors)
         self._descriptors, self._colours, self._variances = descriptors, colours, variances
-        self._along, self._across = np.ascontiguousarray(edges.T).reshape(2, -1)
+        self._along, self._across, self._inside = np.ascontiguousarray(edges.T).reshape(3, -1)
         anchors = np.random.default_rng(0).permutation(np.flatnonzero(valid))[:ANCHORS]
         self.new_vectors, self._signs = self._factorise(anchors)  # the first is (DIRECTIONS, RANK, cells)
 
@@ -72,7 +74,7 @@ class SeamCosts:
 
     def _edges(self, cells: Array, direction: Array | int) -> EdgeStrengths:
         index = direction * self.count + np.minimum(cells, self.count - 1)
-        return self._along.take(index), self._across.take(index)
+        return self._along.take(index), self._across.take(index), self._inside.take(index)
 
     def _unless_absent(self, costs: Array, old: Array, new: Array) -> Array:
         first, last = np.minimum(old, new), np.maximum(old, new)
@@ -101,12 +103,16 @@ class SeamCosts:
 
 
 def seam_cost(mismatch: Array, one_side: EdgeStrengths, other_side: EdgeStrengths) -> Array:
-    (along, across), (other_along, other_across) = one_side, other_side
+    (along, across, inside), (other_along, other_across, other_inside) = one_side, other_side
     costs = mismatch * (
         1 - ONE_EDGE_DISCOUNT * np.maximum(along, other_along) - BOTH_EDGES_DISCOUNT * np.minimum(along, other_along)
     )
-    costs += (CROSSING_WEIGHT * np.maximum(across, other_across) + LOOSE_END_WEIGHT * np.square(across - other_across))*(1-COVER*np.maximum(along, other_along))
-    if OPEN: costs += OPEN*(1-np.maximum(along, other_along))
+    costs += (
+        CROSSING_WEIGHT * np.maximum(across, other_across) + LOOSE_END_WEIGHT * np.square(across - other_across)
+    ) * (1 - COVER * np.maximum(along, other_along))
+    if OPEN:
+        costs += OPEN * (1 - np.maximum(along, other_along))
+    costs += CUT_WEIGHT * (inside * (1 - HID * other_along) + other_inside * (1 - HID * along))
     return costs
 
 

@@ -37,6 +37,7 @@ class _Arguments(Options, total=False):
     sample: ImageLike | Selection | None
     guide: ImageLike | None
     lama: bool
+    alpha: str
 
 
 @overload
@@ -58,6 +59,7 @@ def extend(
     sample: ImageLike | Selection | None = None,
     guide: ImageLike | None = None,
     lama: bool = False,
+    alpha: str = "auto",
     maps: Maps | None = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -69,6 +71,7 @@ def extend(
     avoid: a mask of the image that is white on whatever else must be neither copied nor continued.
     sample: a mask of the image that is white where texture may come from.
     guide, lama: as for `inpaint`. The guide shows the whole new canvas.
+    alpha: "transparency" or "data", if the alpha channel is not to be judged by the colour under it.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
 
     >>> import numpy as np, texengine
@@ -77,7 +80,7 @@ def extend(
     >>> wider[0, 48:].tolist()
     [40, 40, 40, 40, 200, 200, 200, 200]
     """
-    material, settings = Material.of(image, maps), Settings.parse(options)
+    material, settings = Material.of(image, maps).unpacked(alpha), Settings.parse(options)
     picture = material.pictures[0]
     height, width = canvas_shape(size, picture.shape)
     kept = placement(picture.shape, (height, width), anchor)

@@ -8,7 +8,8 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..content.cut_outs import is_nearly_empty
-from ..declarations import PROJECTION, WRAP
+from ..content.packed_maps import visible_part
+from ..declarations import ALPHA, PROJECTION, WRAP
 from ..errors import NothingSelected, TexengineError
 from ..imaging import Array
 from ..imaging.morphology import erode
@@ -17,12 +18,12 @@ from ..inputs import AUTO
 from ..masks.reading import Selection, read_avoid_mask
 from ..masks.selection import Masks
 from ..options import Options, Settings
-from ..picture.conversion import ImageLike, ImageT, as_picture
+from ..picture.conversion import ImageLike, ImageT
 from ..picture.picture import Picture
 from ..progress import Reporter
 from ..things.prompts import Places, Words
 from .common.guide import Guide
-from .common.material import Maps, Material
+from .common.material import Maps, Material, read_texture
 from .common.source import Source
 from .fill.choices import Choices
 from .fill.constraints import Constraints
@@ -52,6 +53,7 @@ class _Arguments(Options, total=False):
     steady: Steady | Literal[False]
     avoid_things: bool
     lama: bool
+    alpha: str
     at: Places
     not_at: Places
     box: Places
@@ -112,6 +114,7 @@ def inpaint(
     steady: Steady | Literal[False] = False,
     avoid_things: bool = True,
     lama: bool = False,
+    alpha: str = "auto",
     at: Places = None,
     not_at: Places = None,
     box: Places = None,
@@ -148,6 +151,7 @@ def inpaint(
     wrap: "x", "y" or "both", for an image that tiles that way and must go on doing so.
     projection: "equirectangular" for a 360° panorama, "flat", or "auto" to go by a PIL image's XMP.
     steady: for a video, one `texengine.Steady()` that is given with each frame in turn. An empty mask is then no error.
+    alpha: "transparency" or "data", if the alpha channel is not to be judged by the colour under it.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
     return_map: also return (H, W, 2), the image's row and column that each pixel was copied from, or -1.
     method: "hybrid", or another that `texengine methods` lists, such as "neural", which copies nothing.
@@ -163,12 +167,12 @@ def inpaint(
     material = Material.of(image, maps)
     edges, settings = WRAPS[WRAP.check(wrap)], Settings.parse(options)
     _check_steady(steady, material)
-    given, *others = material.pictures
-    picture: Picture = given
+    picture: Picture = material.pictures[0]
+    others = material.pictures[1:]
     reporter, found = Reporter.of(options), None
     if (prompts := read_prompts(picture, at, not_at, box, snap, things)).selects:
         finding, reporter = reporter.split([1, 1])
-        found = selected_by(prompts, picture, shadow, settings, finding)
+        found = selected_by(prompts, visible_part(picture, ALPHA.check(alpha)), shadow, settings, finding)
     if not isinstance(mask, PreparedMask):
         picture, mask = prepare_mask(
             picture,
@@ -179,9 +183,12 @@ def inpaint(
             mask_colour=mask_colour,
             mask_anchor=mask_anchor,
             things=found,
+            alpha=alpha,
             previous=steady.mask if steady else None,
         )
-    pictures = [picture, *others]
+    material = replace(material, pictures=(picture, *others)).unpacked(alpha, among=mask.coverage == 0)
+    pictures = material.pictures
+    picture = pictures[0]
     origins = np.full((*picture.shape, 2), -1, np.int32) if return_map else None
 
     def returned(data: list[Array]) -> Any:
@@ -197,7 +204,8 @@ def inpaint(
         _check_some_is_left(mask.selected)
     if steady:
         steady.begin(picture, mask)
-    constraints = replace(_constraints(picture, mask, sample, exemplar, avoid, guide), origins=origins)
+    texture = None if exemplar is None else read_texture(exemplar, "exemplar", alpha)
+    constraints = replace(_constraints(picture, mask, sample, texture, avoid, guide), origins=origins)
 
     choices = Choices(method, avoid_things, lama)
     fill_view, reporter = choices.bound(settings, constraints, bool(others), reporter)
@@ -224,14 +232,14 @@ def _constraints(
     picture: Picture,
     mask: PreparedMask,
     sample: ImageLike | None,
-    exemplar: ImageLike | None,
+    exemplar: Picture | None,
     avoid: ImageLike | Selection | None,
     guide: ImageLike | None,
 ) -> Constraints:
     avoided = None if avoid is None else read_avoid_mask(avoid, picture)
     source = None
     if exemplar is not None:
-        source = Source.of(as_picture(exemplar, "exemplar"), sample)
+        source = Source.of(exemplar, sample)
     elif sample is not None:
         source = Source.of(picture, sample, hole=mask.coverage > 0, avoided=avoided).without(mask.remains)
     if guide is None:

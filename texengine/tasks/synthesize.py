@@ -25,7 +25,7 @@ from ..plans.source_map import SourceMap
 from ..plans.texture_compositor import TextureCompositor
 from ..progress import Reporter
 from .common.guide import Guide
-from .common.material import Maps, Material
+from .common.material import Maps, Material, read_texture
 from .common.weights import with_weights
 from .texture.compositing import at_final_size, composite_texture
 from .texture.exemplar import Exemplar
@@ -38,6 +38,7 @@ class _Arguments(Options, total=False):
     wrap: str | None
     level_light: bool
     turn: str
+    alpha: str
     sample: ImageLike | None
     blend: ImageLike | Sequence[ImageLike] | None
     guide: ImageLike | None
@@ -86,6 +87,7 @@ def synthesize(
     wrap: str | None = None,
     level_light: bool = False,
     turn: str = "auto",
+    alpha: str = "auto",
     sample: ImageLike | None = None,
     blend: ImageLike | Sequence[ImageLike] | None = None,
     guide: ImageLike | None = None,
@@ -108,6 +110,7 @@ def synthesize(
     guide: a rough painting, stretched over the result, that says by its colours which part of the exemplar goes where.
     method, start: names from `texengine methods`. The result of `start` is where `method` begins.
     return_map: also return (H, W, 2), the exemplar's row and column for each pixel. For methods that copy pixels.
+    alpha: "transparency" or "data", if the alpha channel is not to be judged by the colour under it.
     maps: the material's other maps, in a list or by name. The result is then the image and these, all made alike.
 
     >>> import numpy as np, texengine
@@ -116,7 +119,7 @@ def synthesize(
     >>> texture.shape, np.unique(texture).tolist(), float(texture.mean().round())
     ((48, 96), [40, 200], 120.0)
     """
-    material, settings = Material.of(exemplar, maps, "exemplar"), Settings.parse(options)
+    material, settings = Material.of(exemplar, maps, "exemplar").unpacked(alpha), Settings.parse(options)
     shape = parse_size(material.pictures[0].shape[::-1] if size is None else size)
     edges, turn = WRAPS["both" if tile else WRAP.check(wrap)], TURN.check(turn)
     further = list(blend) if isinstance(blend, Sequence) else [] if blend is None else [blend]
@@ -128,7 +131,8 @@ def synthesize(
     if return_map and maps is not None:
         raise TexengineError("A synthesis map and a material's maps cannot both be returned; ask for one at a time.")
     makes_alpha = SYNTHESIS_METHODS[method].makes_materials
-    prepared = Exemplar.of(material, sample, further, level_light=level_light, makes_alpha=makes_alpha)
+    blended = [read_texture(each, "texture to blend", alpha) for each in further]
+    prepared = Exemplar.of(material, sample, blended, level_light=level_light, makes_alpha=makes_alpha)
     if not further and (names != ["auto"] or settings.asks_for_network):
         prepared = prepared.excerpt()
     for name in names:

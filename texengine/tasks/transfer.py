@@ -3,6 +3,7 @@
 import numpy as np
 from typing_extensions import Unpack
 
+from ..content.packed_maps import visible_part
 from ..declarations import STRENGTH
 from ..errors import TexengineError
 from ..imaging.histogram import transport_colours
@@ -40,7 +41,7 @@ def transfer(
     if picture.palette is not None:  # it would not hold the exemplar's colours
         picture = picture.without_passes()
     strength = STRENGTH.check(strength)
-    source = Source.of(as_picture(exemplar, "exemplar"), sample).excerpt(1024)
+    source = Source.of(visible_part(as_picture(exemplar, "exemplar")), sample).excerpt(1024)
     visible = picture.alpha() > 0
     if not visible.any():
         raise TexengineError("The image is wholly transparent; give one with something to repaint.")

@@ -18,7 +18,7 @@ from ..picture.picture import Picture
 from ..tasks.fill.bystanders import looks_for_bystanders, needs_looking_at
 from ..tasks.fill.preparation import PreparedMask, prepare_mask
 from ..things.bystanders import context_of
-from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
+from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, seen_by_task, wraps_around
 from .retouch import ORIGINS, Retouch
 from .surface import Surface
 
@@ -57,6 +57,7 @@ def fill_selection(
         grow=amount,
         invert_mask=invert_mask,
         hard_mask=hard_mask,
+        alpha=options.get("alpha", "auto"),
     )
     if not mask.coverage.any():
         raise TexengineError("Nothing of the layer is selected. Select a part of it to fill.")
@@ -108,7 +109,7 @@ def _fill(
         region = Box.enclosing([region, Box.around(source)])
         image.read(region)
     if "exemplar" not in surfaces:
-        _check_surroundings(image, mask, holes, region)
+        _check_surroundings(image, mask, holes, region, options)
     options |= read_picture_arguments(surfaces, region)
     if (brushed := avoided[region.slices]).any():
         marked = options["avoid"].coverage > 0 if "avoid" in options else False
@@ -134,10 +135,14 @@ def _fill(
         yield from retouch.patches()
 
 
-def _check_surroundings(image: Surface, mask: Array, holes: Sequence[Hole], region: Box) -> None:
-    if not Picture(image.data[region.slices]).usable(among=mask[region.slices] == 0).any():
+def _check_surroundings(
+    image: Surface, mask: Array, holes: Sequence[Hole], region: Box, options: dict[str, Any]
+) -> None:
+    around = mask[region.slices] == 0
+    picture = seen_by_task(image.data[region.slices], options, around)
+    if not picture.usable(among=around).any():
         raise TexengineError(ALL_SELECTED if mask.all() else EMPTY_LAYER)
-    if all(_is_isolated(hole, image) for hole in holes):
+    if picture.has_alpha and all(_is_isolated(hole, image) for hole in holes):
         note(EMPTY_SURROUNDINGS)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..content.packed_maps import visible_part
+from ..declarations import ALPHA
 from ..errors import TexengineError
 from ..imaging import Array
 from ..imaging.regions import Box
@@ -17,6 +19,12 @@ MAP_PREFIX = "map"  # begins the names of the surfaces that hold a material's ot
 
 def wraps_around(options: dict[str, Any]) -> bool:
     return bool(options.get("wrap")) or options.get("projection") == "equirectangular"
+
+
+def seen_by_task(pixels: Array, options: dict[str, Any], among: Array | bool = True) -> Picture:
+    """Opaque, if the alpha holds data."""
+    picture = Picture(pixels)
+    return visible_part(picture, ALPHA.check(options.get("alpha")), among) if picture.has_alpha else picture
 
 
 def run_with_maps(task: Callable[..., Any], surfaces: Surfaces, region: Box, **options: Any) -> list[tuple[str, Array]]:
@@ -35,7 +43,7 @@ def read_picture_arguments(surfaces: Surfaces, region: Box | None) -> dict[str, 
     for name in surfaces.keys() - {"image", "selection"}:
         if not name.startswith(MAP_PREFIX):
             pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
-    if "exemplar" in pictures and not Picture(pictures["exemplar"]).alpha().any():
+    if "exemplar" in pictures and not visible_part(Picture(pictures["exemplar"])).alpha().any():
         raise TexengineError("The texture layer is empty. Choose one with some texture in it.")
     if "sample" in pictures and not pictures["sample"].any():
         raise TexengineError("The channel is black over this layer. Select the texture, then Select > Save to Channel.")

@@ -17,7 +17,7 @@ from ..masks.reading import Selection
 from ..picture.picture import Picture
 from .fill import extend_canvas, fill_selection
 from .marks import outline_marks
-from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, wraps_around
+from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, seen_by_task, wraps_around
 
 TRANSPARENCY_MARGIN = 256  # pixels around the selection that Fill Transparency learns from
 
@@ -27,7 +27,7 @@ def _run_in_selection(surfaces: Surfaces, task: Callable[..., Array], margin: in
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
     region = Box(0, 0, *image.shape) if margin and wraps_around(options) else box.grown(margin).within(image.shape)
-    _require_visible(image.read(region))
+    _require_visible(image.read(region), options)
     coverage = selection.read()[..., 0] if selection else None
     for name, result in run_with_maps(task, surfaces, region, **read_picture_arguments(surfaces, region), **options):
         old, new = surfaces[name].data[box.slices], result[box.inside(region).slices]
@@ -37,8 +37,8 @@ def _run_in_selection(surfaces: Surfaces, task: Callable[..., Array], margin: in
         yield name, box, new, changed
 
 
-def _require_visible(pixels: Array) -> None:
-    if Picture(pixels).has_alpha and not pixels[..., -1].any():
+def _require_visible(pixels: Array, options: dict[str, Any]) -> None:
+    if not seen_by_task(pixels, options).alpha().any():
         raise TexengineError("The layer is empty here. Choose the layer with the picture in the Layers dialog.")
 
 
@@ -46,7 +46,7 @@ def _fill_transparency(surfaces: Surfaces, grow: int = GROW.initial, **options: 
     def task(image: Array, **options: Any) -> Any:
         if not np.ptp(Picture(image).alpha()):
             raise TexengineError("The layer has no transparent pixels here. Erase the part to fill.")
-        return inpaint(image, grow=GROW.from_control(grow), **options)
+        return inpaint(image, alpha="transparency", grow=GROW.from_control(grow), **options)
 
     return _run_in_selection(surfaces, task, margin=TRANSPARENCY_MARGIN, **options)
 
@@ -55,7 +55,7 @@ def _synthesize(surfaces: Surfaces, **options: Any) -> Patches:
     image, selection = surfaces["image"], surfaces.get("selection")
     box = selection.extent if selection else image.extent
     options |= read_picture_arguments(surfaces, None) | {"sample": selection and Selection(selection.read()[..., 0])}
-    _require_visible(image.read(box))
+    _require_visible(image.read(box), options)
     for name, texture in run_with_maps(synthesize, surfaces, box, **options):
         yield name, Box(0, 0, *texture.shape[:2]), texture, np.ones(texture.shape[:2], bool)
 

@@ -6,9 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...imaging import Array, Shape
-from ...imaging.pyramid import resize
 from ...imaging.regions import Wrap
-from ...picture.depth import from_unit, to_unit
 from ...picture.picture import Picture
 from .lattice import SHORTEST
 
@@ -67,17 +65,3 @@ def _closing_length(length: int, period: float, lattice: Array | None, axis: int
     in_reach = [whole for whole in wholes if abs(whole - length) <= MOST_STRETCH * length]
     best = min(in_reach, key=lambda whole: (not closes_lattice(whole), abs(whole - length)), default=length)
     return best if abs(best - length) > 1 else length
-
-
-def stretch_to_size(picture: Picture, shape: Shape, *, blended: bool) -> Array:
-    """The data of a picture that tiles, at another size. Only its colour and packed data can be `blended`."""
-    rows, columns = (
-        ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip(shape, picture.shape, strict=True)
-    )
-    data = picture.data[np.ix_(rows, columns)]
-    for channel in picture.blended_channels if blended else ():
-        plane = to_unit(picture.data[..., channel : channel + 1])
-        data[..., channel] = from_unit(
-            resize(plane, shape, wrap=True)[..., 0].clip(plane.min(), plane.max()), data.dtype
-        )
-    return data

@@ -18,7 +18,7 @@ heif           HEIC and AVIF, only read
 jpeg_2000      JPEG 2000, only read
 netpbm         PPM, PGM and PBM, only read
 fits           FITS, only read
-pillow         any other format that Pillow reads, and the writing of BMP
+pillow         any other format that Pillow reads, and the writing of BMP and TGA
 pillow_losses  what Pillow leaves out of those
 
 Metadata

@@ -1,4 +1,4 @@
-"""The formats that are left to Pillow: BMP, TGA and more. Of these, only BMP is written."""
+"""The formats that are left to Pillow: BMP, TGA and more. Of these, only BMP and TGA are written."""
 
 import io
 from collections.abc import Sequence
@@ -30,4 +30,11 @@ def read(path: Path) -> list[Picture]:
 def encode_bmp(frames: Sequence[Picture], quality: int | None) -> bytes:
     (picture,) = frames
     to_pil(picture).save(file := io.BytesIO(), "BMP", dpi=picture.dpi or (96, 96))
+    return file.getvalue()
+
+
+def encode_tga(frames: Sequence[Picture], quality: int | None) -> bytes:
+    """Uncompressed, which every game engine reads."""
+    (picture,) = frames
+    to_pil(picture).save(file := io.BytesIO(), "TGA")
     return file.getvalue()

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...content import cut_outs
-from ...content.height_maps import is_height_map, limit_curvature
+from ...content.height_maps import is_height_map, is_smooth, limit_curvature
 from ...content.pixel_art import PixelArtFill
 from ...imaging import Array
 from ...imaging.membrane import membrane
 from ...imaging.morphology import dilate
 from ...picture.depth import from_unit, to_unit
-from ...picture.passes import MATTE
+from ...picture.passes import MATTE, PACKED
 from ...plans.fill_compositor import composite_fill
 from ...plans.scene import Content, Scene
 from ...plans.source_map import SourceMap
@@ -53,14 +53,19 @@ def _colour_and_alpha(crop: Crop, scene: Scene, source_map: SourceMap, reporter:
     if source_map.retouch is not None:
         image[crop.own, :3] += source_map.retouch[crop.own]
     if is_height_map(crop.scene.exemplar, crop.scene.sample):
-        known = membrane(image[..., :1], scene.known | scene.hole)[..., 0]
-        image[..., :3] = limit_curvature(known, scene.hole, scene.exemplar[..., 0], scene.sample)[..., None]
+        image[..., :3] = _without_creases(image, scene)
     pixels = image[crop.own]
     return crop.picture.with_extras(crop.tone.expand(pixels[:, :3]), pixels[:, 3:])
 
 
+def _without_creases(image: Array, scene: Scene) -> Array:
+    """(H, W, 1), from the first channel."""
+    known = membrane(image[..., :1], scene.known | scene.hole)[..., 0]
+    return limit_curvature(known, scene.hole, scene.exemplar[..., 0], scene.sample)[..., None]
+
+
 def _passes(crop: Crop, source_map: SourceMap) -> Array:
-    """A render's passes. Measurements, such as depth, are blended as colour is, and labels are copied."""
+    """Packed data, and a render's passes. Measurements are blended as colour is, and labels are copied."""
     shown, known, sample = crop.picture.visible_channels, crop.scene.known, crop.scene.sample
     passes = _copied(crop, source_map)[:, shown:]
     for number, extra in enumerate(crop.picture.passes):
@@ -77,5 +82,8 @@ def _passes(crop: Crop, source_map: SourceMap) -> Array:
         scene = replace(
             crop.scene, canvas=canvas[..., None] / span, exemplar=exemplar[..., None] / span, content=Content()
         )
-        passes[:, number] = from_unit(composite_fill(source_map, scene)[crop.own, 0] * span + low, passes.dtype)
+        plane = composite_fill(source_map, scene)
+        if extra is PACKED and is_smooth(scene.exemplar, sample):
+            plane = _without_creases(plane, scene)
+        passes[:, number] = from_unit(plane[crop.own, 0] * span + low, passes.dtype)
     return passes

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...declarations import GROW, MASK_ANCHOR, MASK_COLOUR
+from ...content.packed_maps import visible_part
+from ...declarations import ALPHA, GROW, MASK_ANCHOR, MASK_COLOUR
 from ...errors import TightMaskNote, issue
 from ...imaging import Array
 from ...imaging.regions import Box
@@ -46,6 +47,7 @@ def prepare_mask(
     mask_colour: str = "",
     mask_anchor: str | None = None,
     things: Array | None = None,
+    alpha: str = "auto",
     previous: PreparedMask | None = None,
 ) -> tuple[Picture, PreparedMask]:
     """The picture to fill, and its mask, which may be empty. The keywords are those of `inpaint`.
@@ -54,8 +56,9 @@ def prepare_mask(
     In a video, `previous` is the last frame's. A mask that has grown keeps its outline, or that would flicker.
     """
     amount, colour, anchor = GROW.check(grow), MASK_COLOUR.check(mask_colour), MASK_ANCHOR.check(mask_anchor)
+    alpha = ALPHA.check(alpha)
     picture, selected = select_coverage(
-        picture, mask, colour=colour, things=things, anchor=anchor, invert=invert_mask, hard=hard_mask
+        picture, mask, colour=colour, things=things, anchor=anchor, invert=invert_mask, hard=hard_mask, alpha=alpha
     )
     if not selected.any():
         return picture, PreparedMask.exactly(selected)
@@ -63,10 +66,11 @@ def prepare_mask(
     if previous and is_unchanged and (isinstance(amount, int) or not np.array_equal(previous.coverage, selected)):
         return picture, previous
     selected = selected.copy()  # a caller may paint the next frame's mask into the same array
+    seen = visible_part(picture, alpha, selected == 0) if picture.has_alpha else picture
     if not isinstance(amount, int):
-        return picture, PreparedMask(selected, *grow_over_remains(selected, picture, PLAIN_FRINGE * is_unchanged))
+        return picture, PreparedMask(selected, *grow_over_remains(selected, seen, PLAIN_FRINGE * is_unchanged))
     coverage = dilate_coverage(selected, amount)
-    remains = Remains.around(picture, coverage > 0)
+    remains = Remains.around(seen, coverage > 0)
     if remains.width:
         issue(TightMaskNote(amount + remains.width))
     return picture, PreparedMask(selected, coverage, remains.pixels)

@@ -9,16 +9,13 @@ from ...content.cut_outs import FAINT
 from ...content.directions import is_exact
 from ...content.height_maps import is_smooth
 from ...content.normal_maps import renormalised, turned
-from ...content.patterns.periods import stretch_to_size
 from ...content.pixel_art import can_be_blended
-from ...content.resampling import Resampler
+from ...content.resampling import BAND, Resampler, resized
 from ...imaging import Array, Shape
 from ...imaging.membrane import membrane
 from ...picture.depth import from_unit, to_unit
 from ...picture.picture import Picture
 from ...plans.texture_compositor import TextureCompositor
-
-BAND = 256  # rows that are converted at once, which bounds memory
 
 
 def composite_texture(picture: Picture, sample: Array, compositor: TextureCompositor) -> Array:
@@ -44,7 +41,7 @@ def composite_texture(picture: Picture, sample: Array, compositor: TextureCompos
 def at_final_size(exemplar: Picture, data: Array, shape: Shape) -> Array:
     """A regular pattern is made in whole periods, and is stretched here to the size that was asked for."""
     if data.shape[:2] != shape:
-        data = stretch_to_size(replace(exemplar, data=data), shape, blended=can_be_blended(exemplar, exemplar.finite()))
+        return resized(replace(exemplar, data=data), shape, wrap=True).data
     for top in range(0, len(data), BAND):
         data[top : top + BAND] = renormalised(exemplar, data[top : top + BAND])
     return data

@@ -13,15 +13,17 @@ from ...content.patterns.periods import period
 from ...content.resampling import Resampler
 from ...errors import TexengineError, note
 from ...imaging import Array
+from ...imaging.morphology import erode
 from ...imaging.regions import side_by_side
 from ...masks.reading import read_sample_mask
-from ...picture.conversion import ImageLike, as_picture
-from ...picture.depth import to_unit
+from ...picture.conversion import ImageLike
+from ...picture.depth import from_unit, to_unit
 from ...picture.picture import Picture
 from ..common.material import Material
 from ..common.source import Source
 
 MAP_CONTRAST = 0.15  # about that of a photograph's three channels together
+THINNEST = 7  # pixels
 SIDE = 1024  # of the most typical part of a larger exemplar
 
 
@@ -37,7 +39,7 @@ class Exemplar:
         cls,
         material: Material,
         sample: ImageLike | None,
-        blend: Sequence[ImageLike],
+        blend: Sequence[Picture],
         *,
         level_light: bool,
         makes_alpha: bool,
@@ -56,6 +58,11 @@ class Exemplar:
         if blend:
             picture, chosen, splits = _side_by_side(picture, chosen, blend, with_transparency=with_transparency)
         source = Source.chosen(picture, chosen, with_transparency=with_transparency)
+        if not erode(source.valid, THINNEST // 2, outside=False).any():
+            raise TexengineError(
+                f"The exemplar is nowhere {THINNEST} pixels thick, so it has no patch to copy; "
+                "give a larger scrap of the texture, or select more of it."
+            )
         return cls(_cut_to(source, [picture, *others]), source, splits, with_transparency)
 
     def excerpt(self) -> "Exemplar":
@@ -117,14 +124,17 @@ def _cut_to(source: Source, pictures: Sequence[Picture]) -> list[Picture]:
 
 
 def _side_by_side(
-    picture: Picture, chosen: Array | bool, others: Sequence[ImageLike], *, with_transparency: bool
+    picture: Picture, chosen: Array | bool, others: Sequence[Picture], *, with_transparency: bool
 ) -> tuple[Picture, Array, tuple[int, ...]]:
     """All in the first one's channels, which of those pixels count, and the column at which each further one begins."""
     first = Source.chosen(picture, chosen, with_transparency=with_transparency).excerpt(SIDE)
     parts = [(picture.data[first.box.slices], first.valid)]
     for other in others:
-        source = Source.of(as_picture(other, "texture to blend"), None).excerpt(SIDE)
-        parts.append((picture.encode(source.rgb, 1.0, parts[0][0][first.valid]), source.valid))
+        source = Source.of(other, None).excerpt(SIDE)
+        pixels = picture.encode(source.rgb, 1.0, parts[0][0][first.valid])
+        for own, its in zip(picture.packed_channels, other.packed_channels, strict=False):
+            pixels[..., own] = from_unit(to_unit(other.data[source.box.slices][..., its]), pixels.dtype)
+        parts.append((pixels, source.valid))
     data, valid = (side_by_side(planes) for planes in zip(*parts, strict=True))
     starts = np.cumsum([part.shape[1] + 1 for _, part in parts])[:-1]
     return replace(picture, data=data), valid, tuple(starts.tolist())

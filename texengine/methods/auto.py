@@ -9,6 +9,7 @@ from ..content.directions import turns_for
 from ..content.patterns.lattice import find_lattice
 from ..errors import note
 from ..imaging import Array
+from ..imaging.excerpt import excerpt
 from ..imaging.regions import WRAPS, side_by_side
 from ..neural.vgg_filters import load_filters
 from ..options import Settings
@@ -17,11 +18,12 @@ from ..plans.source_map import SourceMap
 from ..plans.texture_compositor import TextureCompositor
 from ..progress import Reporter
 from ..quilting.blending import height_blend, split_exemplars
+from ..quilting.pages import MAX_SIDE
 from ..quilting.planner import Effort, plan
 from . import microtexture
 
 DRAFT = Effort(pages=8, cells=1100, shortlist=1, repairs=0, repairs_per_patch=0)
-STANDARD = Effort(pages=24, cells=6500, shortlist=6, repairs=350, repairs_per_patch=40)
+STANDARD = Effort(pages=24, cells=6500, shortlist=6, repairs=260, repairs_per_patch=40)
 BEST = Effort(pages=32, cells=6500, shortlist=24, repairs=4000, repairs_per_patch=100)
 
 
@@ -38,9 +40,16 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
     if scene.structure.splits:
         return _blend(scene, settings, rng, reporter)
     allows_new_pixels = not needs_plan and _uses_network(settings) and scene.lane_axis is None
-    if allows_new_pixels and microtexture.is_suitable(scene, settings):
-        return _synthesize_grain(scene, settings, rng, reporter)
+    if allows_new_pixels and microtexture.is_suitable(typical := _typical_part(scene), settings):
+        return _synthesize_grain(typical, settings, rng, reporter)
     return _plan(scene, settings, rng, reporter)
+
+
+def _typical_part(scene: Scene) -> Scene:
+    """A large exemplar is judged by this part."""
+    part, maps = excerpt(scene.exemplar, scene.sample, MAX_SIDE).slices, scene.structure.maps
+    structure = replace(scene.structure, maps=None if maps is None else maps[part])
+    return replace(scene, exemplar=scene.exemplar[part], sample=scene.sample[part], structure=structure)
 
 
 def _uses_network(settings: Settings) -> bool:
@@ -59,7 +68,8 @@ def _plan(
 def _turns(scene: Scene, exact: bool) -> list[Array]:
     structure, axis = scene.structure, scene.lane_axis
     choice = "none" if structure.turn == "auto" and structure.lattice is not None else structure.turn
-    turns = turns_for(choice, _planes_with_direction(scene), scene.sample, exact=exact)
+    typical = _typical_part(scene)
+    turns = turns_for(choice, _planes_with_direction(typical), typical.sample, exact=exact)
     return [turn for turn in turns if axis is None or turn[axis, axis] == 1]
 
 

@@ -2,9 +2,12 @@
 
 planner          the order of work: cover the canvas, then place new patches over the worst seams
 canvas           the plan so far: where each pixel comes from
-cells            the exemplar as a grid, with all that is computed once for each cell
+pages            the exemplar under each turn, and the parts of a large one
+cells            the pages as grids, and what is looked up about each cell
+measures         what is measured once on each page
 descriptors      a cell's feature vector, and clusters of cells
 edges            the exemplar's edges and lines, from its structure tensor
+elements         its whole pebbles and the like, which a seam should not cut
 energy           the sum that the planner lowers, whose terms are in the next five modules
 seam_cost        the cost of a seam between two cells
 reuse            the penalty for showing a part of the exemplar again

@@ -35,14 +35,15 @@ class Alignment:
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self.sources = cells, cells.centres()
+        self.corners = np.array([page.box[:2] for page in cells.pages])  # each page's, on the exemplar
 
     def costs(self, centre: Array, page: int) -> Array:
         """For every source on the `page`: the cost of each cell of a patch from there, placed at the `centre`."""
-        return self._costs(centre, self.sources + self.cells.pages[page].box[:2])
+        return self._costs(centre, self.sources + self.corners[page])
 
     def snap(self, centre: Array, page: int, source: Array) -> Array:
         """The pixel near the `source` that belongs at the `centre` exactly, or the `source` if that is not sampled."""
-        corner, sample = self.cells.pages[page].box[:2], self.cells.sample[page]
+        corner, sample = self.corners[page], self.cells.sample[page]
         exact = self._exact_source(centre, source + corner) - corner
         return exact if (exact >= 0).all() and (exact < sample.shape).all() and sample[tuple(exact)] else source
 
@@ -80,6 +81,9 @@ class LatticeAlignment(Alignment):
     def __init__(self, cells: Cells, waves: WaveVectors) -> None:
         super().__init__(cells)
         self.waves = waves
+        # Over a large exemplar the pattern drifts, so each page is placed by its own phase.
+        for page in range(1, len(cells.pages)):
+            self.corners[page] = self.corners[0] - _offset_from_first(cells, page, np.linalg.inv(waves.on_exemplar).T)
 
     def _costs(self, centre: Array, sources: Array) -> Array:
         phases = 2 * np.pi * (sources @ self.waves.on_exemplar.T - self.waves.on_canvas @ centre)
@@ -90,11 +94,25 @@ class LatticeAlignment(Alignment):
         return source + np.rint(np.linalg.solve(self.waves.on_exemplar, cycles - np.rint(cycles))).astype(int)
 
 
+def _offset_from_first(cells: Cells, page: int, lattice: Array) -> Array:
+    """The shift, of less than a period, at which the `page` is most like the first one."""
+    from scipy import signal  # slow to import
+
+    greys = []
+    for number in (page, 0):
+        values, sample = cells.pixel_values.reshape(*cells.sample.shape, -1)[number].sum(2), cells.sample[number]
+        greys.append((values - values[sample].mean()) * sample)
+    products, reach = signal.correlate(*greys, method="fft"), np.ceil(np.abs(lattice).sum(0) / 2).astype(int)
+    row, column = np.subtract(greys[0].shape, 1)
+    near = products[row - reach[0] : row + reach[0] + 1, column - reach[1] : column + reach[1] + 1]
+    return np.array(np.unravel_index(near.argmax(), near.shape)) - reach
+
+
 def choose_alignment(scene: Scene, cells: Cells, spacing: float) -> Alignment:
     """A guide overrules lanes and a lattice, and turns a lattice. `spacing` is that between patches, in pixels."""
     if (axis := scene.lane_axis) is not None:
         return LaneAlignment(cells, axis)
-    is_turned = any((page.turn != np.eye(2)).any() for page in cells.pages)
+    is_turned = any(page.is_turned for page in cells.pages)
     if scene.structure.lattice is not None and scene.guide is None and not is_turned:
         waves = lattice_waves(scene.structure.lattice, scene.sample, scene.hole.shape, scene.boundary.wrap, spacing)
         if waves is not None:

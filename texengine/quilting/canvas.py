@@ -54,7 +54,7 @@ class Canvas:
         return self._uses
 
     def preview(self) -> Array:
-        colours = self.cells.pixel_colours.take(self.origins, 0, mode="clip").astype(np.float32)
+        colours = self.cells.pixel_values[:, :3].take(self.origins, 0, mode="clip")
         colours[self.origins == self.empty] = self.cells.colours[self.cells.valid.ravel()].mean(0)
         return colours
 

@@ -1,7 +1,7 @@
 """What each cell of the exemplar looks like, as a vector.
 
 VGG-19's features tell the middle of a stone from its edge, and a stone from a gap, where colours alone do not.
-Without the network, a cell is described by the colours about it and by its contrast.
+The colours about a cell place it more exactly. Without the network, its contrast stands in for the features.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,6 @@ MAPS_WEIGHT = 0.5  # of all further maps together, where the colour's is 1
 MIN_VARIANCE = 1e-4  # added before a division, so that the noise of a flat map is not amplified
 CONTRAST_SIGMA = 0.7  # cells
 DIMENSIONS, PCA_SAMPLES = 48, 4000  # principal components that are kept, and the cells that they are found from
-FINE = False
 CLUSTERS, K_MEANS_ITERATIONS = 8, 6
 
 
@@ -28,15 +27,15 @@ def describe(layers: list[Array], sample: Array, grid: Shape, network: Network |
     return [part for layer in layers for part in _descriptor_parts(layer, sample, grid, network)]
 
 
-def combine(descriptions: Array, sizes: list[int], valid: Array) -> Array:
-    """(cells, DIMENSIONS or fewer), from `describe`'s parts of these `sizes`, side by side.
+def combine(descriptions: Array, parts: Array, valid: Array) -> Array:
+    """(cells, DIMENSIONS or fewer), from `describe`'s stacks side by side. `parts` says which each column is from.
 
     Two valid cells are a squared distance of 1 apart, on average.
     """
     some = descriptions[np.flatnonzero(valid)[:: np.count_nonzero(valid) // PCA_SAMPLES + 1]]
-    mean, variances = some.mean(0), np.add.reduceat(some.var(0), np.cumsum([0, *sizes[:-1]]))
-    weights = np.where(np.arange(len(sizes)) < 3, 1, MAPS_WEIGHT)
-    scales = np.sqrt(weights / (variances + MIN_VARIANCE)).repeat(sizes).astype(np.float32)
+    mean, variances = some.mean(0), np.bincount(parts, some.var(0))
+    weights = np.where(np.arange(len(variances)) < 3, 1, MAPS_WEIGHT)
+    scales = np.sqrt(weights / (variances + MIN_VARIANCE))[parts].astype(np.float32)
     some = (some - mean) * scales
     spreads, axes = np.linalg.eigh(some.T @ some / len(some))
     basis = scales[:, None] * axes[:, -DIMENSIONS:] / np.float32(np.sqrt(2 * max(spreads[-DIMENSIONS:].sum(), 1)))
@@ -60,19 +59,27 @@ def cluster(descriptors: Array, valid: Array) -> Array:
 def _descriptor_parts(image: Array, sample: Array, grid: Shape, network: Network | None) -> list[Array]:
     """Three stacks on the `grid`, which are to count equally."""
     colours = resize(image, grid)
-    if network is None:
-        return [_neighbourhoods(colours), _contrast(image, colours), colours]
-    fine = min(sample.shape[0], STRIDE * grid[0]), min(sample.shape[1], STRIDE * grid[1])
-    coarse = fine[0] // 2, fine[1] // 2
-    first = _features(image, sample, fine, grid, network) if FINE else _neighbourhoods(colours)
-    return [first, _features(image, sample, coarse, grid, network), colours]
+    broad = _contrast(image, colours) if network is None else _features(image, sample, grid, network)
+    return [_neighbourhoods(colours), broad, colours]
 
 
-def _features(image: Array, sample: Array, size: Shape, grid: Shape, network: Network) -> Array:
-    """Of the image resized to about `size`. Square roots, at unit length, keep strong edges from dominating."""
-    size = STRIDE * max(2, round(size[0] / STRIDE)), STRIDE * max(2, round(size[1] / STRIDE))
+def _features(image: Array, sample: Array, grid: Shape, network: Network) -> Array:
+    """Of the image at a size where they are two cells apart, or more.
+
+    Square roots, at unit length, keep strong edges from dominating.
+    """
+    rows, columns = (
+        max(2, round(min(pixels / STRIDE, cells) / 2)) for pixels, cells in zip(sample.shape, grid, strict=True)
+    )
+    size = STRIDE * rows, STRIDE * columns
     roots = np.sqrt(network(_as_rgb(resize(image, size)), LAYER, resize_mask(sample, size) > 0.5))
-    return resize(roots / (np.linalg.norm(roots, axis=2, keepdims=True) + np.float32(1e-6)), grid)
+    roots /= np.linalg.norm(roots, axis=2, keepdims=True) + np.float32(1e-6)
+    # For so many channels, a product with each axis's weights is quicker than resizing them one by one.
+    down, across = (
+        resize(np.eye(old, dtype=np.float32)[..., None], (new, old))[..., 0]
+        for old, new in zip((rows, columns), grid, strict=True)
+    )
+    return across @ np.tensordot(down, roots, 1)
 
 
 def _as_rgb(image: Array) -> Array:

@@ -47,11 +47,12 @@ def find_elements(image: Array, sample: Array) -> Array:
     if np.count_nonzero(labels) <= MIN_SHARE * counted.sum():
         return np.zeros(sample.shape, np.float32)
 
-    colours = np.transpose([ndimage.mean(plane, labels, range(1, labels.max() + 1)) for plane in np.moveaxis(small, -1, 0)])
+    colours = np.transpose(
+        [ndimage.mean(plane, labels, range(1, labels.max() + 1)) for plane in np.moveaxis(small, -1, 0)]
+    )
     variety = colours[labels[labels > 0] - 1].var(0).sum() / (small[counted].var(0).sum() + 1e-6)
     is_inner = (labels > 0) & (ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3))
     inside = ((ndimage.distance_transform_edt(is_inner) - 0.5) / MARGIN).clip(0, 1) * min(1, variety / FULL_VARIETY)
-    if __import__('os').environ.get('V'): print(round(variety,2),end=' ')
     return resize(inside.astype(np.float32)[..., None], sample.shape)[..., 0].clip(0, 1)
 
 
@@ -96,7 +97,10 @@ def _outlines(field: Array) -> Array:
         return (strength + cosine * np.cos(2 * normals) + sine * np.sin(2 * normals)) / 2
 
     steps = np.rint(rays * RADII[:, None]).astype(int)
-    costs = [(1 - support(each[:, None] + centres, angle)) ** 2 for each, angle in zip(steps, ANGLES.astype(np.float32), strict=True)]
+    costs = [
+        (1 - support(each[:, None] + centres, angle)) ** 2
+        for each, angle in zip(steps, ANGLES.astype(np.float32), strict=True)
+    ]
     radii = ndimage.gaussian_filter1d(RADII[cheapest_loops(np.stack(costs), STEP_COST)], 1, axis=0, mode="wrap")
     offsets = rays * radii[..., None]
 

@@ -35,6 +35,10 @@ class Page(NamedTuple):
         return cls(turn, Box(0, 0, *part.shape).moved(*corner))
 
     @property
+    def is_turned(self) -> bool:
+        return bool((self.turn != np.eye(2)).any())
+
+    @property
     def transform(self) -> Array:
         """From the page's own pixels to the exemplar's."""
         transform = IDENTITY.copy()
@@ -53,7 +57,7 @@ def choose_pages(scene: Scene, turns: Sequence[Array], max_pages: int) -> list[P
     repeats = max(0, scene.hole.size / area - 1)
     count = min(1 + round(TURNS_PER_REPEAT * repeats), max_pages // len(parts))
     pages = [Page.of(part, turn) for turn in turns[:count] for part in parts]
-    held = [np.count_nonzero(page.read(scene.exemplar[..., :1], scene.sample)[1]) for page in pages]
+    held = [np.count_nonzero(page.read(scene.sample[..., None], scene.sample)[1]) for page in pages]
     return [page for page, count in zip(pages, held, strict=True) if count >= MIN_SHARE * held[0]]
 
 

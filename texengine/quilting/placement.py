@@ -68,7 +68,7 @@ def _refine_seam(patch: PlacedPatch, canvas: Canvas) -> Array:
     seam(old, new)  +  MAX_COST forbidden pixels within it  -  TYPICAL_MISMATCH empty pixels within it / band
 
     where the pixels within it are those of the band on its own ray. The `seam` is as in seam_cost.py, with
-    TYPICAL_MISMATCH |value(old) - value(new)|^2 added to the mismatch of the two pixels' cells.
+    TYPICAL_MISMATCH |value(old) - value(new)|^2 / (2 variance) added to the mismatch of the two pixels' cells.
     """
     cells, band = canvas.cells, BAND * canvas.cells.side
     angles = even_angles(max(MIN_ANGLES, round(2 * np.pi * patch.radii.mean())))
@@ -92,13 +92,14 @@ def _pixel_seam_costs(canvas: Canvas, old: Array, new: Array, angles: Array) -> 
     """`old` and `new` are origins, (angles, radii). The seam is taken to be perpendicular to each angle."""
     cells, covered = canvas.cells, old < canvas.empty
     errors = np.square(cells.pixel_values.take(new, 0) - cells.pixel_values.take(old, 0, mode="clip")).sum(2)
-    mismatch = cells.seams.mismatch(cells.of_pixel[old], cells.of_pixel[new]) + TYPICAL_MISMATCH * errors * covered
+    weight = TYPICAL_MISMATCH / (2 * cells.pixel_variance)
+    mismatch = cells.seams.mismatch(cells.of_pixel[old], cells.of_pixel[new]) + weight * errors * covered
 
     new_along, new_across = cells.edges.at(new).along_and_across(angles[:, None])
     old_along, old_across = cells.edges.at(old).along_and_across(angles[:, None])
     # The seam passes a pixel beyond an edge, so that the side which has the edge keeps the whole of it.
-    new_side = np.roll(new_along, 1, 1), new_across * covered, cells.inside[new]
-    old_side = np.roll(old_along, -1, 1), old_across, cells.inside[old]
+    new_side = np.roll(new_along, 1, 1), new_across * covered, cells.inside[new].astype(np.float32)
+    old_side = np.roll(old_along, -1, 1), old_across, cells.inside[old].astype(np.float32)
     return seam_cost(mismatch, new_side, old_side)
 
 

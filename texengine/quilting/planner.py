@@ -22,12 +22,13 @@ from .search import Search
 
 # The most that a patch reaches from its centre, as a share of the exemplar's diameter. A result of the exemplar's own
 # size has smaller patches than one of twice that size, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.75, 0.25
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.8, 0.25
+TURNED_RADIUS = 0.55  # a group of things is known again at any angle, so turned patches are smaller
 REPAIR_SCALES = ((1, 0.4), (0.4, 0.15), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
 MIN_REPAIR_RADIUS = 5  # cells
 PEAK_SPACING = 0.3  # of a scale's radius: the least distance between two of the worst seams
-COV = 60
-PP=7
+COVERING_SEARCHES, MAX_CHOICES = 50, 3  # a canvas with few patches tries several pages for each
+REPAIRS_PER_PAGE = 5  # tries that take as long as measuring a page
 JITTER = 0.15  # of the spacing between the first patches
 
 
@@ -57,12 +58,12 @@ def plan(
     energy = Energy(canvas, scene.guide, choose_alignment(scene, cells, spacing))
 
     centres = list(_staggered_centres(canvas, spacing, rng))
-    tries = min(effort.repairs - PP*len(cells.pages), effort.repairs_per_patch * len(centres))
+    affordable = max(0, effort.repairs - REPAIRS_PER_PAGE * len(cells.pages))
+    tries = min(affordable, effort.repairs_per_patch * len(centres))
     covering, repairing = reporter.with_preview(canvas.preview).split([len(centres), tries / 2])
 
-    _cover(
-        Search(energy, max_radius, effort.shortlist), centres, int(np.clip(COV // len(centres), 1, 4)), rng, covering
-    )
+    choices = max(1, min(MAX_CHOICES, min(COVERING_SEARCHES, tries) // len(centres)))
+    _cover(Search(energy, max_radius, effort.shortlist), centres, choices, rng, covering)
     if tries:
         steps = repairing.split([share_of_tries for _, share_of_tries in REPAIR_SCALES])
         for (share_of_radius, share_of_tries), step in zip(REPAIR_SCALES, steps, strict=True):
@@ -107,7 +108,8 @@ def _max_radius(canvas: Canvas, scene: Scene, patch_size: int | None) -> int:
     """In cells."""
     cells = canvas.cells
     size_ratio = np.sqrt(scene.hole.size) / (cells.diameter * cells.side)
-    share = np.interp(size_ratio, (1, 2), (SMALL_RADIUS, LARGE_RADIUS)) if scene.guide is None else GUIDED_RADIUS
+    largest = TURNED_RADIUS if any(page.is_turned for page in cells.pages) else LARGE_RADIUS
+    share = np.interp(size_ratio, (1, 2), (SMALL_RADIUS, largest)) if scene.guide is None else GUIDED_RADIUS
     wanted = patch_size / cells.side if patch_size else share * cells.diameter
     # A patch must not meet itself around a canvas that wraps.
     limits = [length / cells.side / 2 - 1 for length, wraps in zip(canvas.shape, canvas.wrap, strict=True) if wraps]

@@ -3,14 +3,15 @@
     reuse(cell) = SPOT_WEIGHT (uses(spot) - mean uses) / expected uses
                   + CLUSTER_WEIGHT (mean uses in its cluster - mean uses) / expected uses
                   + LANDMARK_WEIGHT landmark(cell) close uses(spot)
-                  + TWIN_WEIGHT (twins(cell) - mean twins) / expected twins
+                  + TWIN_WEIGHT (is shown(cell) - share of cells that are shown)
 
 Uses are counted under a Gaussian about the place, and close uses under one that is half as wide. `expected uses` is
 the mean once the canvas is covered, and at least 1. So every part of a large result comes near the exemplar's own mix
 of things, and a landmark does not repeat beside itself. The first term is like the spatial uniformity of Kaspar et al.
 2015 (doi:10.1111/cgf.12565).
 
-Twins are the uses of the very same cell, and so at the same angle. The eye finds them anywhere on the canvas.
+A second use of the very same cell is a twin at the same angle, which the eye finds anywhere on the canvas. That term
+also draws in the parts of the exemplar that would otherwise be left out.
 """
 
 import numpy as np
@@ -19,10 +20,10 @@ from ..imaging import Array
 from .canvas import Canvas
 from .seam_cost import TYPICAL_MISMATCH
 
-SPOT_WEIGHT = 0.05 * TYPICAL_MISMATCH
+SPOT_WEIGHT = 0.03 * TYPICAL_MISMATCH
 CLUSTER_WEIGHT = 0.5 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
-TWIN_WEIGHT = 0.06 * TYPICAL_MISMATCH
+TWIN_WEIGHT = 0.17 * TYPICAL_MISMATCH
 SIGMA = 0.8  # of the exemplar's diameter: the Gaussian's standard deviation
 
 
@@ -67,7 +68,7 @@ class LocalReuse:
         self.cluster_means = (of_clusters / penalty.cluster_shares / penalty.valid_spot_count).astype(np.float32)
         self.close_uses = np.bincount(spots, penalty.close_window, count + 2).astype(np.float32)
         self.twins = penalty.canvas.uses()
-        self.mean_twins = self.twins.sum() / np.count_nonzero(penalty.valid)
+        self.share_shown = np.float32(np.count_nonzero(self.twins) / np.count_nonzero(penalty.valid))
 
     def costs(self, shown: Array, *, removed: bool = False) -> Array:
         """What a further use of each of these cells costs, or what it saves if a use is `removed`."""
@@ -77,9 +78,6 @@ class LocalReuse:
             for each in (self.uses[spots], self.close_uses[spots], self.twins[shown])
         )
         cluster_means = self.cluster_means[self.cells.clusters[shown]]
-        costs = (
-            SPOT_WEIGHT * (uses - self.mean)
-            + CLUSTER_WEIGHT * (cluster_means - self.mean)
-        ) / self.expected
+        costs = (SPOT_WEIGHT * (uses - self.mean) + CLUSTER_WEIGHT * (cluster_means - self.mean)) / self.expected
         costs += LANDMARK_WEIGHT * close_uses * self.cells.landmarks[shown]
-        return costs + TWIN_WEIGHT * (twins - self.mean_twins) / max(1, self.mean_twins)
+        return costs + TWIN_WEIGHT * (twins.clip(max=1) - self.share_shown)

@@ -7,13 +7,15 @@
                                        - BOTH_EDGES_DISCOUNT min(along(a), along(b)))
                      + CROSSING_WEIGHT max(across(a), across(b))
                      + LOOSE_END_WEIGHT (across(a) - across(b))^2
+                     + CUT_WEIGHT (inside(a) (1 - along(b) / 2) + inside(b) (1 - along(a) / 2))
 
 This extends the matching cost of Kwatra et al. 2003 (doi:10.1145/882262.882264) from colours to features.
 
 The fourth power makes one cut stone cost more than a long, faint seam. The local variance divides the colour term
 because a step in colour shows most where no grain hides it, as in the middle of a brick. `along` and `across` are the
 strengths of a cell's edge parallel and perpendicular to the seam. So a seam goes around a stone if it can, and
-otherwise crosses the stone's edge where the other side has an edge to continue it.
+otherwise crosses the stone's edge where the other side has an edge to continue it. `inside` says that the cell is
+in a whole element, which had better be hidden behind another's edge than cut.
 
 To try every source at once, the cost is also approximated by a dot product of two short vectors, one for each cell.
 They come from its costs against a few others, by the Nyström method (Williams and Seeger 2001).
@@ -28,27 +30,28 @@ MAX_COST = 255  # so that one bad cell does not outweigh a whole seam
 COLOUR_WEIGHT = 0.6 * TYPICAL_MISMATCH
 ONE_EDGE_DISCOUNT, BOTH_EDGES_DISCOUNT = 0.15, 0.6
 CROSSING_WEIGHT, LOOSE_END_WEIGHT = TYPICAL_MISMATCH, 7 * TYPICAL_MISMATCH
+CUT_WEIGHT = 3 * TYPICAL_MISMATCH
 EMPTY_MISMATCH = TYPICAL_MISMATCH // 2  # beside a part of the canvas that is still empty, where there will be a seam
-COVER = OPEN = 0
-CUT_WEIGHT = 96
-HID = 0.5
 DIRECTIONS = 4  # of a seam, for each of which the edges are measured
 ANCHORS, RANK = 128, 32  # the cells that all are compared with, and the length of the vectors
 MIN_EIGENVALUE = 1.0  # a smaller one is rounding
 BATCH = 512  # cells whose costs are computed together, so that they stay in the processor's cache
 
-EdgeStrengths = tuple[Array, Array, Array]  # an edge along a seam, one across it, and an element about it
+Side = tuple[Array, Array, Array]  # along, across and inside
 
 
 class SeamCosts:
     """Cells are given by number. The two after the last are an empty cell, and one off the canvas."""
 
-    def __init__(self, descriptors: Array, colours: Array, variances: Array, edges: Array, valid: Array) -> None:
-        """Each argument has a row for each cell. `edges` is (cells, DIRECTIONS, 2): along the seam, and across."""
+    def __init__(self, descriptors: Array, colours: Array, variances: Array, sides: Array, valid: Array) -> None:
+        """Each argument has a row for each cell. `sides` is (cells, DIRECTIONS, 3)."""
         self.count = len(descriptors)
         self._descriptors, self._colours, self._variances = descriptors, colours, variances
-        self._along, self._across, self._inside = np.ascontiguousarray(edges.T).reshape(3, -1)
-        anchors = np.random.default_rng(0).permutation(np.flatnonzero(valid))[:ANCHORS]
+        self._along, self._across, self._inside = np.ascontiguousarray(sides.T).reshape(3, -1)
+        # Unusual cells are likelier to be anchors, or a few thin lines on a plain ground could be missed.
+        chances = (1 + _squared_lengths(descriptors) + sides[:, 0, :2].sum(1, dtype=float)) * valid
+        count = min(ANCHORS, int(valid.sum()))
+        anchors = np.random.default_rng(0).choice(self.count, count, replace=False, p=chances / chances.sum())
         self.new_vectors, self._signs = self._factorise(anchors)  # the first is (DIRECTIONS, RANK, cells)
 
     def mismatch(self, old: Array, new: Array) -> Array:
@@ -56,7 +59,7 @@ class SeamCosts:
         return self._unless_absent(self._mismatch(old, new), old, new)
 
     def between(self, old: Array, new: Array, direction: Array | int) -> Array:
-        costs = seam_cost(self._mismatch(old, new), self._edges(old, direction), self._edges(new, direction))
+        costs = seam_cost(self._mismatch(old, new), self._side(old, direction), self._side(new, direction))
         return self._unless_absent(np.minimum(costs, MAX_COST, out=costs), old, new)
 
     def old_vectors(self, old: Array, direction: Array) -> Array:
@@ -72,7 +75,7 @@ class SeamCosts:
         variances = self._variances.take(old, mode="clip") + self._variances.take(new, mode="clip")
         return _mismatch(unlike, off_colour, variances)
 
-    def _edges(self, cells: Array, direction: Array | int) -> EdgeStrengths:
+    def _side(self, cells: Array, direction: Array | int) -> Side:
         index = direction * self.count + np.minimum(cells, self.count - 1)
         return self._along.take(index), self._across.take(index), self._inside.take(index)
 
@@ -98,30 +101,27 @@ class SeamCosts:
         """(DIRECTIONS, anchors, cells): `between`, for every pair."""
         unlike, off_colour = (_all_distances(each[anchors], each[cells]) for each in (self._descriptors, self._colours))
         mismatch = _mismatch(unlike, off_colour, self._variances[anchors, None] + self._variances[cells])
-        sides = [(self._edges(anchors[:, None], each), self._edges(cells, each)) for each in range(DIRECTIONS)]
+        sides = [(self._side(anchors[:, None], each), self._side(cells, each)) for each in range(DIRECTIONS)]
         return np.minimum([seam_cost(mismatch, *pair) for pair in sides], MAX_COST)
 
 
-def seam_cost(mismatch: Array, one_side: EdgeStrengths, other_side: EdgeStrengths) -> Array:
+def seam_cost(mismatch: Array, one_side: Side, other_side: Side) -> Array:
     (along, across, inside), (other_along, other_across, other_inside) = one_side, other_side
     costs = mismatch * (
         1 - ONE_EDGE_DISCOUNT * np.maximum(along, other_along) - BOTH_EDGES_DISCOUNT * np.minimum(along, other_along)
     )
-    costs += (
-        CROSSING_WEIGHT * np.maximum(across, other_across) + LOOSE_END_WEIGHT * np.square(across - other_across)
-    ) * (1 - COVER * np.maximum(along, other_along))
-    if OPEN:
-        costs += OPEN * (1 - np.maximum(along, other_along))
-    costs += CUT_WEIGHT * (inside * (1 - HID * other_along) + other_inside * (1 - HID * along))
+    costs += np.maximum(CROSSING_WEIGHT * across, CROSSING_WEIGHT * other_across)
+    costs += LOOSE_END_WEIGHT * np.square(across - other_across)
+    costs += CUT_WEIGHT * (inside * (1 - other_along / 2) + other_inside * (1 - along / 2))
     return costs
 
 
-def table_normals() -> list[float]:
+def seam_normals() -> list[float]:
     """For each direction, the angle of its seam's normal."""
     return [number * np.pi / DIRECTIONS for number in range(DIRECTIONS)]
 
 
-def table_index(normal: Array) -> Array:
+def direction_of(normal: Array) -> Array:
     """The direction of a seam whose normal has this angle."""
     return np.rint(normal * DIRECTIONS / np.pi).astype(np.intp) % DIRECTIONS
 

@@ -15,11 +15,11 @@ from scipy import fft
 from ..imaging import Array
 from .energy import Energy, LocalEnergy
 from .polar import PolarGrid, advance, cheapest_loop, polar_coordinates
-from .seam_cost import EMPTY_MISMATCH, TYPICAL_MISMATCH, table_index
+from .seam_cost import EMPTY_MISMATCH, TYPICAL_MISMATCH, direction_of
 
 OFF_SAMPLE_SEAM_COST = 3 * TYPICAL_MISMATCH  # where the patch reaches past the exemplar's sample
 RADIAL_STEP_COST = 0.15 * TYPICAL_MISMATCH  # for each cell that a seam runs inward or outward
-SCREENING_RINGS = 10
+SCREENING_RINGS = 8
 MIN_RADIUS = 0.3  # of the greatest radius: the least that a patch reaches
 NOMINAL_RADIUS = 0.6  # of the greatest radius: the disc that stands for a patch until its seam is found
 
@@ -83,7 +83,7 @@ class Search:
     def _coarse_path_costs(self, old: Array, savings: Array, page: int) -> Array:
         """For every source: the cost of its best path on the coarse grid. The path need not close."""
         cells, grid = self.cells, self.coarse
-        beneath, directions = old[grid.points], table_index(grid.angles)
+        beneath, directions = old[grid.points], direction_of(grid.angles)
         old_vectors = cells.seams.old_vectors(beneath, directions[:, None]) * grid.arc_lengths[:, None]
         new_vectors = cells.seams.new_vectors[..., cells.of_page(page)]
         constants = EMPTY_MISMATCH * grid.arc_lengths * (beneath == cells.empty) - grid.enclosed_sums(savings)
@@ -115,7 +115,7 @@ class Search:
         cells, grid = self.cells, self.fine
         beneath, above = old[grid.points], new[grid.points]
         off_sample = (above == cells.outside) & (beneath != cells.outside)
-        seams = cells.seams.between(beneath, above, table_index(grid.angles)[:, None])
+        seams = cells.seams.between(beneath, above, direction_of(grid.angles)[:, None])
         return np.where(off_sample, OFF_SAMPLE_SEAM_COST, seams) * grid.arc_lengths - grid.enclosed_sums(savings)
 
     def _sum_over_disc(self, costs: Array) -> Array:

@@ -168,7 +168,7 @@ def inpaint(
     edges, settings = WRAPS[WRAP.check(wrap)], Settings.parse(options)
     _check_steady(steady, material)
     picture: Picture = material.pictures[0]
-    others = material.pictures[1:]
+    others: tuple[Picture, ...] = material.pictures[1:]
     reporter, found = Reporter.of(options), None
     if (prompts := read_prompts(picture, at, not_at, box, snap, things)).selects:
         finding, reporter = reporter.split([1, 1])

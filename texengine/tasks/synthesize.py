@@ -28,7 +28,7 @@ from .common.guide import Guide
 from .common.material import Maps, Material, read_texture
 from .common.weights import with_weights
 from .texture.compositing import at_final_size, composite_texture
-from .texture.exemplar import Exemplar
+from .texture.exemplar import SIDE, Exemplar
 
 
 class _Arguments(Options, total=False):
@@ -173,7 +173,8 @@ def _fitted_to_period(prepared: Exemplar, shape: Shape, edges: Wrap) -> tuple[Ex
     It is made in whole periods, and later stretched a little to the size that was asked for. What is still out of
     step, as a slanted pattern is, is made up by straining the exemplar.
     """
-    lattice = find_lattice(prepared.source.rgb, prepared.source.valid)
+    typical = prepared.source.excerpt(SIDE)
+    lattice = find_lattice(typical.rgb, typical.valid)
     made_shape = shape_in_whole_periods(prepared.periods, lattice, shape, edges)
     if lattice is None or not all(edges) or (strain := closing_strain(lattice, made_shape)) is None:
         return prepared, made_shape, lattice

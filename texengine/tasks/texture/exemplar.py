@@ -10,7 +10,7 @@ from ...content.cut_outs import has_alpha_pattern
 from ...content.lighting import flat_field
 from ...content.normal_maps import slopes_of
 from ...content.patterns.periods import period
-from ...content.resampling import Resampler
+from ...content.resampling import BAND, Resampler
 from ...errors import TexengineError, note
 from ...imaging import Array
 from ...imaging.morphology import erode
@@ -83,11 +83,19 @@ class Exemplar:
         valid = self.source.valid
         last = np.subtract(valid.shape, 1)
         corners = (np.argwhere(np.ones((2, 2))) * last) @ np.linalg.inv(strain)
-        places = np.moveaxis(np.indices(np.ptp(corners, axis=0).astype(int) + 1), 0, -1) + corners.min(0)
-        sources = places @ strain
-        inside = sources.clip(0, last)
-        chosen = (np.abs(sources - inside).max(2) < 0.5) & valid[tuple(np.rint(np.moveaxis(inside, -1, 0)).astype(int))]
-        pictures = [replace(each, data=Resampler(each, valid & each.finite()).at(inside)) for each in self.maps]
+        height, width = np.ptp(corners, axis=0).astype(int) + 1
+        chosen = np.empty((height, width), bool)
+        pictures = [
+            replace(each, data=np.empty((height, width, each.data.shape[2]), each.data.dtype)) for each in self.maps
+        ]
+        for own, strained in zip(self.maps, pictures, strict=True):
+            resampler = Resampler(own, valid & own.finite())
+            for top in range(0, height, BAND):
+                places = np.moveaxis(np.mgrid[top : min(top + BAND, height), :width], 0, -1) + corners.min(0)
+                inside = (sources := places @ strain).clip(0, last)
+                is_valid = valid[tuple(np.rint(np.moveaxis(inside, -1, 0)).astype(int))]
+                chosen[top : top + BAND] = (np.abs(sources - inside).max(2) < 0.5) & is_valid
+                strained.data[top : top + BAND] = resampler.at(inside)
         source = Source.chosen(pictures[0], chosen, with_transparency=self.with_transparency)
         return replace(self, maps=_cut_to(source, pictures), source=source)
 

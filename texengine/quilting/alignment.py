@@ -112,8 +112,7 @@ def choose_alignment(scene: Scene, cells: Cells, spacing: float) -> Alignment:
     """A guide overrules lanes and a lattice, and turns a lattice. `spacing` is that between patches, in pixels."""
     if (axis := scene.lane_axis) is not None:
         return LaneAlignment(cells, axis)
-    is_turned = any(page.is_turned for page in cells.pages)
-    if scene.structure.lattice is not None and scene.guide is None and not is_turned:
+    if scene.structure.lattice is not None and scene.guide is None and not cells.is_turned:
         waves = lattice_waves(scene.structure.lattice, scene.sample, scene.hole.shape, scene.boundary.wrap, spacing)
         if waves is not None:
             return LatticeAlignment(cells, waves)

@@ -11,7 +11,7 @@ from ..plans.scene import Scene
 from ..progress import Reporter
 from .descriptors import MIN_VARIANCE, STRIDE, Network, cluster, combine
 from .edges import Edges
-from .landmarks import find_landmarks
+from .landmarks import LANDMARK, SALIENT, USUAL, oddness
 from .measures import measure_pages
 from .pages import Page
 from .seam_cost import SeamCosts
@@ -30,6 +30,7 @@ class Cells:
         self, scene: Scene, pages: Sequence[Page], max_cells: int, network: Network | None, reporter: Reporter
     ) -> None:
         self.pages, (height, width) = pages, pages[0].box.shape
+        self.is_turned = any(page.is_turned for page in pages)
         self.side = _cell_side((height, width), max_cells)  # in pixels
         self.shape = rows, columns = -(-height // self.side), -(-width // self.side)  # of one page
         self.per_page, self.count = rows * columns, rows * columns * len(pages)
@@ -51,8 +52,8 @@ class Cells:
 
         colours, valid = measures.means[..., :3], self.valid.ravel()
         self.colours = colours.reshape(self.count, 3)
-        landmarks = [find_landmarks(*each, self.diameter) for each in zip(colours, self.valid, strict=True)]
-        self.landmarks = np.append(landmarks, [False, False])
+        odd = np.append([oddness(*each, self.diameter) for each in zip(colours, self.valid, strict=True)], [0, 0])
+        self.landmarks, self.salience = odd > LANDMARK, np.interp(odd, (USUAL, SALIENT), (0, 1)).astype(np.float32)
 
         descriptors = combine(measures.descriptions.reshape(self.count, -1), measures.parts[0], valid)
         self.clusters = cluster(descriptors, valid)

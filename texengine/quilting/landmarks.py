@@ -1,4 +1,4 @@
-"""Landmarks: spots that are so unlike the rest of the exemplar that a second one would be noticed."""
+"""Spots that are so unlike the rest of the exemplar that a second one would be noticed."""
 
 import numpy as np
 
@@ -7,14 +7,14 @@ from ..imaging.blur import masked_gaussian
 
 SPOT_SIGMA = 1 / 50  # of the exemplar's diameter: the size of what the eye picks out
 MIN_SIGMA = 0.3  # cells
-MIN_DISTANCE = 5  # the Mahalanobis distance of a landmark's colour from the mean of all spots
+# Of `oddness`: where a spot begins to stand out, where it does so fully, and where it is a landmark.
+USUAL, SALIENT, LANDMARK = 1.5, 3, 5
 
 
-def find_landmarks(colours: Array, valid: Array, diameter: float) -> Array:
-    """A mask on the grid of `colours` and `valid`. The exemplar's `diameter` is in that grid's cells."""
+def oddness(colours: Array, valid: Array, diameter: float) -> Array:
+    """The Mahalanobis distance of each spot's colour from the mean of all. The exemplar's `diameter` is in cells."""
     spots = masked_gaussian(colours, valid, max(MIN_SIGMA, SPOT_SIGMA * diameter))
     valid_spots = spots[valid]
     covariance = np.cov(valid_spots.T, bias=True) + 1e-4 * np.eye(valid_spots.shape[1])
     whitening = np.linalg.cholesky(np.linalg.inv(covariance))
-    squared_distances = np.square((spots - valid_spots.mean(0)) @ whitening).sum(-1)
-    return valid & (squared_distances > MIN_DISTANCE**2)
+    return valid * np.linalg.norm((spots - valid_spots.mean(0)) @ whitening, axis=-1)

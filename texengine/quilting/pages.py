@@ -19,7 +19,7 @@ from ..plans.scene import Scene
 MIN_SIDE, MAX_SIDE = 256, 1024  # pixels, of a part of a large exemplar
 OVERLAP = 0.2  # of two parts' side, so that what one cuts is whole in the other
 SURPLUS = 4  # the area of the parts over the canvas's, beyond which no further part is added
-TURNS_PER_REPEAT = 3  # for each time that the canvas would show the exemplar again
+TURNS_PER_REPEAT = 2  # for each time that the canvas would show the exemplar again
 MIN_SHARE = 0.4  # of the first page's sample: the least that another must hold
 
 
@@ -55,7 +55,7 @@ def choose_pages(scene: Scene, turns: Sequence[Array], max_pages: int) -> list[P
     parts = _parts(scene, max_pages)
     area = min(int(scene.sample.sum()), sum(part.area for part in parts))
     repeats = max(0, scene.hole.size / area - 1)
-    count = min(1 + round(TURNS_PER_REPEAT * repeats), max_pages // len(parts))
+    count = min(1 + math.ceil(TURNS_PER_REPEAT * repeats), max_pages // len(parts))
     pages = [Page.of(part, turn) for turn in turns[:count] for part in parts]
     held = [np.count_nonzero(page.read(scene.sample[..., None], scene.sample)[1]) for page in pages]
     return [page for page, count in zip(pages, held, strict=True) if count >= MIN_SHARE * held[0]]

@@ -28,7 +28,7 @@ REPAIR_SCALES = ((1, 0.4), (0.4, 0.15), (0.18, 0.45))  # for each scale: a share
 MIN_REPAIR_RADIUS = 5  # cells
 PEAK_SPACING = 0.3  # of a scale's radius: the least distance between two of the worst seams
 COVERING_SEARCHES, MAX_CHOICES = 50, 3  # a canvas with few patches tries several pages for each
-REPAIRS_PER_PAGE = 5  # tries that take as long as measuring a page
+REPAIRS_PER_PAGE = 7  # tries that take as long as measuring a page
 JITTER = 0.15  # of the spacing between the first patches
 
 
@@ -84,7 +84,7 @@ def _repair(search: Search, tries: int, rng: np.random.Generator, reporter: Repo
     """A patch is kept only if it lowers the whole energy, with the autocorrelation cost."""
     energy, autocorrelation = search.energy, search.energy.autocorrelation
     cost = autocorrelation.measure()
-    for number, centre in zip(range(tries), _worst_seams(energy.canvas, search.max_radius, rng), strict=False):
+    for number, centre in zip(range(tries), _worst_places(energy, search.max_radius, rng), strict=False):
         reporter(number / tries)
         patch = search.best_patch(centre, _next_pages(energy.canvas, rng)[0], rng)
         if patch.gain + autocorrelation.likely_gain <= 0:
@@ -108,7 +108,7 @@ def _max_radius(canvas: Canvas, scene: Scene, patch_size: int | None) -> int:
     """In cells."""
     cells = canvas.cells
     size_ratio = np.sqrt(scene.hole.size) / (cells.diameter * cells.side)
-    largest = TURNED_RADIUS if any(page.is_turned for page in cells.pages) else LARGE_RADIUS
+    largest = TURNED_RADIUS if cells.is_turned else LARGE_RADIUS
     share = np.interp(size_ratio, (1, 2), (SMALL_RADIUS, largest)) if scene.guide is None else GUIDED_RADIUS
     wanted = patch_size / cells.side if patch_size else share * cells.diameter
     # A patch must not meet itself around a canvas that wraps.
@@ -135,14 +135,16 @@ def _gap_centres(canvas: Canvas) -> Iterator[Array]:
                 yield pixel
 
 
-def _worst_seams(canvas: Canvas, radius: int, rng: np.random.Generator) -> Iterator[Array]:
-    """Pixels near the worse half of the peaks of seam cost, without end. Each round measures the canvas anew."""
+def _worst_places(energy: Energy, radius: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Pixels near the worse half of the peaks of seam cost and overuse, without end. Each round measures anew."""
+    canvas = energy.canvas
     side, spacing = canvas.cells.side, PEAK_SPACING * radius
     modes = ["wrap" if wraps else "constant" for wraps in canvas.wrap]
     # One more row and column of cells bring in the seams across the edges that wrap.
     rows, columns = (side // 2 + side * np.arange(-(-length // side) + 1) for length in canvas.shape)
     while True:
-        costs = canvas.seam_costs(canvas.origins_at(rows[:, None], columns))[:-1, :-1]
+        origins = canvas.origins_at(rows[:, None], columns)
+        costs = (canvas.seam_costs(origins) + energy.reuse.overuse(canvas.cells.of_pixel[origins]))[:-1, :-1]
         costs = ndimage.gaussian_filter(costs, spacing / 2, mode=modes)
         peaks = np.argwhere(costs == ndimage.maximum_filter(costs, 2 * round(spacing) + 1, mode=modes))
         worst = peaks[np.argsort(-costs[tuple(peaks.T)])][: len(peaks) // 2 + 1]

@@ -2,6 +2,7 @@
 
     reuse(cell) = SPOT_WEIGHT (uses(spot) - mean uses) / expected uses
                   + CLUSTER_WEIGHT (mean uses in its cluster - mean uses) / expected uses
+                  + SALIENCE_WEIGHT salience(cell) max(0, uses(spot) - FREE_SHARE mean uses) / expected uses
                   + LANDMARK_WEIGHT landmark(cell) close uses(spot)
                   + TWIN_WEIGHT (is shown(cell) - share of cells that are shown)
 
@@ -9,6 +10,9 @@ Uses are counted under a Gaussian about the place, and close uses under one that
 the mean once the canvas is covered, and at least 1. So every part of a large result comes near the exemplar's own mix
 of things, and a landmark does not repeat beside itself. The first term is like the spatial uniformity of Kaspar et al.
 2015 (doi:10.1111/cgf.12565).
+
+A stone that stands out is known again at any angle, and with it its group. So it is held to its fair share, if there
+are turned pages from which to replace it.
 
 A second use of the very same cell is a twin at the same angle, which the eye finds anywhere on the canvas. That term
 also draws in the parts of the exemplar that would otherwise be left out.
@@ -24,6 +28,7 @@ SPOT_WEIGHT = 0.03 * TYPICAL_MISMATCH
 CLUSTER_WEIGHT = 0.5 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
 TWIN_WEIGHT = 0.17 * TYPICAL_MISMATCH
+SALIENCE_WEIGHT, FREE_SHARE = 3 * TYPICAL_MISMATCH, 0.7
 SIGMA = 0.8  # of the exemplar's diameter: the Gaussian's standard deviation
 
 
@@ -37,6 +42,7 @@ class ReusePenalty:
         self.spot_count = int(spots.max()) + 1
         self.spots = np.append(spots, [self.spot_count, self.spot_count + 1])
         self.valid_spot_count = len(np.unique(spots[self.valid]))
+        self.salience_weights = SALIENCE_WEIGHT * cells.salience * cells.is_turned
         self.cluster_shares = np.bincount(cells.clusters, self.valid).clip(1) / np.count_nonzero(self.valid)
 
         self.radius = min(round(2 * SIGMA * cells.diameter), max(canvas.shape) // cells.side)
@@ -50,6 +56,12 @@ class ReusePenalty:
         self.window = np.outer(down, across).ravel()
         self.close_window = self.window**4  # the fourth power halves the width
         self.clusters = np.append(cells.clusters, [len(self.cluster_shares)] * 2)
+
+    def overuse(self, shown: Array) -> Array:
+        """Where repairs are wanted: the salience term of these cells, with uses counted over the whole canvas."""
+        uses = np.bincount(self.spots[:-2], self.canvas.uses(), self.spot_count + 2)
+        excess = uses[self.spots[shown]] * self.valid_spot_count / max(1, uses.sum()) - 1
+        return self.salience_weights[shown] * excess.clip(0)
 
     def around(self, centre: Array) -> "LocalReuse":
         return LocalReuse(self, self.canvas.cells.of_pixel[self.canvas.origins_around(centre, self.radius)].ravel())
@@ -79,5 +91,6 @@ class LocalReuse:
         )
         cluster_means = self.cluster_means[self.cells.clusters[shown]]
         costs = (SPOT_WEIGHT * (uses - self.mean) + CLUSTER_WEIGHT * (cluster_means - self.mean)) / self.expected
+        costs += self.penalty.salience_weights[shown] * (uses - FREE_SHARE * self.mean).clip(0) / self.expected
         costs += LANDMARK_WEIGHT * close_uses * self.cells.landmarks[shown]
         return costs + TWIN_WEIGHT * (twins.clip(max=1) - self.share_shown)

@@ -55,9 +55,9 @@ def test_masks_may_lie_beside_their_images(run, flag):
 def test_one_mask_serves_all_and_each_note_names_its_image(run):
     place("photo.png", "in/a.png")
     place("mask.png", "in/shared.png")
-    Image.fromarray(texture("fig", 128)).save("in/a.tga")
+    Image.fromarray(texture("fig", 128)).save("in/a.pcx")
     status, said = run(f"inpaint in --mask in/shared.png -o out {DRAFT}")
-    assert status == 0 and results() == ["a.png", "a.tga.png"] and "Note in in/a.tga: The mask is 64x64" in said
+    assert status == 0 and results() == ["a.pcx.png", "a.png"] and "Note in in/a.pcx: The mask is 64x64" in said
 
 
 def test_other_tasks_take_folders_too(run):

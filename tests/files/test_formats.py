@@ -54,7 +54,8 @@ def test_outside_the_mask_a_second_reader_sees_the_same_picture(fill, data, suff
     mask = hole(expected.shape, 8, 9, 7)
     Image.fromarray(mask).save("mask.png")
 
-    assert not fill(path, f"out.{suffix}")
+    said = fill(path, f"out.{suffix}")  # a random alpha may be zero in places, over real colour
+    assert all(line.startswith("Note: The alpha is taken for") for line in said.splitlines())
     found, description = read_by_oiio(f"out.{suffix}")
     assert found.dtype == dtype and found.shape == expected.shape
     assert found[~mask].tobytes() == expected[~mask].tobytes() and (found[mask] != expected[mask]).any()

@@ -80,7 +80,7 @@ def test_a_gif_that_shows_more_colours_than_a_palette_holds_stays_exact(run):
 def test_transparency_that_moves_leaves_no_trail(run, suffix):
     frames = [np.dstack([shot(0) // 64 * 85, np.uint8(255) * ~hole(top=50, left=14 * n, side=12)]) for n in range(3)]
     write_clip(f"in.{suffix}", list(map(Image.fromarray, frames)), **{"disposal": 2} if suffix == "gif" else {})
-    assert run(f"inpaint in.{suffix} {FILL} -o out.{suffix}") == (0, "")
+    assert run(f"inpaint in.{suffix} {FILL} --alpha transparency -o out.{suffix}") == (0, "")
     after, _ = shown(f"out.{suffix}")
     np.testing.assert_array_equal(np.array(after)[..., 3], np.array(frames)[..., 3])
     assert not any(has_logo(frame * (frame[..., 3:] > 0)) for frame in after)

@@ -64,7 +64,7 @@ def test_a_large_result_is_laid_out_from_the_exemplar_and_a_little_new_grain(mon
     monkeypatch.setattr(
         microtexture, "synthesize_pixels", lambda scene, *rest: made.append(scene.hole.shape) or grow(scene, *rest)
     )
-    result = synthesize(SAND, 240, tile=True)
+    result = synthesize(SAND, 240, tile=True, turn="none")
     assert result.shape == (240, 240, 3)
     assert made == [(96, 96)] and 0.15 < share_copied(result[:160, :160], SAND, 8) < 0.6 and seam(result) < 1.1
 

@@ -53,7 +53,7 @@ def test_a_patch_that_is_made_brighter_keeps_its_shadows_black():
 def test_normals_turn_with_their_source(convention, transform, move):
     normals, everything = normal_map(HEIGHT, convention), np.ones((96, 96), bool)
     picture = detect_normal_map(Picture(normals))
-    found = picture.normals
+    found = picture.normals.convention
     scene = Scene(np.zeros_like(normals), everything, normals, everything, content=content_of(picture))
     drawn = composite_fill(SourceMap(np.zeros((96, 96), int), np.array([transform], float)), scene)
     assert found == convention and gap(drawn[4:-4, 4:-4], normal_map(move(HEIGHT), convention)[4:-4, 4:-4]) < 0.003
@@ -66,7 +66,10 @@ def test_the_compositor_spreads_a_step_and_joins_only_the_edges_that_wrap(wrap, 
     origins = np.dstack(np.indices((50, 70))) + 5
     origins[10:40, 20:50] += 20
     plan = SourceMap.of_origins(origins)
-    drawn = TextureCompositor(plan, (100, 100), wrap).draw(slope, smooth=smooth)[..., 0]
+    compositor = TextureCompositor(plan, np.ones((100, 100), bool), wrap)
+    drawn = compositor.draw(
+        compositor.gather(lambda places, _: slope[tuple(places.astype(int).T)])[:, 0], smooth=smooth
+    )
     for axis, wraps in enumerate(wrap):
         steps = np.abs(drawn - np.roll(drawn, 1, axis)).max(1 - axis)
         assert steps[1:].max() < 0.06 and (steps[0] < 0.06) == wraps

@@ -66,7 +66,7 @@ def test_a_normal_map_by_itself_stays_unit_length(options):
 
 def test_a_name_vouches_for_a_worn_normal_map_but_not_for_a_photograph():
     worn = Picture(0.5 + 0.8 * (normal_map(HEIGHT) - 0.5))
-    assert not detect_normal_map(worn).normals and detect_normal_map(worn, "wall_nor_gl").normals
+    assert not detect_normal_map(worn).normals.has_z and detect_normal_map(worn, "wall_nor_gl").normals.has_z
     assert not detect_normal_map(Picture(texture()), "normal").normals
 
 
@@ -108,6 +108,15 @@ def test_light_is_levelled_and_the_texture_is_kept(task):
     result = task(uneven, level_light=True, **DRAFT)
     assert spread(result) < 0.08 < spread(uneven)
     assert result.std() / result.mean() == pytest.approx(even.std() / even.mean(), rel=0.1)
+
+
+def test_levelling_the_light_changes_no_hue():
+    """Green gives way to grey, as moss does to stone, and some of it is nearly white."""
+    share = np.linspace(0, 1, 192)[:, None]
+    image = (texture("gravel", 192) * (1 - share * (0.5, 0.3, 0.9)) * 1.4).clip(0, 255).astype(np.uint8)
+    result, inner = tile(image, level_light=True, **DRAFT), np.s_[20:-20, 20:-20]
+    before, after = (each[inner] / (each[inner].sum(2, keepdims=True) + 1e-6) for each in (image, result))
+    assert gap(result[inner], image[inner]) > 5 and np.abs(after - before)[image[inner].sum(2) > 150].max() < 0.01
 
 
 @pytest.mark.parametrize("width", [150, 157, 165, 171])

@@ -55,8 +55,22 @@ def judge_alpha(picture: Picture, among: Array | bool = True) -> Verdict:
     return Verdict(is_data=False, is_sure=is_mostly_opaque or not rest.size or bool(rest.any()))
 
 
+def darkens_with_alpha(picture: Picture, among: Array | bool) -> bool:
+    """Whether the colour falls about as the alpha does. An EXR is said to be premultiplied, whatever it holds."""
+    counted = picture.finite() & among
+    alpha, brightness = picture.alpha(counted), to_unit(picture.data[counted][:, : picture.colours]).mean(1)
+    if not (alpha.any() and brightness.sum() > 0):
+        return True
+    low = alpha <= np.quantile(alpha, 0.1)
+    # Premultiplied, the two ratios would be alike. Otherwise, the first would be near 1.
+    return bool(brightness[low].mean() / brightness.mean() <= np.sqrt(alpha[low].mean() / alpha.mean()))
+
+
 def _grain(picture: Picture, step: int) -> Array:
-    """At every `step` pixels: the least curvature of the colour in any direction, so that a streak has none."""
+    """At every `step` pixels: the least change of the colour, or of its slope, in any direction.
+
+    So neither a streak nor a blur has any.
+    """
     height, width = picture.shape
     rows, columns = np.arange(0, height, step), np.arange(0, width, step)
 
@@ -64,6 +78,9 @@ def _grain(picture: Picture, step: int) -> Array:
         index = np.ix_((rows + down).clip(0, height - 1), (columns + across).clip(0, width - 1))
         return np.nan_to_num(to_unit(picture.data[index][..., : picture.colours]), posinf=0, neginf=0)
 
-    middle = 2 * colour(0, 0)
-    steps = (0, 1), (1, 0), (1, 1), (1, -1)
-    return np.min([np.abs(colour(y, x) + colour(-y, -x) - middle).sum(2) for y, x in steps], axis=0)
+    middle, least = colour(0, 0), np.full((len(rows), len(columns)), np.inf, np.float32)
+    for down, across in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        onward, backward = colour(down, across) - middle, colour(-down, -across) - middle
+        for change in (onward, backward, onward + backward):
+            np.minimum(least, np.abs(change).sum(2), out=least)
+    return least

@@ -7,6 +7,9 @@ Its gradients g, as complex numbers, give three harmonics of their directions u 
     grid  = sum |g|^2 u^4 / sum |g|^2    lines at right angles, as in paving
 
 Each is 0 for a texture with no direction. A turn is allowed if it changes none of them by much.
+
+Raking light makes grain too, and a half turn would then make bumps into dents. So the direction across the grain is
+kept as if it were that of the light.
 """
 
 from collections.abc import Sequence
@@ -22,7 +25,7 @@ from ..imaging.morphology import erode
 STEPS = 16  # in a whole turn; pieces that are nearer in angle look alike
 SIGMAS = (1 / 256, 1 / 128, 1 / 64)  # of the shorter side; at broader scales, too few things are seen to tell
 MIN_SIGMA = 0.8  # pixels; finer gradients follow the pixel grid
-ORDERS, POWERS = np.array([1, 2, 4]), (3, 2, 2)
+ORDERS, POWERS = (1, 2, 4), (3, 2, 2)
 STRONG = 0.3  # a harmonic of bark, planks or print, where even a mirror would show
 MOST_CHANGE = 0.16  # two scraps of one texture differ by about half of this
 FAINT = 0.004  # a standard deviation that is no more than rounding
@@ -35,7 +38,7 @@ def turns_for(choice: str, planes: Sequence[Array], sample: Array, *, exact: boo
     """
     turns = [turn for turn in _all_turns() if is_exact(turn) or not exact]
     if choice == "auto":
-        harmonics = np.reshape([_harmonics(plane, sample) for plane in planes if plane[sample].std() > FAINT], (-1, 3))
+        harmonics = np.reshape([_harmonics(plane, sample) for plane in planes if plane[sample].std() > FAINT], (-1, 4))
         if np.abs(harmonics).max(initial=0) > STRONG:
             return turns[:1]
         turns = [turn for turn in turns if np.abs(_turned(harmonics, turn) - harmonics).max(initial=0) < MOST_CHANGE]
@@ -58,7 +61,7 @@ def _all_turns() -> list[Array]:
 
 
 def _harmonics(plane: Array, sample: Array) -> Array:
-    """Light, grain and grid, each the mean over the scales."""
+    """Light, grain and grid, each the mean over the scales, and the direction across the grain."""
     plane, found = membrane(plane[..., None], sample)[..., 0], []
     for share in SIGMAS:
         sigma = max(MIN_SIGMA, share * min(sample.shape))
@@ -71,12 +74,13 @@ def _harmonics(plane: Array, sample: Array) -> Array:
         lengths, angles = np.abs(gradients), np.angle(gradients)
         weights = [lengths**power / max((lengths**power).sum(), 1e-30) for power in POWERS]
         found.append([each @ np.exp(1j * order * angles) for each, order in zip(weights, ORDERS, strict=True)])
-    return np.mean(found, axis=0)
+    light, grain, grid = np.mean(found, axis=0)
+    return np.array([light, grain, grid, abs(grain) * np.exp(0.5j * np.angle(grain))])
 
 
 def _turned(harmonics: Array, turn: Array) -> Array:
     image_of_across = complex(turn[1, 1], turn[0, 1])
-    return (harmonics if np.linalg.det(turn) > 0 else harmonics.conj()) * image_of_across**ORDERS
+    return (harmonics if np.linalg.det(turn) > 0 else harmonics.conj()) * image_of_across ** np.array([*ORDERS, 1])
 
 
 def _spread_out(turns: list[Array]) -> list[Array]:

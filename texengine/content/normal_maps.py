@@ -29,8 +29,9 @@ def detect_normal_map(picture: Picture, name: str = "") -> Picture:
     step, is_named = max(1, max(picture.shape) // 64), bool(NAME.search(name))
     some = np.s_[::step, ::step]
     values = _signed(picture, some).reshape(-1, picture.visible_channels)
-    if _has_unit_vectors(2 * picture.straight(some)[picture.alpha(some) > 0.5] - 1, is_named):
-        return replace(picture, normals=Normals(_convention(picture, RED), RED, has_z=True))
+    vectors = 2 * picture.straight(some)[picture.alpha(some) > 0.5] - 1
+    if _has_unit_vectors(vectors, is_named):
+        return replace(picture, normals=Normals(_convention(picture, RED), RED, has_z=_blue_is_z(vectors)))
     for x in (RED, ALPHA)[: 1 + picture.has_alpha]:
         if _has_slopes(picture, values, x, is_named):
             return replace(picture, normals=Normals(_convention(picture, x), x, has_z=False))
@@ -46,13 +47,17 @@ def _has_unit_vectors(vectors: Array, is_named: bool) -> bool:
     """Named ones may have been scaled or compressed. A photograph called normal.jpg must still not pass."""
     if not len(vectors):
         return False
-    x, y, z = vectors.T
     leaning, errors = np.abs(np.median(vectors[:, :2], axis=0)).max(), np.abs(np.linalg.norm(vectors, axis=1) - 1)
     most_leaning, most_error, share = (0.3, 0.3, 0.7) if is_named else (0.1, 0.06, 0.9)
-    if leaning > most_leaning or (errors < most_error).mean() < share or np.median(z) < 0.3:
-        return False
-    # Otherwise, blue holds something else that is near white, such as occlusion.
-    return bool((errors < 0.02).mean() > 0.9 or _correlation(z, z_of(x, y)) > 0.5)
+    return bool(leaning <= most_leaning and (errors < most_error).mean() >= share and np.median(vectors[:, 2]) >= 0.3)
+
+
+def _blue_is_z(vectors: Array) -> bool:
+    """If not, it holds something else that is near white, such as occlusion, and must not be renormalised."""
+    x, y, blue = vectors.T
+    return bool(
+        (np.abs(np.linalg.norm(vectors, axis=1) - 1) < 0.03).mean() > 0.9 or _correlation(blue, z_of(x, y)) > 0.5
+    )
 
 
 def _has_slopes(picture: Picture, values: Array, x: int, is_named: bool) -> bool:
@@ -66,8 +71,8 @@ def _has_slopes(picture: Picture, values: Array, x: int, is_named: bool) -> bool
     is_blank = bool((others.std(0) < FLAT).all() and (np.abs(others.mean(0)) > 0.9).all())
     if (np.linalg.norm(slopes, axis=1) < 1.05).mean() < 0.98:
         return False
-    if abs(_correlation(*slopes.T)) > MOST_ALIKE:
-        return is_blank and is_named
+    if abs(_correlation(*slopes.T)) > MOST_ALIKE and not is_blank:
+        return False
     return (is_blank and is_named) or abs(_curl_agreement(picture, x)) > (0.2 if is_blank or is_named else 0.4)
 
 

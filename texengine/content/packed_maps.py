@@ -13,7 +13,7 @@ from ..imaging import Array
 from ..picture.depth import from_unit, to_unit
 from ..picture.passes import MATTE, PACKED, Pass
 from ..picture.picture import Normals, Picture
-from .alpha import judge_alpha
+from .alpha import darkens_with_alpha, judge_alpha
 from .normal_maps import ALPHA, BLUE, GREEN, RED, detect_normal_map, z_of
 
 TAKEN_FOR_DATA = (
@@ -82,6 +82,8 @@ def _kind_of_alpha(picture: Picture, among: Array | bool, quiet: bool) -> Pass |
         under_zero = picture.data[(picture.data[..., picture.colours] == 0) & among][:, : picture.colours]
         if np.count_nonzero(under_zero.any(-1)) > len(under_zero) / 2:
             return MATTE
+        if darkens_with_alpha(picture, among):
+            return None
     is_data, is_sure = judge_alpha(picture, among)
     if not (is_sure or quiet):
         note(TAKEN_FOR_DATA if is_data else TAKEN_FOR_TRANSPARENCY)

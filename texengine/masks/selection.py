@@ -43,8 +43,8 @@ def select_coverage(
         return picture, coverage if things is None else union([coverage, harden(things)])
     if invert:
         raise TexengineError("There is no mask to invert; give one, or leave that out to fill the transparent part.")
-    is_data = alpha == "data" or (alpha == "auto" and picture.has_alpha and judge_alpha(picture) == SURELY_DATA)
-    if picture.has_alpha and is_data:
+    is_judged = alpha == "auto" and not picture.premultiplied
+    if picture.has_alpha and (alpha == "data" or (is_judged and judge_alpha(picture) == SURELY_DATA)):
         raise NothingSelected(
             "The image's alpha is taken for data, such as a height, and so marks nothing to fill; "
             "give a mask, or set alpha to transparency."

@@ -57,13 +57,13 @@ class TextureCompositor:
         seams, drawn = self.seams, self.copy(values)
         own, beyond = drawn.take(seams.pixels), values[self.beyond]
         # By how much each side's neighbour differs from what its own patch would have gone on to show.
-        excess = (own[::-1] - np.where(seams.is_cut_off, 2 * own - beyond, beyond)) * ~seams.is_border
+        excess = own[::-1] - np.where(seams.is_cut_off, 2 * own - beyond, beyond)
         if not smooth:
-            excess = (excess - excess[::-1]) / 2
+            excess = (excess - excess[::-1]) / 2 * ~seams.is_border
         divergence = np.zeros(drawn.size, np.float32)
         np.add.at(divergence, seams.pixels, excess)
         drawn += self._solved(divergence.reshape(drawn.shape))
-        if seams.is_border.any():
+        if seams.is_border.any() and not smooth:
             border = seams.pixels[:, seams.is_border]
             drawn.put(border, ndimage.gaussian_filter(drawn, SOFTNESS, mode=self.modes).take(border))
         return drawn.clip(values.min(), values.max(), out=drawn)

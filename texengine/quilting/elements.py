@@ -15,7 +15,7 @@ from ..imaging import Array
 from ..imaging.blur import gaussian
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import resize, resize_mask
-from .edges import BLACK_OFFSET
+from .edges import BLACK_OFFSET, STRONGEST_QUANTILE
 from .polar import cheapest_loops, even_angles
 
 SIDE = 256  # pixels: the image is searched at about this size, to which the lengths below refer
@@ -24,11 +24,13 @@ RADII = 6 * 1.07 ** np.arange(34)
 ANGLES = even_angles(64)
 SIGMA = 1.2
 HALF_STRENGTH = 0.6  # the quantile of all edges that has a strength of one half
+MIN_HALF_SHARE = 0.3  # of the strongest edges, so that grain between bold things outlines nothing
 STEP_COST = 0.02
 ARC = 8  # angles
 INNER_RINGS = (0.3, 0.5, 0.7)  # of the radius
 CONCAVITY_WEIGHT = 0.03  # for each radian
-MIN_SCORE = 0.0
+SURE_SCORE = 0.1  # an outline counts from a score of 0, and fully from this one
+SCORE_RANGE = 0.45  # below the best; beside bold things, a much fainter outline is only the ground between them
 MAX_OVERLAP = 0.2  # with better elements
 MIN_SHARE = 0.25  # of the exemplar; fewer are chance loops in a texture that has no elements
 MARGIN = 1.5  # inside an outline, where a seam may still run
@@ -43,7 +45,9 @@ def find_elements(image: Array, sample: Array) -> Array:
     scale = max(1, np.sqrt(sample.size) / SIDE)
     shape = max(1, round(sample.shape[0] / scale)), max(1, round(sample.shape[1] / scale))
     small, counted = resize(membrane(image, sample), shape), resize_mask(sample, shape) > 0.5
-    labels = _label_elements(small, counted) if min(shape) > 2 * RADII[0] and counted.any() else np.zeros(shape, int)
+    if min(shape) <= 2 * RADII[0] or not counted.any():
+        return np.zeros(sample.shape, np.float32)
+    labels, scores = _label_elements(small, counted)
     if np.count_nonzero(labels) <= MIN_SHARE * counted.sum():
         return np.zeros(sample.shape, np.float32)
 
@@ -53,22 +57,23 @@ def find_elements(image: Array, sample: Array) -> Array:
     variety = colours[labels[labels > 0] - 1].var(0).sum() / (small[counted].var(0).sum() + 1e-6)
     is_inner = (labels > 0) & (ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3))
     inside = ((ndimage.distance_transform_edt(is_inner) - 0.5) / MARGIN).clip(0, 1) * min(1, variety / FULL_VARIETY)
+    inside *= ((scores[labels] - max(0, scores.max() - SCORE_RANGE)) / SURE_SCORE).clip(0, 1)
     return resize(inside.astype(np.float32)[..., None], sample.shape)[..., 0].clip(0, 1)
 
 
-def _label_elements(image: Array, sample: Array) -> Array:
-    """(H, W): each element's number from 1, or 0."""
-    labels, count = np.zeros(sample.shape, int), 0
-    for outline in _outlines(_edge_field(image, sample)):
+def _label_elements(image: Array, sample: Array) -> tuple[Array, Array]:
+    """(H, W): each element's number from 1, or 0; and the score for each number."""
+    labels, scores = np.zeros(sample.shape, int), [0.0]
+    for outline, score in zip(*_outlines(_edge_field(image, sample)), strict=True):
         if labels[tuple(outline.mean(0).astype(int).clip(0, np.subtract(sample.shape, 1)))]:
             continue
         drawing = Image.new("1", sample.shape[::-1])
         ImageDraw.Draw(drawing).polygon(outline[:, ::-1].ravel().tolist(), 1)
         own = np.asarray(drawing) & sample
         if own.any() and np.mean(labels[own] > 0) <= MAX_OVERLAP:
-            count += 1
-            labels[own & (labels == 0)] = count
-    return labels
+            labels[own & (labels == 0)] = len(scores)
+            scores.append(score)
+    return labels, np.array(scores)
 
 
 def _edge_field(image: Array, sample: Array) -> Array:
@@ -77,13 +82,14 @@ def _edge_field(image: Array, sample: Array) -> Array:
     down, across = np.gradient(roots, axis=(1, 2))
     doubled = gaussian(np.stack([(across**2 - down**2).sum(0), 2 * (down * across).sum(0)]), 0.8 * SIGMA, 4)
     length = np.hypot(*doubled)
-    strength = np.sqrt(length) / (np.sqrt(length) + np.sqrt(np.quantile(length[sample], HALF_STRENGTH)) + 1e-3)
+    usual, strongest = np.sqrt(np.quantile(length[sample], (HALF_STRENGTH, STRONGEST_QUANTILE)))
+    strength = np.sqrt(length) / (np.sqrt(length) + max(usual, MIN_HALF_SHARE * strongest) + 1e-3)
     field = np.concatenate([strength[None], doubled * strength / np.maximum(length, 1e-12)]) * sample
     return np.pad(field, ((0, 0), (1, 1), (1, 1))).astype(np.float32)
 
 
-def _outlines(field: Array) -> Array:
-    """(N, angles, 2): those that score enough, the best first."""
+def _outlines(field: Array) -> tuple[Array, Array]:
+    """(N, angles, 2): those that score above 0, the best first; and their scores."""
     _, height, width = field.shape
     centres = np.argwhere(np.ones(((height - 2) // SPACING, (width - 2) // SPACING))) * SPACING + SPACING // 2
     rays = np.stack([np.sin(ANGLES), np.cos(ANGLES)], 1)[:, None]
@@ -111,5 +117,5 @@ def _outlines(field: Array) -> Array:
     inner = np.mean([read(centres + np.rint(share * offsets).astype(int))[0] for share in INNER_RINGS], (0, 1))
     turning = (np.roll(normals, -1, 0) - normals + np.pi) % (2 * np.pi) - np.pi
     scores = (along.mean(0) + weakest) / 2 - inner - CONCAVITY_WEIGHT * (-turning).clip(0).sum(0)
-    best_first = np.argsort(-scores)[: np.count_nonzero(scores > MIN_SCORE)]
-    return (centres + offsets)[:, best_first].swapaxes(0, 1)
+    best_first = np.argsort(-scores)[: np.count_nonzero(scores > 0)]
+    return (centres + offsets)[:, best_first].swapaxes(0, 1), scores[best_first]

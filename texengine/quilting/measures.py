@@ -46,8 +46,9 @@ def measure_pages(
 ) -> Measures:
     """Cells have this `side`. Each page goes straight into its place, as those of a large exemplar take much memory."""
     elements = np.zeros((*scene.sample.shape, 1), np.float32)
-    for part in (page.box.slices for page in pages if not page.is_turned):
-        elements[part][..., 0] = find_elements(scene.exemplar[part], scene.sample[part])
+    for page in (each for each in pages if not each.is_turned):
+        layers, sample = _read_layers(scene, page)
+        elements[page.box.slices][..., 0] = find_elements(np.dstack(layers), sample)
     stacks: list[Array] = []
     for number, page in enumerate(pages):
         reporter(number / len(pages))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from ..errors import TexengineError
 from ..imaging import Array
 from ..plans.scene import Scene
 from ..plans.source_map import SourceMap
@@ -29,6 +30,7 @@ MIN_REPAIR_RADIUS = 5  # cells
 PEAK_SPACING = 0.3  # of a scale's radius: the least distance between two of the worst seams
 COVERING_SEARCHES, MAX_CHOICES = 50, 3  # a canvas with few patches tries several pages for each
 REPAIRS_PER_PAGE = 7  # tries that take as long as measuring a page
+MIN_THICKNESS, MAX_THIN_PATCHES = 6, 1000  # pixels; a thinner sample would take minutes, and show no texture
 JITTER = 0.15  # of the spacing between the first patches
 
 
@@ -57,6 +59,8 @@ def plan(
     spacing = max_radius * cells.side  # in pixels, between the first patches
     energy = Energy(canvas, scene.guide, choose_alignment(scene, cells, spacing))
 
+    if cells.diameter * cells.side < MIN_THICKNESS and scene.hole.size > MAX_THIN_PATCHES * spacing**2:
+        raise TexengineError("The exemplar is only a few pixels thick; select a more solid area of it.")
     centres = list(_staggered_centres(canvas, spacing, rng))
     affordable = max(0, effort.repairs - REPAIRS_PER_PAGE * len(cells.pages))
     tries = min(affordable, effort.repairs_per_patch * len(centres))

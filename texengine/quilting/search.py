@@ -6,6 +6,7 @@ The best few then have their seams found on a fine one, where a path's cost is
     sum along the path of seam cost  +  RADIAL_STEP_COST radial steps  -  sum within the path of what the patch saves
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class Search:
         self.cells = cells = energy.canvas.cells
         min_radius = max(1, round(MIN_RADIUS * max_radius))
         self.fine = PolarGrid(min_radius, max_radius, 1)
-        self.coarse = PolarGrid(min_radius, max_radius, max(1, round((max_radius - min_radius) / SCREENING_RINGS)))
+        self.coarse = PolarGrid(min_radius, max_radius, max(1, math.ceil((max_radius - min_radius) / SCREENING_RINGS)))
         _, distance = polar_coordinates(max_radius)
         self.disc = distance <= max(min_radius, NOMINAL_RADIUS * max_radius)
 

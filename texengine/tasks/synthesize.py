@@ -133,8 +133,8 @@ def synthesize(
     makes_alpha = SYNTHESIS_METHODS[method].makes_materials
     blended = [read_texture(each, "texture to blend", alpha) for each in further]
     prepared = Exemplar.of(material, sample, blended, level_light=level_light, makes_alpha=makes_alpha)
-    if not further and (names != ["auto"] or settings.asks_for_network):
-        prepared = prepared.excerpt()
+    if not further:
+        prepared = prepared.thickened() if names == ["auto"] and not settings.asks_for_network else prepared.excerpt()
     for name in names:
         _require(name, "can_wrap", any(edges), "make a tile")
         _require(

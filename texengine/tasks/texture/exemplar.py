@@ -13,7 +13,6 @@ from ...content.patterns.periods import period
 from ...content.resampling import BAND, Resampler
 from ...errors import TexengineError, note
 from ...imaging import Array
-from ...imaging.morphology import erode
 from ...imaging.regions import side_by_side
 from ...masks.reading import read_sample_mask
 from ...picture.conversion import ImageLike
@@ -23,7 +22,7 @@ from ..common.material import Material
 from ..common.source import Source
 
 MAP_CONTRAST = 0.15  # about that of a photograph's three channels together
-THINNEST = 7  # pixels
+THIN, THICKENED = 8, 128  # pixels
 SIDE = 1024  # of the most typical part of a larger exemplar
 
 
@@ -58,11 +57,6 @@ class Exemplar:
         if blend:
             picture, chosen, splits = _side_by_side(picture, chosen, blend, with_transparency=with_transparency)
         source = Source.chosen(picture, chosen, with_transparency=with_transparency)
-        if not erode(source.valid, THINNEST // 2, outside=False).any():
-            raise TexengineError(
-                f"The exemplar is nowhere {THINNEST} pixels thick, so it has no patch to copy; "
-                "give a larger scrap of the texture, or select more of it."
-            )
         return cls(_cut_to(source, [picture, *others]), source, splits, with_transparency)
 
     def excerpt(self) -> "Exemplar":
@@ -77,6 +71,15 @@ class Exemplar:
         )
         part = source.box.inside(self.source.box).slices
         return replace(self, maps=[replace(each, data=each.data[part]) for each in self.maps], source=source)
+
+    def thickened(self) -> "Exemplar":
+        """One that is only a few pixels across is repeated that way, or it would give patches of single pixels."""
+        counts = [THICKENED // side if side < THIN else 1 for side in self.source.valid.shape]
+        if counts == [1, 1]:
+            return self
+        maps = [replace(each, data=np.tile(each.data, (*counts, 1))) for each in self.maps]
+        source = Source.chosen(maps[0], np.tile(self.source.valid, counts), with_transparency=self.with_transparency)
+        return replace(self, maps=maps, source=source)
 
     def strained(self, strain: Array) -> "Exemplar":
         """With what was at `place @ strain` moved to `place`, in all its maps."""

@@ -104,3 +104,21 @@ def test_a_bad_map_is_named_and_the_others_are_kept(page, tmp_path):
     add_maps(page, "seamless", tmp_path, ["a.png", "bad.png", "b.png"])
     expect(page.locator("#seamless-maps .names")).to_have_text("a.png, b.png")
     expect(page.locator("#seamless-maps .message")).to_contain_text("bad.png is damaged or not an image")
+
+
+@pytest.mark.filterwarnings("ignore:The alpha is taken")
+def test_a_tga_with_an_empty_alpha_comes_back_tiled_at_the_size_asked_for(page, tmp_path):
+    Image.fromarray(packed := np.dstack([texture("gravel", 96), np.zeros((96, 96), np.uint8)])).save(tmp_path / "a.tga")
+    page.get_by_role("tab", name="Make Seamless").click()
+    upload(page, "seamless-image", tmp_path / "a.tga")
+    page.get_by_role("radio", name="draft").check()
+    for side in ("Width", "Height"):
+        page.locator(f"#seamless-size-{side} input").fill("64")
+    page.locator("#seamless-run").click()
+    expect(page.locator("#seamless-status")).to_contain_text("taken for data")
+    with page.expect_download() as event:
+        page.locator("#seamless-download").click()
+    assert event.value.suggested_filename == "a-seamless.tga"
+    np.testing.assert_array_equal(
+        np.array(Image.open(event.value.path())), texengine.tile(packed, size=64, quality="draft")
+    )

@@ -174,6 +174,21 @@ def test_a_batch_is_made_as_one_material(comfy):
     assert gap(colour[hole()], texture()[hole()]) > 3 and gap(colour, 255 - inverse) < 1.1
 
 
+def test_a_height_in_the_alpha_is_tiled_at_another_size(comfy):
+    packed = np.dstack([texture(), texture("gravel")[..., 0]])
+    Image.fromarray(packed).save(comfy.base / "input/packed.png")
+    seamless = {"image": ["2", 0], "band": 0, "method": "hybrid", "quality": "draft", "seed": 0}
+    prompt = {
+        "1": {"class_type": "LoadImage", "inputs": {"image": "packed.png"}},
+        "2": {"class_type": "JoinImageWithAlpha", "inputs": {"image": ["1", 0], "alpha": ["1", 1]}},
+        "3": {"class_type": "TexengineMakeSeamless", "inputs": seamless | {"width": 128, "height": 128}},
+        "4": {"class_type": "SaveImage", "inputs": {"images": ["3", 0], "filename_prefix": "packed"}},
+    }
+    (result,) = comfy.run(prompt)
+    assert result.shape == (128, 128, 4) and seam(result) < 1.2
+    assert gap(result[20:-20, 20:-20], texengine.tile(packed, size=128, quality="draft")[20:-20, 20:-20]) < 1
+
+
 def test_a_batch_of_masks_is_united_and_a_colour_needs_none(comfy):
     photo, masks = texture(), [hole(top=2), hole(top=40)]
     prompt = changed(small_inpaint(comfy, hole()), image=["4", 0], mask=["8", 0], unite_masks=True, quality="draft")

@@ -1,5 +1,7 @@
 """The plug-in in a real GIMP 3, by script."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -274,6 +276,22 @@ def test_the_selected_layers_are_a_materials_maps(gimp, name, arguments, task):
     colour, maps = task(maps=[other], quality="draft")
     for position, expected in enumerate([colour, *maps]):
         np.testing.assert_array_equal(pixels(gimp, f"(made or image).get_layers()[{position}]"), expected)
+
+
+@pytest.mark.filterwarnings("ignore:The alpha is taken")
+@pytest.mark.parametrize(
+    ("name", "arguments", "task"),
+    [
+        ("fill-selection", "grow=0", lambda image, **options: texengine.inpaint(image, MASK, grow=0, **options)),
+        ("make-seamless", "", texengine.tile),
+        ("synthesize", "width=256, height=256, turn='flip'", partial(texengine.synthesize, size=256, turn="flip")),
+    ],
+)
+def test_the_colour_under_an_empty_alpha_is_worked_on(gimp, name, arguments, task):
+    Image.fromarray(packed := np.dstack([PHOTO, 0 * PHOTO[..., 0]])).save(gimp.scratch / "packed.png")
+    gimp(f"image, layer = load('packed.png'); {SELECT if name == 'fill-selection' else ''}")
+    run(gimp, name, arguments)
+    np.testing.assert_array_equal(pixels(gimp, "(made or image).get_layers()[0]"), task(packed, quality="draft"))
 
 
 def test_a_group_is_filled_on_a_new_layer(gimp):

@@ -169,3 +169,14 @@ def test_the_normals_of_a_stretched_pattern_keep_their_length():
     tiles = ndimage.gaussian_filter(1.0 * (np.minimum(columns % 20, rows % 16) > 3), 0.6)
     normals = np.rint(255 * normal_map(tiles, steepness=6)).astype(np.uint8)
     assert np.abs(np.linalg.norm(tile(normals, **DRAFT) / 127.5 - 1, axis=2) - 1).max() < 0.03
+
+
+@pytest.mark.parametrize("as_alpha", [True, False])
+def test_a_fill_continues_a_pattern_that_only_the_data_has(as_alpha):
+    """As in a painted wall, whose joints show only in its smoothness."""
+    paint, joints = 120 + COLOUR // 16, np.where(GAPS, 200, 60).astype(np.uint8)
+    if as_alpha:
+        result = inpaint(with_alpha(joints, paint), HOLE, **DRAFT)[..., 3]
+    else:
+        _, (result,) = inpaint(paint, HOLE, maps=[joints], **DRAFT)
+    assert gap(result[HOLE], joints[HOLE]) < 15  # any other place in the pattern gives about 60

@@ -26,7 +26,7 @@ def flat_field(picture: Picture, among: Array | bool = True) -> Picture:
         return picture
     picture = picture if picture.palette is None else picture.without_passes()
     valid, cell = picture.usable(among=among), -(-max(picture.shape) // CELLS)
-    means, share = block_average(_light(picture, picture.straight()).mean(2, keepdims=True), valid, cell)
+    means, share = block_average(_light(picture, picture.straight()).max(2, keepdims=True), valid, cell)
     counted = share > 0.5 * share.max()
     if counted.sum() < 3 * len(POWERS):
         return picture

@@ -14,7 +14,7 @@ from ..picture.depth import from_unit, to_unit
 from ..picture.passes import MATTE, PACKED, Pass
 from ..picture.picture import Normals, Picture
 from .alpha import darkens_with_alpha, judge_alpha
-from .normal_maps import ALPHA, BLUE, GREEN, RED, detect_normal_map, z_of
+from .normal_maps import ALPHA, BLUE, GREEN, RED, detect_normal_map, slopes_of, z_of
 
 TAKEN_FOR_DATA = (
     "The alpha is taken for data, such as smoothness, so the colour under it is used; "
@@ -73,6 +73,14 @@ def unpack(
 def visible_part(picture: Picture, alpha: str = "auto", among: Array | bool = True) -> Picture:
     """The picture as a task would see it, for a look that is not the task's own and so gives no note."""
     return unpack(detect_normal_map(picture), alpha, among, quiet=True)[0]
+
+
+def channels_to_match(picture: Picture, is_first: bool) -> list[Array]:
+    """What seams should suit besides the first map's colour: (H, W, 2) for normals, and (H, W, 1) for all else."""
+    packed = [np.nan_to_num(to_unit(picture.data[..., [each]]), posinf=0, neginf=0) for each in picture.packed_channels]
+    if picture.normals:
+        return [slopes_of(picture.straight(), picture.normals.convention), *packed]
+    return packed if is_first else [picture.rgb().mean(2, keepdims=True), *packed]
 
 
 def _kind_of_alpha(picture: Picture, among: Array | bool, quiet: bool) -> Pass | None:

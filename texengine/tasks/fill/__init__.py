@@ -6,6 +6,7 @@ holes        the loop over a mask's holes, under constraints
 bystanders   the same, without the people, animals and vehicles that stay
 cropping     each hole with its surroundings, as a crop
 sample_rim   the part of a rim that a sample could not continue
+other_maps   a material's other maps, as a tint for the matching
 cut_outs     a hole that crosses a silhouette
 compositing  a hole's pixels, in all channels
 panorama     the loop over views of a sphere

@@ -27,6 +27,7 @@ from .constraints import UNCONSTRAINED, Constraints
 from .crop import Crop
 from .cropping import OVERRUN, Cropper
 from .cut_outs import fill_cut_out, touches_transparency
+from .other_maps import tinted_by_maps
 
 Fill = Callable[..., list[Array]]  # `fill` with its method and settings bound, or a wrapper of that
 
@@ -138,7 +139,12 @@ class _Job:
     ) -> list[Array]:
         """The hole's pixels (N, C) in each map."""
         planning, drawing = reporter.framed(partial(self._preview, hole, crop)).split([9, 1])
-        result = method(crop.scene, settings, self.rngs[hole], planning)
+        result = method(
+            tinted_by_maps(crop, self.followers) if method.copies_pixels else crop.scene,
+            settings,
+            self.rngs[hole],
+            planning,
+        )
         if not isinstance(result, SourceMap):
             return [crop.encoded(result)]
         if track and crop.source is None and crop.box.within(self.leader.shape) == crop.box:

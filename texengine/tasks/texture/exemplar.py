@@ -8,7 +8,7 @@ import numpy as np
 
 from ...content.cut_outs import has_alpha_pattern
 from ...content.lighting import flat_field
-from ...content.normal_maps import slopes_of
+from ...content.packed_maps import channels_to_match
 from ...content.patterns.periods import period
 from ...content.resampling import BAND, Resampler
 from ...errors import TexengineError, note
@@ -107,13 +107,9 @@ class Exemplar:
         planes: list[Array] = []
         slopes, valid = [], self.source.valid
         for number, picture in enumerate(self.maps):
-            found = [np.nan_to_num(to_unit(picture.data[..., [channel]])) for channel in picture.packed_channels]
-            if picture.normals:
-                slopes.append(sum(each.shape[2] for each in planes))
-                found.insert(0, slopes_of(picture.straight(), picture.normals.convention))
-            elif number:
-                found.insert(0, picture.rgb().mean(2, keepdims=True))
-            for values in found:
+            for values in channels_to_match(picture, not number):
+                if values.shape[2] == 2:
+                    slopes.append(sum(each.shape[2] for each in planes))
                 counted = values[valid]
                 scale = np.float32(MAP_CONTRAST / max(float(counted.var(0).sum()) ** 0.5, 0.005))
                 planes.append((values - counted.mean(0)) * scale * valid[..., None])

@@ -100,7 +100,8 @@ def _offset_from_first(cells: Cells, page: int, lattice: Array) -> Array:
 
     greys = []
     for number in (page, 0):
-        values, sample = cells.pixel_values.reshape(*cells.sample.shape, -1)[number].sum(2), cells.sample[number]
+        sample = cells.sample[number]
+        values = cells.pixel_values(cells.pixel_numbers(number, *np.indices(sample.shape))).sum(2)
         greys.append((values - values[sample].mean()) * sample)
     products, reach = signal.correlate(*greys, method="fft"), np.ceil(np.abs(lattice).sum(0) / 2).astype(int)
     row, column = np.subtract(greys[0].shape, 1)

@@ -6,14 +6,12 @@ import numpy as np
 
 from ..imaging import Array, Shape
 from ..imaging.regions import Wrap
-from ..plans.source_map import SourceMap
 from .cells import Cells
 from .seam_cost import DIRECTIONS
 
 # It averages two costs, halves them for the cell on each side, and undoes the factor of 4 / pi by which a grid's steps
 # lengthen a curve.
 SEAM_SHARE = np.float32(np.pi / 16)
-PAGE_PITCH = 2**22  # rows; far more than any page or canvas has
 
 
 class Canvas:
@@ -54,19 +52,9 @@ class Canvas:
         return self._uses
 
     def preview(self) -> Array:
-        colours = self.cells.pixel_values[:, :3].take(self.origins, 0, mode="clip")
+        colours = self.cells.pixel_values(self.origins)[..., :3]
         colours[self.origins == self.empty] = self.cells.colours[self.cells.valid.ravel()].mean(0)
         return colours
-
-    def to_source_map(self) -> SourceMap:
-        pages, within = np.divmod(self.origins, self.cells.sample[0].size)
-        rows, columns = np.divmod(within, self.cells.sample.shape[2])
-        # With the pages far apart, a patch's shift tells its page too.
-        patches = SourceMap.of_origins(np.dstack([rows + pages * PAGE_PITCH, columns]))
-        page_of_patch = np.rint(patches.transforms[:, 0, 2] / PAGE_PITCH).astype(int)
-        patches.transforms[:, 0, 2] -= page_of_patch * PAGE_PITCH
-        to_exemplar = np.stack([page.transform for page in self.cells.pages])
-        return SourceMap(patches.labels, to_exemplar[page_of_patch] @ patches.transforms)
 
     def snap_to_grid(self, pixel: Array) -> Array:
         """The middle of the canvas's cell that holds the `pixel`."""

@@ -46,9 +46,9 @@ class Cells:
         # Of the largest disc within the sample, in cells. Lengths that depend on the exemplar's size are shares of it.
         self.diameter = 2 * float(ndimage.distance_transform_edt(np.pad(self.valid[0], 1)).max())
         self.edges = Edges(measures.edge_strength, measures.edge_normal)
-        self.inside = np.append(measures.inside, np.zeros(2, np.float16))
-        self.pixel_values = measures.pixel_values.reshape(self.sample.size, -1)
-        self.pixel_variance = float(measures.pixel_values[0][self.sample[0]].var(0).sum()) + MIN_VARIANCE
+        self._inside = measures.inside.ravel()
+        self._pixel_values = measures.pixel_values.reshape(self.sample.size, -1)
+        self.pixel_variance = float(measures.pixel_values[0][self.sample[0]].var(0, dtype=float).sum()) + MIN_VARIANCE
 
         colours, valid = measures.means[..., :3], self.valid.ravel()
         self.colours = colours.reshape(self.count, 3)
@@ -61,6 +61,13 @@ class Cells:
         floor = MIN_LOCAL_VARIANCE * float(means[valid].var(0).sum() + variances[valid].mean()) + MIN_VARIANCE
         sides = measures.sides.reshape(self.count, -1, 3)
         self.seams = SeamCosts(descriptors, means, variances + np.float32(floor), sides, valid)
+
+    def pixel_values(self, pixels: Array) -> Array:
+        """(..., C). An empty or outside place gets the last pixel's."""
+        return self._pixel_values.take(pixels, 0, mode="clip").astype(np.float32)
+
+    def inside(self, pixels: Array) -> Array:
+        return self._inside.take(pixels, mode="clip").astype(np.float32) * (pixels < self.sample.size)
 
     def of_page(self, page: int) -> slice:
         """The numbers of its cells."""

@@ -37,7 +37,7 @@ class Edges(NamedTuple):
 
     def at(self, pixels: Array) -> "Edges":
         """`pixels` are numbered row by row. A number past the last has no edge."""
-        strength, normal = (plane.ravel().take(pixels, mode="clip") for plane in self)
+        strength, normal = (plane.ravel().take(pixels, mode="clip").astype(np.float32) for plane in self)
         return Edges(strength * (pixels < self.strength.size), normal)
 
     def along_and_across(self, seam_normal: Array | float) -> tuple[Array, Array]:

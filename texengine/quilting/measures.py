@@ -25,7 +25,7 @@ GRAIN_SIGMA = 1.0  # pixels; finer detail says nothing of where a seam should ru
 class Measures(NamedTuple):
     """Of one page, or of all of them along a first axis."""
 
-    # For each pixel.
+    # For each pixel, and so in float16.
     sample: Array
     pixel_values: Array  # the colour and any other maps, without their grain
     edge_strength: Array
@@ -95,9 +95,9 @@ def _measure(layers: list[Array], sample: Array, inside: Array, side: int, netwo
     parts = describe(padded, padded_sample, grid.shape, network)
     return Measures(
         sample=sample,
-        pixel_values=masked_gaussian(channels, sample, GRAIN_SIGMA),
-        edge_strength=edges.strength,
-        edge_normal=edges.normal,
+        pixel_values=masked_gaussian(channels, sample, GRAIN_SIGMA).astype(np.float16),
+        edge_strength=edges.strength.astype(np.float16),
+        edge_normal=edges.normal.astype(np.float16),
         inside=inside.astype(np.float16),
         valid=at_centres(sample),
         means=moments[..., :-1],

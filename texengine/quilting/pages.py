@@ -15,11 +15,13 @@ from ..imaging.excerpt import excerpt
 from ..imaging.regions import Box
 from ..imaging.warp import IDENTITY, shift, warp
 from ..plans.scene import Scene
+from ..plans.source_map import SourceMap
 
 MIN_SIDE, MAX_SIDE = 256, 1024  # pixels, of a part of a large exemplar
 OVERLAP = 0.2  # of two parts' side, so that what one cuts is whole in the other
 SURPLUS = 4  # the area of the parts over the canvas's, beyond which no further part is added
 TURNS_PER_REPEAT = 2  # for each time that the canvas would show the exemplar again
+PITCH = 2**22  # rows; far more than any page or canvas has
 MIN_SHARE = 0.4  # of the first page's sample: the least that another must hold
 
 
@@ -59,6 +61,18 @@ def choose_pages(scene: Scene, turns: Sequence[Array], max_pages: int) -> list[P
     pages = [Page.of(part, turn) for turn in turns[:count] for part in parts]
     held = [np.count_nonzero(page.read(scene.sample[..., None], scene.sample)[1]) for page in pages]
     return [page for page, count in zip(pages, held, strict=True) if count >= MIN_SHARE * held[0]]
+
+
+def source_map_of(origins: Array, pages: Sequence[Page]) -> SourceMap:
+    """`origins` (H, W) are the numbers of the pages' pixels."""
+    height, width = pages[0].box.shape
+    rows, columns = np.divmod(origins, width)
+    rows += rows // height * (PITCH - height)  # with the pages far apart, a patch's shift tells its page too
+    patches = SourceMap.of_origins(np.dstack([rows, columns]))
+    page_of_patch = np.rint(patches.transforms[:, 0, 2] / PITCH).astype(int)
+    patches.transforms[:, 0, 2] -= page_of_patch * PITCH
+    to_exemplar = np.stack([page.transform for page in pages])
+    return SourceMap(patches.labels, to_exemplar[page_of_patch] @ patches.transforms)
 
 
 def _parts(scene: Scene, most: int) -> list[Box]:

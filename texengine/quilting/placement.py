@@ -57,7 +57,7 @@ def _refine_shift(patch: PlacedPatch, canvas: Canvas, alignment: Alignment) -> A
     rows, columns = (patch.source + shifts).T[..., None]
     new, in_sample = _page_pixels(cells, patch.page, rows + down[covered], columns + across[covered])
     compared = in_sample.all(0)  # every shift is judged on the same points
-    errors = np.square(cells.pixel_values[new[:, compared]] - cells.pixel_values[old[covered][compared]]).sum((1, 2))
+    errors = np.square(cells.pixel_values(new[:, compared]) - cells.pixel_values(old[covered][compared])).sum((1, 2))
     errors[~shifts.any(1)] *= 1 - MIN_IMPROVEMENT
     return shifts[errors.argmin()] if errors.any() else np.zeros(2, int)
 
@@ -91,15 +91,15 @@ def _refine_seam(patch: PlacedPatch, canvas: Canvas) -> Array:
 def _pixel_seam_costs(canvas: Canvas, old: Array, new: Array, angles: Array) -> Array:
     """`old` and `new` are origins, (angles, radii). The seam is taken to be perpendicular to each angle."""
     cells, covered = canvas.cells, old < canvas.empty
-    errors = np.square(cells.pixel_values.take(new, 0) - cells.pixel_values.take(old, 0, mode="clip")).sum(2)
+    errors = np.square(cells.pixel_values(new) - cells.pixel_values(old)).sum(2)
     weight = TYPICAL_MISMATCH / (2 * cells.pixel_variance)
     mismatch = cells.seams.mismatch(cells.of_pixel[old], cells.of_pixel[new]) + weight * errors * covered
 
     new_along, new_across = cells.edges.at(new).along_and_across(angles[:, None])
     old_along, old_across = cells.edges.at(old).along_and_across(angles[:, None])
     # The seam passes a pixel beyond an edge, so that the side which has the edge keeps the whole of it.
-    new_side = np.roll(new_along, 1, 1), new_across * covered, cells.inside[new].astype(np.float32)
-    old_side = np.roll(old_along, -1, 1), old_across, cells.inside[old].astype(np.float32)
+    new_side = np.roll(new_along, 1, 1), new_across * covered, cells.inside(new)
+    old_side = np.roll(old_along, -1, 1), old_across, cells.inside(old)
     return seam_cost(mismatch, new_side, old_side)
 
 

@@ -17,7 +17,7 @@ from .canvas import Canvas
 from .cells import Cells
 from .descriptors import Network
 from .energy import Energy
-from .pages import choose_pages
+from .pages import choose_pages, source_map_of
 from .placement import place
 from .search import Search
 
@@ -52,8 +52,15 @@ def plan(
     reporter: Reporter,
 ) -> SourceMap:
     """`patch_size` is a patch's usual width in pixels, if the user chose one."""
-    measuring, reporter = reporter.split([1, 4])
-    cells = Cells(scene, choose_pages(scene, turns, effort.pages), effort.cells, network, measuring)
+    pages, (measuring, painting) = choose_pages(scene, turns, effort.pages), reporter.split([1, 4])
+    origins = _paint(scene, Cells(scene, pages, effort.cells, network, measuring), effort, patch_size, rng, painting)
+    return source_map_of(origins, pages)
+
+
+def _paint(
+    scene: Scene, cells: Cells, effort: Effort, patch_size: int | None, rng: np.random.Generator, reporter: Reporter
+) -> Array:
+    """The finished canvas's origins."""
     canvas = Canvas(scene.hole.shape, scene.boundary.wrap, cells)
     max_radius = _max_radius(canvas, scene, patch_size)
     spacing = max_radius * cells.side  # in pixels, between the first patches
@@ -73,7 +80,7 @@ def plan(
         for (share_of_radius, share_of_tries), step in zip(REPAIR_SCALES, steps, strict=True):
             radius = max(min(MIN_REPAIR_RADIUS, max_radius), round(share_of_radius * max_radius))
             _repair(Search(energy, radius, effort.shortlist), round(share_of_tries * tries), rng, step)
-    return canvas.to_source_map()
+    return canvas.origins
 
 
 def _cover(search: Search, centres: list[Array], choices: int, rng: np.random.Generator, reporter: Reporter) -> None:

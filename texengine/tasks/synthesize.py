@@ -153,8 +153,7 @@ def synthesize(
         needs = SYNTHESIS_METHODS[name].needs(settings, started=bool(start))
         settings, reporter = with_weights(needs, settings, reporter)
     planning, drawing = reporter.framed(lambda canvas: tone.expand(resize(canvas, shape))).split([9, 1])
-    scene = _scene(prepared, made_shape, edges, tone, guide, lattice, turn)
-    result = _run(names, scene, settings, planning)
+    result = _run(names, _scene(prepared, made_shape, edges, tone, guide, lattice, turn), settings, planning)
 
     pictures = [replace(each, metadata=each.metadata.for_a_new_picture()) for each in prepared.maps]
     if isinstance(result, SourceMap) and SYNTHESIS_METHODS[method].copies_pixels:

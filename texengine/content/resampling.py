@@ -23,9 +23,10 @@ class Resampler:
     Transparency, a render's passes and pixel art take the nearest pixel.
     """
 
-    def __init__(self, picture: Picture, valid: Array) -> None:
-        """The colour of pixels that are not `valid` is never read."""
+    def __init__(self, picture: Picture, valid: Array, *, with_alpha: bool = False) -> None:
+        """Pixels that are not `valid` are never interpolated from. `with_alpha`, soft transparency is interpolated too."""
         self.picture, self.valid = picture, valid
+        self.channels = _with_soft_alpha(picture) if with_alpha else picture.blended_channels
 
     def nearest(self, places: Array) -> Array:
         """(..., C) for rows and columns (..., 2), which must lie within the picture."""
@@ -44,7 +45,7 @@ class Resampler:
         """By channel, each with its least and its greatest value."""
         splines = {}
         if self.valid.any() and can_be_blended(self.picture, self.valid):
-            for channel in self.picture.blended_channels:
+            for channel in self.channels:
                 plane = membrane(to_unit(self.picture.data[..., channel : channel + 1]), self.valid)[..., 0]
                 splines[channel] = ndimage.spline_filter(plane, output=np.float32), plane.min(), plane.max()
         return splines
@@ -60,10 +61,9 @@ def resized(picture: Picture, shape: Shape, *, wrap: bool = False) -> Picture:
     data, finite = picture.data[np.ix_(rows, columns)], picture.finite()
     if finite.any() and can_be_blended(picture, finite):
         alpha = picture.alpha()
-        is_soft = picture.has_alpha and bool((alpha % 1).any())  # a hard outline is meant to stay so
         # What is hidden must not tint the edge of a cut-out.
         shown = finite & (alpha > 0) if picture.has_alpha and alpha.any() and not picture.premultiplied else finite
-        for channel in picture.blended_channels + [picture.colours] * is_soft:
+        for channel in _with_soft_alpha(picture):
             counted = shown if channel < picture.colours else finite
             plane = membrane(to_unit(picture.data[..., channel : channel + 1]), counted)
             values = from_unit(resize(plane, shape, wrap=wrap)[..., 0].clip(plane.min(), plane.max()), data.dtype)
@@ -71,3 +71,9 @@ def resized(picture: Picture, shape: Shape, *, wrap: bool = False) -> Picture:
         for top in range(0, len(data), BAND):
             data[top : top + BAND] = renormalised(picture, data[top : top + BAND])
     return replace(picture, data=data)
+
+
+def _with_soft_alpha(picture: Picture) -> list[int]:
+    """The channels to interpolate. A hard outline is meant to stay so."""
+    is_soft = picture.has_alpha and bool((picture.alpha() % 1).any())
+    return picture.blended_channels + [picture.colours] * is_soft

@@ -47,9 +47,7 @@ def auto(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: R
 
 def _typical_part(scene: Scene) -> Scene:
     """A large exemplar is judged by this part."""
-    part, maps = excerpt(scene.exemplar, scene.sample, MAX_SIDE).slices, scene.structure.maps
-    structure = replace(scene.structure, maps=None if maps is None else maps[part])
-    return replace(scene, exemplar=scene.exemplar[part], sample=scene.sample[part], structure=structure)
+    return scene.learning_from(excerpt(scene.exemplar, scene.sample, MAX_SIDE))
 
 
 def _uses_network(settings: Settings) -> bool:
@@ -91,7 +89,8 @@ def _blend(scene: Scene, settings: Settings, rng: np.random.Generator, reporter:
 
 
 def _with_lattice(scene: Scene) -> Scene:
-    return replace(scene, structure=replace(scene.structure, lattice=find_lattice(scene.exemplar, scene.sample)))
+    typical = _typical_part(scene)
+    return replace(scene, structure=replace(scene.structure, lattice=find_lattice(typical.exemplar, typical.sample)))
 
 
 def _synthesize_grain(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

@@ -115,6 +115,12 @@ class Scene:
         blank = foreign if self.boundary.blank is None else self.boundary.blank | foreign
         return replace(self, sample=self.sample & ~foreign, boundary=replace(self.boundary, blank=blank))
 
+    def learning_from(self, part: Box) -> "Scene":
+        """With only this part of the exemplar, and of its other maps."""
+        maps = self.structure.maps
+        structure = replace(self.structure, splits=(), maps=None if maps is None else maps[part.slices])
+        return replace(self, exemplar=self.exemplar[part.slices], sample=self.sample[part.slices], structure=structure)
+
     def starting_from(self, canvas: Array) -> "Scene":
         """For a method that is to continue another's result."""
         return replace(self, canvas=canvas, start=replace(self.start, given=True))

@@ -9,7 +9,6 @@ own, so that a border runs around stones and leaves, and not along the patches' 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -36,11 +35,10 @@ MORTAR_SKEWNESS = 1.5  # of brightness; above it, the light parts are few and th
 def split_exemplars(scene: Scene) -> Iterator[tuple[Box, Scene]]:
     """For each of the exemplars that lie side by side in the scene's: its box there, and a scene with it alone."""
     height, width = scene.sample.shape
-    splits, structure = scene.structure.splits, replace(scene.structure, splits=())
+    splits = scene.structure.splits
     for left, right in zip((0, *splits), (*splits, width), strict=True):
         box = Box.around(scene.sample[Box(0, left, height, right).slices]).moved(0, left)
-        exemplar, sample = scene.exemplar[box.slices], scene.sample[box.slices]
-        yield box, replace(scene, exemplar=exemplar, sample=sample, structure=structure)
+        yield box, scene.learning_from(box)
 
 
 def height_blend(scene: Scene, layers: Sequence[SourceMap], rng: np.random.Generator) -> SourceMap:

@@ -23,7 +23,7 @@ from .search import Search
 
 # The most that a patch reaches from its centre, as a share of the exemplar's diameter. A result of the exemplar's own
 # size has smaller patches than one of twice that size, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.8, 0.25
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.77, 0.25
 TURNED_RADIUS = 0.55  # a group of things is known again at any angle, so turned patches are smaller
 REPAIR_SCALES = ((1, 0.4), (0.4, 0.15), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
 MIN_REPAIR_RADIUS = 5  # cells

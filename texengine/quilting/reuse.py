@@ -25,7 +25,7 @@ from .canvas import Canvas
 from .seam_cost import TYPICAL_MISMATCH
 
 SPOT_WEIGHT = 0.03 * TYPICAL_MISMATCH
-CLUSTER_WEIGHT = 0.5 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
+CLUSTER_WEIGHT = 0.8 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
 TWIN_WEIGHT = 0.17 * TYPICAL_MISMATCH
 SALIENCE_WEIGHT, FREE_SHARE = 3 * TYPICAL_MISMATCH, 0.7

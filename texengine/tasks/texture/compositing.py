@@ -24,7 +24,7 @@ def composite_texture(picture: Picture, sample: Array, compositor: TextureCompos
     if not can_be_blended(picture, sample):
         return data
     alpha: Array | None = None
-    if picture.has_alpha or picture.nodata is not None or picture.data.dtype.kind == "f":
+    if picture.has_alpha or not picture.finite().all():
         pixels = _gathered(_with_colour_padded(picture, sample), sample, compositor)
     if picture.has_alpha:
         alpha = replace(picture, data=data).alpha()
@@ -48,7 +48,7 @@ def at_final_size(exemplar: Picture, data: Array, shape: Shape) -> Array:
 
 
 def _gathered(picture: Picture, sample: Array, compositor: TextureCompositor) -> Array:
-    return compositor.gather(partial(_read, Resampler(picture, sample & picture.finite())))
+    return compositor.gather(partial(_read, Resampler(picture, sample & picture.finite(), with_alpha=True)))
 
 
 def _read(resampler: Resampler, places: Array, turn: Array) -> Array:

@@ -134,10 +134,10 @@ def _side_by_side(
     picture: Picture, chosen: Array | bool, others: Sequence[Picture], *, with_transparency: bool
 ) -> tuple[Picture, Array, tuple[int, ...]]:
     """All in the first one's channels, which of those pixels count, and the column at which each further one begins."""
-    first = Source.chosen(picture, chosen, with_transparency=with_transparency).excerpt(SIDE)
+    first = Source.chosen(picture, chosen, with_transparency=with_transparency)
     parts = [(picture.data[first.box.slices], first.valid)]
     for other in others:
-        source = Source.of(other, None).excerpt(SIDE)
+        source = Source.of(other, None)
         pixels = picture.encode(source.rgb, 1.0, parts[0][0][first.valid])
         for own, its in zip(picture.packed_channels, other.packed_channels, strict=False):
             pixels[..., own] = from_unit(to_unit(other.data[source.box.slices][..., its]), pixels.dtype)

@@ -6,6 +6,7 @@ For docs/benchmarks.md:
     quality     fills and textures beside PatchMatch's and Resynthesizer's
     ablation    what each stage of the default fill is worth
     tiles       crops of large tiles, and the seams of a material's maps
+    repeats     twins in a tile, with and without turned pieces
     materials   time and memory of synthesis, by size
     network     one loss and gradient, and the optimiser's share of a run
     scale       time and memory of a fill, by size

@@ -49,5 +49,11 @@ def blend() -> None:
     save_sheet(cells, 3, "blend")
 
 
+def turns() -> None:
+    scrap = example("gravel")[:160, :160]
+    tiles = [(f"--turn {turn}", texengine.synthesize(scrap, 480, tile=True, turn=turn)) for turn in ("none", "auto")]
+    save_sheet(tiles, 2, "turns")
+
+
 if __name__ == "__main__":
-    run_named(removal, click, tasks, blend)
+    run_named(removal, click, tasks, blend, turns)

@@ -9,6 +9,7 @@ batch     the loop over input files
 frames    the loop over a file's frames or pages
 folders   a folder's images, and the mask of each
 outputs   naming and saving the results
+repeats   the picture of a result repeated 3x3
 messages  notes, warnings and the progress bar
 setup     the commands install, doctor and demo
 """

@@ -22,5 +22,6 @@ def content_of(picture: Picture, *parts: tuple[Array, Array], has_followers: boo
 
 
 def texture_content(picture: Picture, rgb: Array, sample: Array, *, has_followers: bool) -> Content:
-    """For a new texture, whose sources are only shifted. `has_followers` also covers a pattern in the alpha."""
-    return Content(is_pixel_art(rgb, sample), needs_source_map=has_followers or reorientation(picture) is not None)
+    """For a new texture. `has_followers` also covers packed data, and a pattern in the alpha."""
+    reorient = reorientation(picture)
+    return Content(is_pixel_art(rgb, sample), needs_source_map=has_followers or reorient is not None, reorient=reorient)

@@ -24,7 +24,7 @@ class Resampler:
     """
 
     def __init__(self, picture: Picture, valid: Array, *, with_alpha: bool = False) -> None:
-        """Pixels that are not `valid` are never interpolated from. `with_alpha`, soft transparency is interpolated too."""
+        """Only `valid` pixels are interpolated from. `with_alpha`, soft transparency is interpolated too."""
         self.picture, self.valid = picture, valid
         self.channels = _with_soft_alpha(picture) if with_alpha else picture.blended_channels
 

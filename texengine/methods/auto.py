@@ -23,7 +23,7 @@ from ..quilting.planner import Effort, plan
 from . import microtexture
 
 DRAFT = Effort(pages=8, cells=1100, shortlist=1, repairs=0, repairs_per_patch=0)
-STANDARD = Effort(pages=24, cells=6500, shortlist=6, repairs=260, repairs_per_patch=40)
+STANDARD = Effort(pages=24, cells=6500, shortlist=6, repairs=270, repairs_per_patch=40)
 BEST = Effort(pages=32, cells=6500, shortlist=24, repairs=4000, repairs_per_patch=100)
 
 

@@ -34,7 +34,7 @@ SCORE_RANGE = 0.45  # below the best; beside bold things, a much fainter outline
 MAX_OVERLAP = 0.2  # with better elements
 MIN_SHARE = 0.25  # of the exemplar; fewer are chance loops in a texture that has no elements
 MARGIN = 1.5  # inside an outline, where a seam may still run
-FULL_VARIETY = 0.5  # the share of the variance of colour that lies between elements, in a mix of pebbles
+FULL_VARIETY = 0.25  # the share of the variance of colour that lies between elements, in a mix of pebbles
 
 
 def find_elements(image: Array, sample: Array) -> Array:

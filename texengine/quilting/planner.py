@@ -23,13 +23,13 @@ from .search import Search
 
 # The most that a patch reaches from its centre, as a share of the exemplar's diameter. A result of the exemplar's own
 # size has smaller patches than one of twice that size, or it would be a mere copy.
-SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.77, 0.25
-TURNED_RADIUS = 0.55  # a group of things is known again at any angle, so turned patches are smaller
+SMALL_RADIUS, LARGE_RADIUS, GUIDED_RADIUS = 0.35, 0.8, 0.25
+TURNED_RADIUS = 0.66  # a group of things is known again at any angle, so turned patches are smaller
 REPAIR_SCALES = ((1, 0.4), (0.4, 0.15), (0.18, 0.45))  # for each scale: a share of that radius, and of the tries
 MIN_REPAIR_RADIUS = 5  # cells
 PEAK_SPACING = 0.3  # of a scale's radius: the least distance between two of the worst seams
 COVERING_SEARCHES, MAX_CHOICES = 50, 3  # a canvas with few patches tries several pages for each
-REPAIRS_PER_PAGE = 7  # tries that take as long as measuring a page
+REPAIRS_PER_PAGE = 10  # tries that take as long as measuring a page
 MIN_THICKNESS, MAX_THIN_PATCHES = 6, 1000  # pixels; a thinner sample would take minutes, and show no texture
 JITTER = 0.15  # of the spacing between the first patches
 
@@ -69,7 +69,7 @@ def _paint(
     if cells.diameter * cells.side < MIN_THICKNESS and scene.hole.size > MAX_THIN_PATCHES * spacing**2:
         raise TexengineError("The exemplar is only a few pixels thick; select a more solid area of it.")
     centres = list(_staggered_centres(canvas, spacing, rng))
-    affordable = max(0, effort.repairs - REPAIRS_PER_PAGE * len(cells.pages))
+    affordable = max(effort.repairs // 3, effort.repairs - REPAIRS_PER_PAGE * len(cells.pages))
     tries = min(affordable, effort.repairs_per_patch * len(centres))
     covering, repairing = reporter.with_preview(canvas.preview).split([len(centres), tries / 2])
 

@@ -6,7 +6,7 @@
                   + LANDMARK_WEIGHT landmark(cell) close uses(spot)
                   + TWIN_WEIGHT (is shown(cell) - share of cells that are shown)
 
-Uses are counted under a Gaussian about the place, and close uses under one that is half as wide. `expected uses` is
+Uses are counted under a Gaussian about the place, and close uses under its square. `expected uses` is
 the mean once the canvas is covered, and at least 1. So every part of a large result comes near the exemplar's own mix
 of things, and a landmark does not repeat beside itself. The first term is like the spatial uniformity of Kaspar et al.
 2015 (doi:10.1111/cgf.12565).
@@ -25,10 +25,10 @@ from .canvas import Canvas
 from .seam_cost import TYPICAL_MISMATCH
 
 SPOT_WEIGHT = 0.03 * TYPICAL_MISMATCH
-CLUSTER_WEIGHT = 0.8 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
+CLUSTER_WEIGHT = 0.7 * TYPICAL_MISMATCH  # without it, plain parts would crowd out the rest, as their seams cost nothing
 LANDMARK_WEIGHT = 50 * TYPICAL_MISMATCH
 TWIN_WEIGHT = 0.17 * TYPICAL_MISMATCH
-SALIENCE_WEIGHT, FREE_SHARE = 3 * TYPICAL_MISMATCH, 0.7
+SALIENCE_WEIGHT, FREE_SHARE = 2 * TYPICAL_MISMATCH, 0.7
 SIGMA = 0.8  # of the exemplar's diameter: the Gaussian's standard deviation
 
 
@@ -54,7 +54,7 @@ class ReusePenalty:
             for length, wraps in zip(canvas.shape, canvas.wrap, strict=True)
         )
         self.window = np.outer(down, across).ravel()
-        self.close_window = self.window**4  # the fourth power halves the width
+        self.close_window = np.square(self.window)
         self.clusters = np.append(cells.clusters, [len(self.cluster_shares)] * 2)
 
     def overuse(self, shown: Array) -> Array:

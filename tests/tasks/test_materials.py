@@ -176,11 +176,17 @@ def test_a_fill_on_the_edge_of_a_tile_still_tiles():
     assert seam(with_wrap) < 1.3 < seam(without)
 
 
-def test_a_large_texture_has_no_line_that_its_exemplar_lacks():
+@pytest.mark.parametrize("turn", ["none", "auto"])
+def test_a_large_texture_has_no_line_that_its_exemplar_lacks(turn):
+    def steps(image, axis):
+        return np.abs(np.diff(1.0 * image[..., 1], axis=axis)).mean(1 - axis)
+
     exemplar = texture("grass", 128)
-    result = synthesize(exemplar, 640, tile=True, **DRAFT)
+    result = synthesize(exemplar, 640, tile=True, turn=turn, **DRAFT)
     for axis in (0, 1):
-        found, own = (np.abs(np.diff(1.0 * each[..., 1], axis=axis)).mean(1 - axis) for each in (result, exemplar))
+        # A turned piece shows the exemplar's steps down it as steps across.
+        own = np.concatenate([steps(exemplar, each) for each in ((axis,) if turn == "none" else (0, 1))])
+        found = steps(result, axis)
         assert own.min() < found.min() and found.max() < own.max()
 
 

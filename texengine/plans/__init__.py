@@ -7,5 +7,6 @@ texture_compositor  draws a new texture
 source_table        the distinct places that a new texture shows
 
 There is one kind of plan and two compositors. A fill has warped sources, a rim to meet and a weight for each seam, so
-it needs a sparse solver. A texture has only shifts and turns and may be very large, so it needs the Fourier transform's speed.
+it needs a sparse solver. A texture has only shifts and turns, and may be very large, so it needs the Fourier
+transform's speed.
 """

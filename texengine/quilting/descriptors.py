@@ -36,10 +36,10 @@ def combine(descriptions: Array, parts: Array, valid: Array) -> Array:
     mean, variances = some.mean(0), np.bincount(parts, some.var(0))
     weights = np.where(np.arange(len(variances)) < 3, 1, MAPS_WEIGHT)
     scales = np.sqrt(weights / (variances + MIN_VARIANCE))[parts].astype(np.float32)
-    some = (some - mean) * scales
+    some = ((some - mean) * scales).astype(float)  # in float32, rounding would change which components are kept
     spreads, axes = np.linalg.eigh(some.T @ some / len(some))
     basis = scales[:, None] * axes[:, -DIMENSIONS:] / np.float32(np.sqrt(2 * max(spreads[-DIMENSIONS:].sum(), 1)))
-    return descriptions @ basis - mean @ basis
+    return descriptions @ basis.astype(np.float32) - (mean @ basis).astype(np.float32)
 
 
 def cluster(descriptors: Array, valid: Array) -> Array:

@@ -87,15 +87,15 @@ class SeamCosts:
         """Vectors v and signs s, for each direction, such that the cost between a and b is near sum of s v(a) v(b)."""
         rank, bases, signs = min(RANK, len(anchors)), [], []
         for costs in self._against(anchors, anchors):
-            values, axes = np.linalg.eigh(costs)
+            values, axes = np.linalg.eigh(costs.astype(float))
             kept = np.argsort(-np.abs(values))[:rank]
             bases.append((axes[:, kept] / np.sqrt(np.abs(values[kept]) + MIN_EIGENVALUE)).T)
             signs.append(np.sign(values[kept]))
         vectors = np.empty((DIRECTIONS, rank, self.count), np.float32)
         for first in range(0, self.count, BATCH):
             batch = np.arange(first, min(first + BATCH, self.count))
-            vectors[..., first : first + BATCH] = np.stack(bases) @ self._against(anchors, batch)
-        return vectors, np.stack(signs)
+            vectors[..., first : first + BATCH] = np.array(bases, np.float32) @ self._against(anchors, batch)
+        return vectors, np.array(signs, np.float32)
 
     def _against(self, anchors: Array, cells: Array) -> Array:
         """(DIRECTIONS, anchors, cells): `between`, for every pair."""

@@ -66,7 +66,7 @@ ALPHA = Input(
     "auto",
     dict.fromkeys(("auto", "transparency", "data"), ""),
     expert=True,
-    release=6,
+    release=7,
 )
 MASK_COLOUR = Input(
     "mask_colour",

@@ -14,6 +14,7 @@ from PIL import Image, ImageOps, JpegImagePlugin
 from support import gap, hole, samples, texture
 from support.samples import HOLE, PROFILE, Tag, read_by_oiio, write_by_oiio
 from texengine import inpaint
+from texengine.content.packed_maps import TAKEN_FOR_DATA
 from texengine.picture.depth import from_unit
 
 PHOTO = texture()
@@ -54,8 +55,9 @@ def test_outside_the_mask_a_second_reader_sees_the_same_picture(fill, data, suff
     mask = hole(expected.shape, 8, 9, 7)
     Image.fromarray(mask).save("mask.png")
 
-    said = fill(path, f"out.{suffix}")  # a random alpha may be zero in places, over real colour
-    assert all(line.startswith("Note: The alpha is taken for") for line in said.splitlines())
+    said = fill(path, f"out.{suffix}")
+    is_ambiguous = channels % 2 == 0 and not associated  # a straight alpha that is zero in places, over real colour
+    assert said == "" or (is_ambiguous and said == f"Note: {TAKEN_FOR_DATA}\n")
     found, description = read_by_oiio(f"out.{suffix}")
     assert found.dtype == dtype and found.shape == expected.shape
     assert found[~mask].tobytes() == expected[~mask].tobytes() and (found[mask] != expected[mask]).any()

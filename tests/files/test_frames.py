@@ -10,6 +10,7 @@ from PIL import GifImagePlugin, Image, ImageFilter, ImageSequence, TiffImagePlug
 
 from support import gap, hole, texture
 from support.samples import Tag
+from texengine.content.packed_maps import TAKEN_FOR_TRANSPARENCY
 from texengine.files.formats import tiff
 
 HOLE, DURATIONS, MAGENTA = hole(), [40, 250, 90], (255, 0, 255)
@@ -80,7 +81,8 @@ def test_a_gif_that_shows_more_colours_than_a_palette_holds_stays_exact(run):
 def test_transparency_that_moves_leaves_no_trail(run, suffix):
     frames = [np.dstack([shot(0) // 64 * 85, np.uint8(255) * ~hole(top=50, left=14 * n, side=12)]) for n in range(3)]
     write_clip(f"in.{suffix}", list(map(Image.fromarray, frames)), **{"disposal": 2} if suffix == "gif" else {})
-    assert run(f"inpaint in.{suffix} {FILL} --alpha transparency -o out.{suffix}") == (0, "")
+    said = f"Note: {TAKEN_FOR_TRANSPARENCY}\n" if suffix == "png" else ""  # only a PNG keeps the colour under it
+    assert run(f"inpaint in.{suffix} {FILL} -o out.{suffix}") == (0, said)
     after, _ = shown(f"out.{suffix}")
     np.testing.assert_array_equal(np.array(after)[..., 3], np.array(frames)[..., 3])
     assert not any(has_logo(frame * (frame[..., 3:] > 0)) for frame in after)

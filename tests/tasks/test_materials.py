@@ -68,6 +68,8 @@ def test_a_name_vouches_for_a_worn_normal_map_but_not_for_a_photograph():
     worn = Picture(0.5 + 0.8 * (normal_map(HEIGHT) - 0.5))
     assert not detect_normal_map(worn).normals.has_z and detect_normal_map(worn, "wall_nor_gl").normals.has_z
     assert not detect_normal_map(Picture(texture()), "normal").normals
+    noise = np.random.default_rng(0).normal((0.5, 0.5, 0.9), 0.02, (96, 96, 3))  # its slopes are of no surface
+    assert not detect_normal_map(Picture(noise)).normals and detect_normal_map(Picture(noise), "wall_nor_gl").normals
 
 
 GRATING = np.dstack([COLOUR, 255 * (np.indices((96, 96)) % 16 < 5).any(0)]).astype(np.uint8)

@@ -24,6 +24,7 @@ TAKEN_FOR_TRANSPARENCY = (
     "The alpha is taken for transparency, so the colour under it is not used; "
     "if it holds data, such as a mask of metal, set alpha to data."
 )
+MAP_CONTRAST = 0.15  # of a map that is matched, as a standard deviation; about that of a photograph
 
 
 class Packing(NamedTuple):
@@ -90,9 +91,9 @@ def _kind_of_alpha(picture: Picture, among: Array | bool, quiet: bool) -> Pass |
         under_zero = picture.data[(picture.data[..., picture.colours] == 0) & among][:, : picture.colours]
         if np.count_nonzero(under_zero.any(-1)) > len(under_zero) / 2:
             return MATTE
-        if darkens_with_alpha(picture, among):
-            return None
     is_data, is_sure = judge_alpha(picture, among)
+    if (is_sure and not is_data) or (picture.premultiplied and darkens_with_alpha(picture, among)):
+        return None
     if not (is_sure or quiet):
         note(TAKEN_FOR_DATA if is_data else TAKEN_FOR_TRANSPARENCY)
     return PACKED if is_data else None

@@ -68,9 +68,14 @@ def resized(picture: Picture, shape: Shape, *, wrap: bool = False) -> Picture:
             plane = membrane(to_unit(picture.data[..., channel : channel + 1]), counted)
             values = from_unit(resize(plane, shape, wrap=wrap)[..., 0].clip(plane.min(), plane.max()), data.dtype)
             np.copyto(data[..., channel], values, where=finite[np.ix_(rows, columns)])
-        for top in range(0, len(data), BAND):
-            data[top : top + BAND] = renormalised(picture, data[top : top + BAND])
+        renormalise_in_place(picture, data)
     return replace(picture, data=data)
+
+
+def renormalise_in_place(picture: Picture, data: Array) -> None:
+    """For a whole image's `data`, in the picture's channels."""
+    for top in range(0, len(data), BAND):
+        data[top : top + BAND] = renormalised(picture, data[top : top + BAND])
 
 
 def _with_soft_alpha(picture: Picture) -> list[int]:

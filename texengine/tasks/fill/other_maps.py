@@ -8,13 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...content.packed_maps import channels_to_match
+from ...content.packed_maps import MAP_CONTRAST, channels_to_match
 from ...picture.picture import Picture
 from ...plans.scene import Scene
 from .crop import Crop
 
 TINTS = np.array([[-1, -1, 2], [1, -1, 0]]) / np.sqrt([[6], [2]])  # neither changes brightness
-MAX_CONTRAST = 0.15  # of one map, as a standard deviation; about that of a photograph's channel
 EXAMPLES = 5000  # pixels
 
 
@@ -32,7 +31,7 @@ def tinted_by_maps(crop: Crop, followers: Sequence[Picture]) -> Scene:
     spreads = [float(np.sqrt(each[some].var(0).sum())) for each in groups]
     maps = np.dstack(
         [
-            np.where(readable, each, 0) * MAX_CONTRAST / max(spread, MAX_CONTRAST)
+            np.where(readable, each, 0) * MAP_CONTRAST / max(spread, MAP_CONTRAST)
             for each, spread in zip(groups, spreads, strict=True)
         ]
     )

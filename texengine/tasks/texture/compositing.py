@@ -8,9 +8,9 @@ import numpy as np
 from ...content.cut_outs import FAINT
 from ...content.directions import is_exact
 from ...content.height_maps import is_smooth
-from ...content.normal_maps import renormalised, turned
+from ...content.normal_maps import turned
 from ...content.pixel_art import can_be_blended
-from ...content.resampling import BAND, Resampler, resized
+from ...content.resampling import Resampler, renormalise_in_place, resized
 from ...imaging import Array, Shape
 from ...imaging.membrane import membrane
 from ...picture.depth import from_unit, to_unit
@@ -42,8 +42,7 @@ def at_final_size(exemplar: Picture, data: Array, shape: Shape) -> Array:
     """A regular pattern is made in whole periods, and is stretched here to the size that was asked for."""
     if data.shape[:2] != shape:
         return resized(replace(exemplar, data=data), shape, wrap=True).data
-    for top in range(0, len(data), BAND):
-        data[top : top + BAND] = renormalised(exemplar, data[top : top + BAND])
+    renormalise_in_place(exemplar, data)
     return data
 
 

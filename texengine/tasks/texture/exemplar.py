@@ -8,7 +8,7 @@ import numpy as np
 
 from ...content.cut_outs import has_alpha_pattern
 from ...content.lighting import flat_field
-from ...content.packed_maps import channels_to_match
+from ...content.packed_maps import MAP_CONTRAST, channels_to_match
 from ...content.patterns.periods import period
 from ...content.resampling import BAND, Resampler
 from ...errors import TexengineError, note
@@ -21,7 +21,6 @@ from ...picture.picture import Picture
 from ..common.material import Material
 from ..common.source import Source
 
-MAP_CONTRAST = 0.15  # about that of a photograph's three channels together
 THIN, THICKENED = 8, 128  # pixels
 SIDE = 1024  # of the most typical part of a larger exemplar
 

@@ -50,7 +50,6 @@ STAGES = {
     "gaps": Stage("completion.candidates.cover_gaps", lambda _, source_map, *__: source_map),
     "more for the flawed": Stage("methods.hybrid._Contest._is_flawed", lambda *_: False, late=True),
     "consensus": Stage("methods.hybrid._Contest._grow_consensus", lambda self, _: self.candidates[0], late=True),
-    "graph cuts": Stage("completion.candidates.optimise_seams", lambda _, __, source_map: source_map, late=True),
     "fusion": Stage("methods.hybrid.fuse", lambda candidates, *_: candidates[0].source_map, late=True),
     "shading": Stage("plans.shading._smooth_surfaces", lambda _, whole, __: np.zeros_like(whole), late=True),
 }
@@ -81,7 +80,7 @@ def ablate(name: str, truth: Array, hole: Array, seeds: int, stages: list[str]) 
     return rows
 
 
-def _candidate_key(workspace: Any, number: int, rng: np.random.Generator, _: Any) -> object:
+def _candidate_key(workspace: Any, number: int, _: Any, rng: np.random.Generator, __: Any) -> object:
     return hash(workspace.canvas.tobytes()), number, rng.bit_generator.state
 
 

@@ -1,4 +1,4 @@
-"""The time of the whole command, with start-up and files, for one speck and for fifty on 12 megapixels."""
+"""The time of the whole command, with start-up and files, for 1 to 10,000 specks on 12 megapixels."""
 
 import subprocess
 import sys
@@ -19,10 +19,11 @@ if __name__ == "__main__":
         command = [sys.executable, "-m", "texengine", "inpaint", "photo.jpg", "--mask", "mask.png", "-o", "out.jpg"]
         command.append("--overwrite")
         print("| Specks | Seconds |")
-        for count in (1, 50):
+        for count, runs in ((1, 3), (50, 3), (1000, 3), (10_000, 1)):
             mask = np.zeros(SHAPE, bool)
             for top, left in np.random.default_rng(0).integers(0, np.subtract(SHAPE, SIDE), (count, 2)):
                 mask[top : top + SIDE, left : left + SIDE] = True
             Image.fromarray(mask).save(Path(name) / "mask.png")
-            seconds = median_seconds(partial(subprocess.run, command, cwd=name, check=True, capture_output=True), 3)
+            run = partial(subprocess.run, command, cwd=name, check=True, capture_output=True)
+            seconds = median_seconds(run, runs)
             print(f"| {count} | {seconds:.1f} |")

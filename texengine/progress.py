@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
+if TYPE_CHECKING:  # so that a program can set itself up before NumPy loads
+    from numpy.typing import NDArray
 
-Preview = Callable[[], NDArray[Any]]
-Frame = Callable[[NDArray[Any]], NDArray[Any]]  # turns a step's canvas into the caller's picture
+Preview = Callable[[], "NDArray[Any]"]
+Frame = Callable[["NDArray[Any]"], "NDArray[Any]"]  # turns a step's canvas into the caller's picture
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Progress:
 ProgressCallback = Callable[[Progress], object]
 
 
-def _as_it_is(canvas: NDArray[Any]) -> NDArray[Any]:
+def _as_it_is(canvas: "NDArray[Any]") -> "NDArray[Any]":
     return canvas
 
 

@@ -30,7 +30,8 @@ def test_a_repair_mends_the_worst_region_and_leaves_the_rest(grown):
     spoilt = SPOT[tuple(sound.sites.T)]
     broken = grower.merge(sound, replace(sound, sources=ASKEW[None]), spoilt, Prior())
     fill = Candidate.from_patchwork(grower.workspace, broken, grower.rng)
-    critic = Critic(SCENE, 70, [Candidate.from_patchwork(grower.workspace, sound, grower.rng).picture], Settings())
+    critic = Critic(SCENE, 70, Settings())
+    critic.add_candidates([Candidate.from_patchwork(grower.workspace, sound, grower.rng).picture])
     repairer = Repairer(grower, fill, Prior(), critic.faults)
     for _ in range(2):
         repairer.repair(PARAMS, ignore_progress)

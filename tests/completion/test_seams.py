@@ -11,6 +11,7 @@ from texengine.completion.alpha_expansion import optimise_seams
 from texengine.completion.candidates import Candidate
 from texengine.completion.descriptors import describe
 from texengine.completion.growth import Patchwork
+from texengine.completion.perspective import Perspective
 from texengine.completion.seams import cut_seams
 from texengine.completion.workspace import Workspace
 from texengine.imaging.poisson import LINKS
@@ -24,7 +25,8 @@ def test_a_seam_goes_round_what_only_one_patch_has():
     workspace = Workspace(Scene(blotted, mask, blotted, ~mask))
     vote = describe(plain, np.ones_like(mask), np.zeros(mask.shape, np.float32))
     sites, sources = np.array([[30, 25], [30, 35]]), shift(np.array([[30, 90], [30, 65]]))
-    labels = cut_seams(workspace, Patchwork(sites, sources, np.zeros((2, 3), np.float32), 14, vote)).labels
+    patchwork = Patchwork(sites, sources, np.zeros((2, 3), np.float32), 14, vote, Perspective())
+    labels = cut_seams(workspace, patchwork).labels
     assert (labels[28:33, 25:30] == 1).all() and (labels[mask] == 0).any()  # though nearer to the first site
 
 

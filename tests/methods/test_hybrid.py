@@ -19,7 +19,6 @@ from texengine.completion.prior import Prior
 from texengine.completion.repair import Repairer
 from texengine.imaging.warp import shift
 from texengine.methods import hybrid
-from texengine.neural.critic import Critic
 from texengine.neural.vgg import load_vgg
 from texengine.plans.source_map import NOWHERE, SourceMap
 
@@ -66,8 +65,7 @@ def grown_once(monkeypatch):
 
 
 def test_a_crowd_shares_one_budget_and_its_largest_hole_gets_the_most(grown, monkeypatch):
-    monkeypatch.setattr(hybrid, "DIFFICULT_FAULT", 1e-3)  # so that each hole takes all that it may
-    monkeypatch.setattr(hybrid, "FLAWED_FAULT", np.inf)  # and none is given more for a flaw
+    monkeypatch.setattr(hybrid, "FLAWED_FAULT", np.inf)  # so that none is given more for a flaw
     wall = np.pad(texture("brick", 256), [(0, 0), (0, 256), (0, 0)], "symmetric")
     small = [disc(wall.shape, 20, (row, column)) for row in (40, 128, 216) for column in (200, 290, 380, 470)]
     inpaint(wall, np.logical_or.reduce([disc(wall.shape, 50, (128, 70)), *small]))
@@ -98,14 +96,7 @@ def test_an_easy_hole_stops_once_two_candidates_agree(grown):
     inpaint(scenes.graded_sky(160), disc((160, 160), 30))
     assert len(grown) == 2
     inpaint(texture("gravel", 160), disc((160, 160), 30))
-    assert len(grown) == 2 + 7
-
-
-@pytest.mark.parametrize(("fault", "candidates"), [(0.1, 2), (0.25, 4), (0.6, 6)])
-def test_the_worse_the_first_two_the_more_follow(grown, monkeypatch, fault, candidates):
-    monkeypatch.setattr(Critic, "_faults", lambda *_: np.full((160, 160), fault, np.float32))
-    inpaint(texture("brick", 160), disc((160, 160), 30))
-    assert len(grown) == candidates + 1  # and the consensus
+    assert len(grown) == 2 + 4 + 1
 
 
 def test_best_fills_the_worst_regions_again(grown, monkeypatch):

@@ -10,6 +10,8 @@ from texengine.options import Settings
 
 def test_the_critic_finds_a_smudge_and_prefers_the_sharp_candidate_there():
     smudged = np.where(SPOT[..., None], ndimage.gaussian_filter(WALL, (5, 5, 0)), WALL)
-    found = Critic(SCENE, 70, [smudged, WALL], Settings()).candidate_faults
+    critic = Critic(SCENE, 70, Settings())
+    critic.add_candidates([smudged, WALL])
+    found = critic.candidate_faults
     assert SPOT[np.unravel_index((found[0] * MASK).argmax(), MASK.shape)]
     assert (found[1] < found[0])[SPOT].mean() > 0.9

@@ -10,6 +10,7 @@ import time
 import numpy as np
 import psutil
 import pytest
+from scipy import ndimage
 
 from support import ROOT, texture, wait_for
 from support.scenes import disc
@@ -17,6 +18,7 @@ from texengine import TexengineError, inpaint
 from texengine.methods import hybrid
 from texengine.parallel import pool
 from texengine.parallel.helper import Helper
+from texengine.tasks.fill import holes
 
 WALL = texture("brick", 200)
 BLOT = np.uint8([255, 0, 255])
@@ -46,6 +48,7 @@ def sent(monkeypatch):
     """A pool of this test's own with a helper ready, and the names of the functions that helpers were given."""
     names, call, fresh = [], Helper.call, pool.Pool()
     monkeypatch.setattr(hybrid, "POOL", fresh)
+    monkeypatch.setattr(holes, "POOL", fresh)
     monkeypatch.setattr(
         Helper, "call", lambda self, function, *rest: names.append(function.__name__) or call(self, function, *rest)
     )
@@ -63,6 +66,18 @@ def test_two_cores_give_what_one_does(sent, mask, quality, job):
     assert not sent
     np.testing.assert_array_equal(fill(mask, quality, cores=2), alone)
     assert job in sent
+
+
+def test_specks_go_to_a_helper_in_batches_and_come_out_the_same(sent):
+    wall, dust = np.tile(WALL, (3, 3, 1)), np.zeros((600, 600), bool)
+    dust[20::64, 20::64] = True
+    dust = ndimage.binary_dilation(dust, iterations=4)
+    dust[300:304, 120:160] = True  # too long for one patch
+    (alone, own), (shared, origins) = (inpaint(wall, dust, cores=cores, return_map=True) for cores in (1, 2))
+    assert 1 <= len(sent) <= 4 and set(sent) == {"draw"}
+    np.testing.assert_array_equal(shared, alone)
+    np.testing.assert_array_equal(origins, own)
+    assert not dust[tuple(origins[dust].T)].any() and (origins[dust] >= 0).all()
 
 
 def test_progress_stays_on_the_callers_thread_and_cancelling_ends_the_helpers_job(sent):
@@ -116,6 +131,7 @@ def test_idle_helpers_end(monkeypatch):
 
 SCRIPT = """
 import os, sys, time, types, numpy as np
+from concurrent.futures import ThreadPoolExecutor
 print("begun", flush=True)
 sys.modules["/some/pack"] = pack = types.ModuleType("/some/pack")  # as ComfyUI loads it
 pack.__path__ = [sys.argv[1]]
@@ -124,9 +140,9 @@ pool, progress, scene, candidates = (
     for name in ("parallel.pool", "progress", "plans.scene", "completion.candidates")
 )
 image, hole = np.random.default_rng(0).random((40, 40, 3), np.float32), np.pad(np.ones((8, 8), bool), 16)
-with pool.POOL.local_turn(progress.Reporter()):  # so only a helper can do it
-    job = candidates.draft_fill, scene.Scene(image, hole, image, ~hole), np.random.default_rng(0)
-    assert (pool.POOL.run(2, progress.Reporter(), *job).labels[hole] >= 0).all()
+with pool.POOL.local_turn(progress.Reporter()), ThreadPoolExecutor() as other:  # so only a helper can do it
+    job = candidates.draft_fill, scene.Scene(image, hole, image, ~hole), 1, np.random.default_rng(0)
+    assert (other.submit(pool.POOL.run, 2, progress.Reporter(), *job).result().labels[hole] >= 0).all()
 print(pool.POOL._free[0].process.pid, flush=True)
 os._exit(0)
 """

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from support import gap, seam, texture
-from texengine import TexengineWarning, tile
+from texengine import TexengineError, TexengineWarning, tile
 
 
 @pytest.mark.parametrize("options", [{"quality": "draft"}, pytest.param({"iterations": 3}, marks=pytest.mark.slow)])
@@ -29,6 +29,13 @@ def test_a_size_scales_every_map_and_keeps_things_round():
     assert colour.shape == (64, 64, 3) and gap(grey, colour[..., 0]) < 1 and seam(colour) < 1.2
     assert disc[32].sum() == pytest.approx(32, abs=2) and disc[:, 32].sum() == pytest.approx(32, abs=2)
     assert tile(image, size="200%", quality="draft").shape == (200, 300, 3)
+
+
+def test_a_size_that_changes_nothing_is_not_limited():
+    strip = np.random.default_rng(0).integers(256, size=(8, 16_400, 3), dtype=np.uint8)
+    assert tile(strip, size="100%", wrap="x", quality="draft").shape == strip.shape
+    with pytest.raises(TexengineError, match="16384|16,384"):
+        tile(strip, size="101%", wrap="x")
 
 
 @pytest.mark.parametrize("line", ["tile photo.png --size 32", "synthesize photo.png --size 32 --tile"])

@@ -21,16 +21,19 @@ import click
 from PIL import Image
 
 from ..errors import explain
+from ..parallel.pool import POOL, usable_cores
+from ..parallel.process import tune_process
 
 INTERRUPTED = 130  # the shell's exit status for Ctrl+C
 
 
 def main() -> None:
     Image.MAX_IMAGE_PIXELS = None  # the engine applies its own, higher limit
-    gc.set_threshold(200_000)  # importing SciPy and torch makes many objects and no garbage
-    from .group import cli
-
+    tune_process()
     try:
+        _start_a_helper_early(sys.argv[1:])
+        from .group import cli
+
         status = cli(prog_name="texengine", standalone_mode=False)
     except click.Abort:
         click.echo("Stopped.", err=True)
@@ -43,5 +46,11 @@ def main() -> None:
             raise
         click.echo(f"Error: {message}", err=True)
         status = 1
-    gc.freeze()  # skips the last collection of those objects, at exit
+    gc.freeze()  # skips a last, long collection at exit
     sys.exit(status)
+
+
+def _start_a_helper_early(words: list[str]) -> None:
+    """A helper's imports take as long as a small fill, so it does them beside ours, before the flags can be parsed."""
+    if words[:1] == ["inpaint"] and not any(word.startswith("--cores") for word in words):
+        POOL.start_helpers(min(2, usable_cores()))

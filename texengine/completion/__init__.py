@@ -8,6 +8,8 @@
     source   a 3x3 transform from offsets around a site to the exemplar
     guide    the user's sketch of the result; one that is kept never comes here (see `guides/`)
 
+specks           the whole fill of dust, which needs none of what follows
+
 Once for each hole:
 
 working_scale    how far the scene is shrunk

@@ -21,10 +21,9 @@ def refine_shift(windows: Windows, sources: Array, reach: int) -> Array:
     """
     shifts = shifts_within(reach)
     shifts = shifts[np.argsort(np.square(shifts).sum(1), kind="stable")]  # the shortest wins a tie
-    half = np.s_[..., ::2]
-    values = windows.workspace.grey_gradients.nearest_around(*project(sources, windows.probes[half]), shifts)
-    weight = values[..., 3] * windows.weight[half][..., None, :]
-    residual = values[..., 0] - windows.grey[half][..., None, :]
+    values = windows.workspace.grey_gradients.nearest_around(*project(sources, windows.probes), shifts)
+    weight = values[..., 3] * windows.weight[..., None, :]
+    residual = values[..., 0] - windows.grey[..., None, :]
     overlap = weight.sum(-1) + 1e-6
     square_sum = np.einsum("...p,...p,...p", weight, residual, residual)
     error = square_sum - np.einsum("...p,...p", weight, residual) ** 2 / overlap

@@ -11,12 +11,12 @@ from ..plans.scene import Scene
 from ..plans.source_map import NOWHERE, SourceMap
 from ..progress import Reporter
 from .alpha_expansion import optimise_seams
-from .consensus import propose_from_candidates
-from .descriptors import to_rgb
+from .consensus import consensus_descriptors, propose_from_candidates
+from .descriptors import COLOUR_WEIGHT, to_rgb
 from .gaps import cover_gaps
 from .growth import Grower, OnWave, Patchwork
 from .params import CANDIDATES, DRAFT, FINAL
-from .perspective import find_perspective
+from .perspective import Perspective, find_perspective
 from .prior import Prior, layout_prior
 from .seams import cut_seams
 from .workspace import Workspace
@@ -36,13 +36,13 @@ class Candidate:
         return cls(patchwork, source_map, workspace.render(source_map, quickly=True))
 
 
-def draft_fill(scene: Scene, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
+def draft_fill(scene: Scene, effort: float, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     """A fill that is a single candidate, from the scene to the full-size source map."""
-    workspace = Workspace(scene, drafting=True)
+    workspace = Workspace(scene, effort, drafting=True)
     if not workspace.patched.any():
         return plain_fill(workspace, rng)
     prior = layout_prior(workspace, workspace.layout.curves, rng)
-    patchwork = new_grower(workspace, rng).grow(DRAFT, prior, wave_reporter(reporter))
+    patchwork = Grower(workspace, find_perspective(workspace, rng), rng).grow(DRAFT, prior, wave_reporter(reporter))
     return workspace.at_full_size(_to_source_map(workspace, patchwork, rng))
 
 
@@ -52,27 +52,28 @@ def plain_fill(workspace: Workspace, rng: np.random.Generator) -> SourceMap:
     return workspace.at_full_size(cover_gaps(workspace, nothing, workspace.canvas, rng))
 
 
-def grow_candidate(workspace: Workspace, number: int, rng: np.random.Generator, reporter: Reporter) -> Candidate:
-    """Grow the candidate of this `number`, which selects its parameters."""
+def grow_candidate(
+    workspace: Workspace, number: int, perspective: Perspective | None, rng: np.random.Generator, reporter: Reporter
+) -> Candidate:
+    """Grow the candidate of this `number`, which selects its parameters. If given no `perspective`, it finds one."""
     params = CANDIDATES[number % len(CANDIDATES)]
     curves = workspace.layout.curves + (workspace.layout.doubtful_curves if params.doubtful_curves else [])
-    patchwork = new_grower(workspace, rng).grow(params, layout_prior(workspace, curves, rng), wave_reporter(reporter))
+    grower = Grower(workspace, perspective or find_perspective(workspace, rng), rng)
+    patchwork = grower.grow(params, layout_prior(workspace, curves, rng), wave_reporter(reporter))
     return Candidate.from_patchwork(workspace, patchwork, rng)
 
 
 def grow_consensus(
-    workspace: Workspace, others: Sequence[Patchwork], consensus: Array, rng: np.random.Generator, reporter: Reporter
+    workspace: Workspace, others: Sequence[Patchwork], rng: np.random.Generator, reporter: Reporter
 ) -> Candidate:
-    """Grow a fill toward the descriptors `consensus`. It needs no search, since it has the sources of the `others`."""
-    prior = prior_with_proposals(workspace, others, rng)._replace(descriptors=consensus)
-    grower = Grower(workspace, find_perspective(workspace, rng, with_planes=False), rng)
+    """Grow a fill toward the mean of the `others`. It needs no search, since it has their sources."""
+    descriptors = consensus_descriptors(others, workspace.scene.hole)
+    if (guide := workspace.guide) is not None:  # the candidates have strayed from it a little, and that must not add up
+        descriptors = np.where(guide[..., COLOUR_WEIGHT, None] > 0, guide, descriptors)
+    prior = prior_with_proposals(workspace, others, rng)._replace(descriptors=descriptors)
+    grower = Grower(workspace, others[0].perspective, rng)
     patchwork = grower.grow(FINAL._replace(searches=False), prior, wave_reporter(reporter))
-    return Candidate.from_patchwork(workspace, patchwork, rng, graph_cut=True)
-
-
-def new_grower(workspace: Workspace, rng: np.random.Generator) -> Grower:
-    """Each finds the planes for itself, since the random search for them now and then misses one."""
-    return Grower(workspace, find_perspective(workspace, rng), rng)
+    return Candidate.from_patchwork(workspace, patchwork, rng)
 
 
 def prior_with_proposals(workspace: Workspace, others: Sequence[Patchwork], rng: np.random.Generator) -> Prior:

@@ -36,13 +36,13 @@ class CoarseSearch:
         self.to_exemplar = np.linalg.inv(rectify) @ shift(corner) @ np.diag([step, step, 1])
         self.unpadded = np.s_[..., : shape[0], : shape[1]]
         self.fft_size = [fft.next_fast_len(side + GRID_RADIUS, real=True) for side in shape]
-        rows, columns = project(self.to_exemplar, homogeneous(*np.indices(shape)))
+        nodes = homogeneous(*np.indices(shape))
+        rows, columns = project(self.to_exemplar, nodes)
         self.rows, self.columns = rows.reshape(shape), columns.reshape(shape)
 
         values = workspace.exemplar.nearest(self.rows, self.columns)
         if rectify[2, :2].any():
-            around_nodes = self.to_exemplar @ shift(np.moveaxis(np.indices(shape), 0, -1))
-            transform_contrast(values[:, :, None], jacobian(around_nodes) / step)
+            transform_contrast(values[:, :, None], self._jacobians_at_nodes(nodes))
         planes = np.moveaxis(values[..., CHANNELS], -1, 0)
         energies = [np.square(planes[group]).sum(0) for group in (COLOUR, TEXTURE_CHANNELS)]
         in_sample = values[..., -1]
@@ -58,6 +58,14 @@ class CoarseSearch:
         self.window_dft = _WindowDFT(self.fft_size)
         self.window_grid = square_offsets(GRID_RADIUS)
         self.window_weight = radial_weight(np.hypot(self.window_grid[0], self.window_grid[1]) / GRID_RADIUS)
+
+    def _jacobians_at_nodes(self, nodes: Array) -> Array:
+        """(rows, columns, 2, 2), for a step of one pixel. Forming each node's transform would take much longer."""
+        matrix = self.to_exemplar.astype(np.float32)
+        divisor = np.maximum(matrix[2] @ nodes, 1e-6).reshape(self.rows.shape) * np.float32(self.step)
+        places = np.stack([self.rows, self.columns])[:, None]
+        jacobians = (matrix[:2, :2, None, None] - places * matrix[2, :2, None, None]) / divisor
+        return np.moveaxis(jacobians, (0, 1), (2, 3))
 
     def find(self, canvas: Sampler, sites: Array, count: int) -> Array:
         """(sites, count, 3, 3): the best sources for each site."""

@@ -17,7 +17,7 @@ from ..plans.gradients import Gradients
 from ..plans.scene import Scene
 from ..plans.source_map import NOWHERE, SourceMap
 
-MOST_CELLS = 8000  # of the hole
+MOST_CELLS = 4000  # of the hole
 
 
 class Collage:

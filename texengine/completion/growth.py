@@ -32,11 +32,12 @@ class Patchwork:
     colour_offsets: Array  # (N, 3): each source's mean colour, less its window's
     spacing: int
     vote: Array  # the canvas's descriptors, with the hole filled
+    perspective: Perspective  # under which the sources were sought
 
 
 class Grower:
     def __init__(self, workspace: Workspace, perspective: Perspective, rng: np.random.Generator) -> None:
-        self.workspace, self.planes, self.rng = workspace, perspective.planes, rng
+        self.workspace, self.perspective, self.rng = workspace, perspective, rng
         points = perspective.vanishing_points
         self.proposals: list[Proposals] = [RayProposals(workspace, points, rng)] if points else []
 
@@ -68,7 +69,7 @@ class Grower:
 
     def _new_search(self, params: CandidateParams, spacing: int, sites: Array, prior: Prior) -> PatchSearch:
         proposals = [*self.proposals, *prior.proposals]
-        return PatchSearch(self.workspace, self.planes, params, spacing, sites, self.rng, proposals)
+        return PatchSearch(self.workspace, self.perspective.planes, params, spacing, sites, self.rng, proposals)
 
     def _fill_sites(
         self, search: PatchSearch, canvas: VotedCanvas, colour_offsets: Array, on_wave: OnWave
@@ -79,4 +80,4 @@ class Grower:
             sources, colour_offsets[wave] = search.choose(wave, canvas.descriptors)
             canvas.vote(sites[wave], sources, colour_offsets[wave])
             on_wave(float(search.placed.mean()), canvas.descriptors.image)
-        return Patchwork(sites, search.sources, colour_offsets, spacing, canvas.descriptors.image)
+        return Patchwork(sites, search.sources, colour_offsets, spacing, canvas.descriptors.image, self.perspective)

@@ -131,7 +131,7 @@ def match_cost(windows: Windows, sources: Array) -> tuple[Array, Array]:
     source_mean_grey = source_means[..., BRIGHTNESS] + source_means[..., DETAIL]
     source_variance = (source_square_sum / overlap - np.square(source_mean_grey)).clip(0)
     window_variance = (grey_square_sum / overlap - np.square(grey_sum / overlap)).clip(0)
-    error *= _flatness_factor(window_variance, source_variance)
+    error *= flatness_factor(window_variance, source_variance)
     return (error.clip(0) + FLOOR) / overlap**OVERLAP_POWER * _distortion_factor(sources), colour_offset
 
 
@@ -139,7 +139,7 @@ def distance_factor(down: Array, across: Array, spacing: float) -> Array:
     return 1 + np.sqrt(np.square(DISTANCE_COST[0] / spacing * down) + np.square(DISTANCE_COST[1] / spacing * across))
 
 
-def _flatness_factor(window_variance: Array, source_variance: Array) -> Array:
+def flatness_factor(window_variance: Array, source_variance: Array) -> Array:
     shared_variance = np.minimum(source_variance, window_variance)
     return ((2 * window_variance + FLOOR) / (window_variance + shared_variance + FLOOR)) ** FLATNESS_POWER
 

@@ -22,6 +22,7 @@ from .workspace import Workspace
 COARSE_MATCHES = 4  # sources taken from each coarse search
 NEIGHBOURS = 5  # patches whose sources are propagated to a site
 FINALISTS = 3  # of all sources, those that are aligned
+ROUGH_STEP = 2  # every so-manyth probe is enough to shortlist and align sources
 CONTEXT_WINDOWS, CONTEXT_MARGIN = 1.5, 60  # the context's least radius: in windows, and in pixels beyond the hole
 
 
@@ -58,21 +59,21 @@ class PatchSearch:
     def choose(self, wave: list[int], canvas: Sampler) -> tuple[Array, Array]:
         """The sources of the sites whose indices are in `wave`, and their colour offsets."""
         workspace, sites = self.workspace, self.sites[wave]
-        windows = Windows(workspace, canvas, sites, self.probes)
+        windows, rough = (Windows(workspace, canvas, sites, self.probes[:, ::step]) for step in (1, ROUGH_STEP))
         context = None
         if workspace.has_context:
             context = Windows(workspace, workspace.photograph, sites, self.context_probes)
 
         groups = []
         if self.coarse_searches:
-            groups.append(self._search(windows, canvas))
+            groups.append(self._search(rough, canvas))
         if self.placed.any():
             groups.append(propagate(self.sites[self.placed], self.sources[self.placed], sites, NEIGHBOURS))
         groups += [propose(sites) for propose in self.proposals]
         sources = np.concatenate(groups, axis=1)
 
-        finalists = _cheapest(sources, self.cost(windows, sources, context)[0], FINALISTS)
-        finalists = np.concatenate([finalists, refine_affine(windows, finalists)], axis=1)
+        finalists = _cheapest(sources, self.cost(rough, sources, context)[0], FINALISTS)
+        finalists = np.concatenate([finalists, refine_affine(rough, finalists)], axis=1)
         costs, colour_offsets = self.cost(windows, finalists, context)
         best = np.arange(len(sites)), costs.argmin(1)
         self.sources[wave], self.placed[wave] = finalists[best], True
@@ -86,7 +87,8 @@ class PatchSearch:
         groups = [frontal.find(canvas, sites, COARSE_MATCHES).round()]  # whole shifts are copied exactly
         groups += [search.find(canvas, sites, COARSE_MATCHES) for search in rectified]
         matches = np.concatenate(groups, axis=1)
-        matches = _cheapest(matches, self.cost(windows, matches)[0], FINALISTS + 1)
+        if rectified:
+            matches = _cheapest(matches, self.cost(windows, matches)[0], COARSE_MATCHES)
         return refine_shift(windows, matches, int(np.ceil(frontal.step / 2)))
 
 

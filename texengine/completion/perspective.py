@@ -42,13 +42,13 @@ class Perspective(NamedTuple):
     vanishing_points: Sequence[Array] = ()  # homogeneous, on the exemplar
 
 
-def find_perspective(workspace: Workspace, rng: np.random.Generator, *, with_planes: bool = True) -> Perspective:
+def find_perspective(workspace: Workspace, rng: np.random.Generator) -> Perspective:
     if workspace.origin is None or workspace.is_scratch_or_speck:
         return Perspective()
     centre = np.argwhere(workspace.scene.hole).mean(0) + workspace.origin
     unit = max(workspace.scene.sample.shape) / 2
     points = _find_vanishing_points(*_find_edgels(workspace, centre, unit), rng)
-    rectifications = _rectifications(points, centre, unit) if with_planes else []
+    rectifications = _rectifications(points, centre, unit)
     planes = _select_planes(rectifications, workspace, rng) if rectifications else []
     return Perspective(planes, [shift(centre) @ (point * (unit, unit, 1)) for point in points])
 
@@ -124,7 +124,7 @@ def _select_planes(rectifications: list[Array], workspace: Workspace, rng: np.ra
     if not len(rim):
         return []
     sites, canvas = rim[rng.integers(len(rim), size=TEST_WINDOWS)], workspace.photograph
-    windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW_RADIUS * spacing))
+    windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW_RADIUS * spacing)[:, ::2])
 
     def least_costs(rectify: Array) -> Array:
         sources = CoarseSearch(workspace, rectify, spacing).find(canvas, sites, count=4)

@@ -24,7 +24,7 @@ def hole_thickness(hole: Array) -> int:
     return thickness(np.pad(hole[Box.around(hole).slices], 1))
 
 
-def working_cell(scene: Scene, full_thickness: int, area: int = AREA) -> int:
+def working_cell(scene: Scene, full_thickness: int, area: float = AREA) -> int:
     """The side of a cell, for a hole that is `full_thickness` pixels thick."""
     cell = round(full_thickness / THICKNESS)
     if full_thickness > THIN:

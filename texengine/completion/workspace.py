@@ -45,10 +45,11 @@ class Workspace:
     guide           the descriptors of the user's sketch, if there is one
     """
 
-    def __init__(self, scene: Scene, *, drafting: bool = False) -> None:
+    def __init__(self, scene: Scene, effort: float = 1, *, drafting: bool = False) -> None:
+        """A hole that shares a budget with others has less `effort` than 1, and so fewer cells."""
         self.full_shape = scene.hole.shape
         full_thickness = hole_thickness(scene.hole)
-        self.cell = working_cell(scene, full_thickness, DRAFT_AREA if drafting else AREA)
+        self.cell = working_cell(scene, full_thickness, effort * (DRAFT_AREA if drafting else AREA))
         self.thickness = full_thickness / self.cell
         self.has_context = scene.exemplar is scene.canvas and self.thickness > CONTEXT_THICKNESS
         self.allows_new_pixels = scene.content.allows_new_pixels

@@ -25,6 +25,9 @@ LEAST_EDGES = 8  # along each side, to be sure of a grid
 
 def is_pixel_art(rgb: Array, valid: Array) -> bool:
     step = int(np.sqrt(np.count_nonzero(valid) / LOOKED_AT)) + 1
+    some = rgb[:: 4 * step, :: 4 * step][valid[:: 4 * step, :: 4 * step]]
+    if len(_distinct(some)) > MOST_COLOURS:  # most photographs end here
+        return False
     colours = rgb[::step, ::step][valid[::step, ::step]]
     palette = colours[_distinct(colours)]
     if not 1 < len(palette) <= min(MOST_COLOURS, len(colours) / LEAST_USE):
@@ -94,7 +97,8 @@ def _is_dithered(rgb: Array, valid: Array) -> bool:
 
 def _distinct(colours: Array) -> Array:
     """The index of one of each of the `colours` (N, 3)."""
-    return np.unique(np.rint(colours * 65_535).astype(np.int64) @ (2**32, 2**16, 1), return_index=True)[1]
+    red, green, blue = np.rint(colours.T * 65_535).astype(np.int64)
+    return np.unique(red * 2**32 + green * 2**16 + blue, return_index=True)[1]
 
 
 def _recoloured(colours: Array, drift: Array, palette: Array, places: Array | None) -> tuple[Array, Array]:

@@ -16,9 +16,9 @@ class Gamut:
     """The colours that lie within `tolerance`, along each of `AXES`, of at least `fewest` of some given ones (N, 3)."""
 
     def __init__(self, colours: Array, tolerance: Array | float, fewest: float = 1) -> None:
-        places = colours @ AXES.T
-        self.low = (places.min(0) - 1.5 * tolerance).astype(np.float32)
-        self.bin = ((np.ptp(places, axis=0) + 3 * tolerance) / BINS).astype(np.float32)
+        places = AXES @ colours.T  # NumPy is slow to reduce along the first of two axes, if the second is short
+        self.low = (places.min(1) - 1.5 * tolerance).astype(np.float32)
+        self.bin = ((np.ptp(places, axis=1) + 3 * tolerance) / BINS).astype(np.float32)
         counts = np.bincount(self._index(colours), minlength=BINS**3).reshape((BINS,) * 3).astype(float)
         window = 2 * np.rint(tolerance / self.bin).astype(int) + 1
         near = ndimage.uniform_filter(counts, window, mode="constant") * window.prod()

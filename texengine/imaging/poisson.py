@@ -15,6 +15,7 @@ from . import Array
 
 # The two ends of every link between neighbours: first down, then across.
 LINKS: tuple[tuple[Any, Any], ...] = ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:]))
+LARGEST_DENSE = 90  # unknowns; a sparse solver takes longer to set up than a dense one to finish
 
 
 class Steps(NamedTuple):
@@ -29,11 +30,8 @@ def integrate(start: Array, hole: Array, known: Array, steps: list[Steps], hold:
 
     `hold` (H, W) is the weight that keeps each pixel of the hole near its start.
     """
-    from scipy import sparse  # slow to import, and `--help` does not need it
-    from scipy.sparse.linalg import splu
-
     count = int(hole.sum())
-    number = np.full(hole.shape, count)  # known pixels share one spare column, which is dropped
+    number = np.full(hole.shape, count)
     number[hole] = np.arange(count)
     present = hole | known
     firsts, seconds, weights, residuals = [], [], [], []
@@ -43,13 +41,39 @@ def integrate(start: Array, hole: Array, known: Array, steps: list[Steps], hold:
         seconds.append(number[second][linked])
         weights.append(step.weight[linked])
         residuals.append(step.size[linked] - (start[second][linked] - start[first][linked]))
-
-    identity = sparse.identity(count + 1, format="csr")
-    difference = (identity[np.concatenate(seconds)] - identity[np.concatenate(firsts)])[:, :count]
-    weighted = difference.T @ sparse.diags(np.concatenate(weights).astype(float))
-    matrix = (weighted @ difference + sparse.diags(hold[hole].astype(float))).tocsc()
-    # A grid's supernodes are small, so the default panels would be mostly empty.
-    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=4, options={"SymmetricMode": True})
     result = start.copy()
-    result[hole] += factors.solve(weighted @ np.concatenate(residuals))
+    result[hole] += fit_differences(*map(np.concatenate, (firsts, seconds, residuals, weights)), hold=hold[hole])
     return result
+
+
+def fit_differences(firsts: Array, seconds: Array, wanted: Array, weights: Array, *, hold: Array) -> Array:
+    """The u (N, C) that minimises  sum of weights (u[seconds] - u[firsts] - wanted)^2  +  sum of hold u^2.
+
+    N is the length of `hold`. An index of N stands for a value that is fixed at 0.
+    """
+    count, weights = len(hold), weights.astype(float)
+
+    def sums_at(ends: Array, values: Array) -> Array:
+        return np.bincount(ends, values, count + 1)[:count]
+
+    inner, own = (firsts < count) & (seconds < count), np.arange(count)
+    diagonal = hold + sums_at(firsts, weights) + sums_at(seconds, weights)
+    rows, columns = (np.concatenate([own, a[inner], b[inner]]) for a, b in ((firsts, seconds), (seconds, firsts)))
+    entries = np.concatenate([diagonal, -weights[inner], -weights[inner]])
+    pulls = [sums_at(seconds, pull) - sums_at(firsts, pull) for pull in wanted.T * weights]
+    return _solve_symmetric(rows, columns, entries, np.stack(pulls, axis=1))
+
+
+def _solve_symmetric(rows: Array, columns: Array, entries: Array, right_side: Array) -> Array:
+    """The matrix's `entries` at one place add up."""
+    count = len(right_side)
+    if count <= LARGEST_DENSE:
+        matrix = np.bincount(rows * count + columns, entries, count**2).reshape(count, count)
+        return np.linalg.solve(matrix, right_side)
+    from scipy.sparse import csc_matrix  # slow to import, and `--help` does not need it
+    from scipy.sparse.linalg import splu
+
+    sparse = csc_matrix((entries, (rows, columns)), (count, count))
+    # A grid's supernodes are small, so the default panels would be mostly empty.
+    factors = splu(sparse, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=4, options={"SymmetricMode": True})
+    return factors.solve(right_side)

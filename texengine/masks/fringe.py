@@ -107,10 +107,11 @@ def _ray_gradients(rays: Array, segment: Array) -> tuple[Array, Array]:
     colours, or NaN where too few rays get that far. The contrast, (segments,), is the change over the NEAR steps.
     """
     changes = np.diff(rays, axis=1)
-    shape = segment.max() + 1, RAY_LENGTH - 1
-    sums, counts = np.zeros((*shape, 3)), np.zeros((*shape, 1))
-    np.add.at(sums, segment, np.nan_to_num(changes))
-    np.add.at(counts, segment, np.isfinite(changes[..., :1]))
+    order = np.argsort(segment, kind="stable")
+    starts = np.flatnonzero(np.diff(segment[order], prepend=-1))
+    reached = np.isfinite(changes[order, :, :1])
+    sums = np.add.reduceat(np.where(reached, changes[order], 0), starts, dtype=float)
+    counts = np.add.reduceat(reached, starts, dtype=float)
     means = sums / np.maximum(counts, 1)
     gradients = np.where(counts >= FEWEST_RAYS, means @ AXES.T, np.nan)
     return gradients, np.abs(means[:, :NEAR].sum(1)).max(1)

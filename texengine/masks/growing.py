@@ -9,7 +9,7 @@ from ..picture.depth import from_unit, to_unit
 from ..picture.picture import Picture
 from .fringe import WIDEST
 from .holes import find_holes
-from .remains import Remains
+from .remains import RemainsFinder
 
 WIDEST_FEATHER = 8  # pixels over which a soft edge fades out beyond the fringe
 MOST_GROWTH = WIDEST + WIDEST_FEATHER
@@ -21,7 +21,8 @@ def grow_over_remains(coverage: Array, picture: Picture, least_evidence: float =
     A soft edge stands for an outline at half its height, so that is where a fringe is looked for.
     """
     mask, core = coverage > 0, coverage >= coverage.max() / 2
-    remains = Remains.around(picture, core, least_evidence)
+    finder = RemainsFinder(picture)
+    remains = finder.around(core, least_evidence)
     if remains.width:
         coverage = coverage.copy()
         for hole in find_holes(mask | remains.visible):
@@ -29,7 +30,7 @@ def grow_over_remains(coverage: Array, picture: Picture, least_evidence: float =
             if remains.visible[box].any():
                 coverage[box] = _cover(coverage[box], core[box], remains.visible[box])
         mask = coverage > 0
-    return coverage, (remains if np.array_equal(mask, core) else Remains.around(picture, mask)).pixels
+    return coverage, (remains if np.array_equal(mask, core) else finder.around(mask)).pixels
 
 
 def _cover(coverage: Array, core: Array, remains: Array) -> Array:

@@ -50,4 +50,6 @@ def _rough_fill(scene: Scene, settings: Settings, reporter: Reporter) -> RoughFi
 
 
 def _faults(settings: Settings, scene: Scene, pictures: list[Array]) -> Array:
-    return Critic(scene, hole_thickness(scene.hole), pictures, settings).candidate_faults
+    critic = Critic(scene, hole_thickness(scene.hole), settings)
+    critic.add_candidates(pictures)
+    return critic.candidate_faults

@@ -2,14 +2,16 @@
 
     candidates -> consensus -> repair -> fusion
 
-Fusion takes any region where the critic faults the consensus from another candidate. The fewer faults the first two
-candidates have, the fewer follow, and if they agree none does. A hole among many gets one, and more only if that is
-flawed. Without VGG-19's weights there is no critic, and the fill is the consensus of all candidates.
+Fusion takes any region where the critic faults the consensus from another candidate. If the first two candidates
+agree, no more follow. A hole among many gets one, and more only if that is flawed.
+Without VGG-19's weights there is no critic, and the fill is the consensus of all candidates.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,23 +20,22 @@ from ..completion.candidates import (
     draft_fill,
     grow_candidate,
     grow_consensus,
-    new_grower,
     plain_fill,
     prior_with_proposals,
     wave_reporter,
 )
-from ..completion.consensus import agree, consensus_descriptors
-from ..completion.descriptors import COLOUR_WEIGHT
+from ..completion.consensus import agree
 from ..completion.fusion import fuse
+from ..completion.growth import Grower
 from ..completion.params import DRAFT, FINAL
 from ..completion.repair import Repairer, worst_fault
 from ..completion.sites import site_spacing
+from ..completion.specks import fill_specks
 from ..completion.working_scale import hole_thickness, is_scratch_or_speck
 from ..completion.workspace import Workspace
 from ..imaging import Array
 from ..imaging.pyramid import resize
-from ..neural.critic import LAYER, Critic
-from ..neural.vgg_filters import load_filters
+from ..neural.critic import Critic
 from ..options import Settings
 from ..parallel.pool import POOL, usable_cores
 from ..parallel.threads import run_concurrently
@@ -44,29 +45,28 @@ from ..progress import Reporter
 from ..recipes import REFINEMENT
 
 # For draft, standard and best quality.
-CANDIDATE_COUNTS = (1, 6, 24)
+CANDIDATE_COUNTS = (1, 4, 24)
 REPAIR_ROUNDS = (0, 0, 10)
 RETOUCH_EFFORTS = (0.5, 1, 1.5)
 
 FEWEST_CANDIDATES = 3  # that are worth a consensus; a hole that is allowed fewer begins with one
-FLAWED_CANDIDATES, FLAWED_FAULT = 4, 0.18  # it gets so many if that one's worst region has this fault
+FLAWED_CANDIDATES, FLAWED_FAULT = 3, 0.18  # it gets so many if that one's worst region has this fault
 USUAL_PATCHES = 120  # in a candidate; a hole that needs more gets fewer candidates
-DIFFICULT_FAULT = 0.45  # in the first candidates' worst regions, at which a hole gets all the others
-
-Job = Callable[[Reporter], Candidate | None]
 
 
 def patch_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
     reporter = reporter.framed(partial(resize, shape=scene.hole.shape)).named("placing patches")
     cores = usable_cores(settings.cores)
+    if not settings.asks_for_network and (specks := fill_specks(scene, rng)):
+        return specks
     if not settings.asks_for_network and (
         settings.quality == "draft" or is_scratch_or_speck(scene, hole_thickness(scene.hole))
     ):
-        return POOL.run(cores, reporter, draft_fill, scene, rng)
-    count = round(settings.by_quality(*CANDIDATE_COUNTS) * settings.effort)
+        return POOL.run(cores, reporter, draft_fill, scene, settings.effort, rng)
+    count = math.ceil(settings.by_quality(*CANDIDATE_COUNTS) * settings.effort)
     POOL.start_helpers(min(cores, count))
     with POOL.local_turn(reporter):
-        workspace = Workspace(scene)
+        workspace = Workspace(scene, settings.effort)
         if not workspace.patched.any():
             return plain_fill(workspace, rng)
     return workspace.at_full_size(_Contest(workspace, settings, rng).run(count, reporter))
@@ -79,6 +79,7 @@ class _Contest:
         self.workspace, self.hole, self.settings, self.rng = workspace, workspace.scene.hole, settings, rng
         self.cores, self.best_quality = usable_cores(settings.cores), settings.quality == "best"
         self.candidates: list[Candidate] = []
+        self.critic: Critic | None = None
 
     def run(self, count: int, reporter: Reporter) -> SourceMap:
         settings, retouches = self.settings, self.settings.asks_for_network
@@ -87,22 +88,21 @@ class _Contest:
         trying, opening, competing, growing, repairing, fusing, retouching = reporter.split(shares)
         if count < FEWEST_CANDIDATES and not retouches:
             self._add_candidates(1, trying)
-            if not self._is_flawed(self.candidates[0], trying):
+            if not self._is_flawed(trying):
                 return self.candidates[0].source_map
             count = FLAWED_CANDIDATES
         count = max(2, self._affordable(count))
 
-        self._add_candidates(2 - len(self.candidates), opening, partial(_load_critic, settings))
+        self._add_candidates(2 - len(self.candidates), opening)
         first, second = self.candidates
         if not (self.best_quality or retouches) and agree(first.picture, second.picture, self.hole):
             return first.source_map
-        competing = competing.with_preview(first.picture.copy)
+        self._add_candidates(count - 2, competing.with_preview(first.picture.copy))
         if not settings.has_network:
-            self._add_candidates(count - 2, competing)
             return self._grow_consensus(growing).source_map
 
-        critic = self._add_and_judge_candidates(count, competing)
-        fill = self._grow_consensus(growing)
+        jobs: list[Callable[[Reporter], Any]] = [self._judge_candidates, self._grow_consensus]
+        critic, fill = run_concurrently(jobs, [0, 1], self.cores, growing)
         if rounds:
             fill = self._repair(fill, critic, rounds, repairing.named("repairing"))
         with POOL.local_turn(fusing):
@@ -114,62 +114,53 @@ class _Contest:
         with POOL.local_turn(retouching):
             return self._retouch(fused, critic, retouching.named("refining"))
 
-    def _is_flawed(self, candidate: Candidate, reporter: Reporter) -> bool:
+    def _is_flawed(self, reporter: Reporter) -> bool:
+        """Of the only candidate."""
         if not self.settings.has_network:
             return False
+        return worst_fault(self._judge_candidates(reporter).candidate_faults[0], self.hole) > FLAWED_FAULT
+
+    def _judge_candidates(self, reporter: Reporter) -> Critic:
+        """The critic, once it has seen them all."""
         with POOL.local_turn(reporter):
-            critic = Critic(self.workspace.whole_scene, self.workspace.thickness, [candidate.picture], self.settings)
-        return worst_fault(critic.candidate_faults[0], self.hole) > FLAWED_FAULT
+            self.critic = self.critic or Critic(self.workspace.whole_scene, self.workspace.thickness, self.settings)
+            self.critic.add_candidates([each.picture for each in self.candidates[len(self.critic.candidate_faults) :]])
+        return self.critic
 
     def _affordable(self, count: float) -> int:
         """Fewer where each takes long, as when a scrap of texture has to cover a large hole in small patches."""
         patches = self.hole.sum() / site_spacing(self.workspace, DRAFT.patch_size) ** 2
         return round(count * min(1, USUAL_PATCHES / patches))
 
-    def _add_candidates(self, count: int, reporter: Reporter, *other_jobs: Job) -> None:
-        """Each has its own generator, so the result does not depend on which core grows it, or when."""
+    def _add_candidates(self, count: int, reporter: Reporter) -> None:
+        """Each has its own generator, so the result does not depend on which core grows it, or when.
+
+        The first ones each search for the perspective, since a search now and then misses a plane. Later ones take
+        theirs in turn.
+        """
+        found = [each.patchwork.perspective for each in self.candidates]
 
         def grow(number: int, rng: np.random.Generator, part: Reporter) -> Candidate:
-            return POOL.run(self.cores, part, grow_candidate, self.workspace, number, rng)
+            perspective = found[number % len(found)] if found else None
+            return POOL.run(self.cores, part, grow_candidate, self.workspace, number, perspective, rng)
 
-        numbered = enumerate(self._new_generators(count), len(self.candidates))
-        jobs: list[Job] = [*(partial(grow, number, rng) for number, rng in numbered), *other_jobs]
-        results = run_concurrently(jobs, [1] * len(jobs), self.cores, reporter)
-        self.candidates += [each for each in results if each is not None]
+        jobs = [partial(grow, *each) for each in enumerate(self._new_generators(count), len(self.candidates))]
+        self.candidates += run_concurrently(jobs, [1] * count, self.cores, reporter)
 
     def _new_generators(self, count: int) -> list[np.random.Generator]:
         return [np.random.default_rng(seed) for seed in self.rng.integers(2**63, size=count)]
 
-    def _add_and_judge_candidates(self, most: int, reporter: Reporter) -> Critic:
-        """Grow as many more as the faults of the first two call for, up to `most` in all."""
-        judging_first, growing, judging_rest = reporter.split([1, 2 * most, 1])
-        with POOL.local_turn(judging_first):
-            pictures = [each.picture for each in self.candidates]
-            critic = Critic(self.workspace.whole_scene, self.workspace.thickness, pictures, self.settings)
-        fault = np.mean([worst_fault(faults, self.hole) for faults in critic.candidate_faults])
-        pairs = int(np.ceil(round(most * fault / DIFFICULT_FAULT) / 2))  # one alone would leave a core idle
-        count = most if self.best_quality else min(most, 2 * max(1, pairs))
-        self._add_candidates(count - 2, growing)
-        with POOL.local_turn(judging_rest):
-            critic.add_candidates([each.picture for each in self.candidates[2:]])
-        return critic
-
     def _grow_consensus(self, reporter: Reporter) -> Candidate:
-        patchworks, guide = [each.patchwork for each in self.candidates], self.workspace.guide
-        descriptors = consensus_descriptors(patchworks, self.hole)
-        if guide is not None:  # the candidates have strayed from it a little, and that must not add up
-            descriptors = np.where(guide[..., COLOUR_WEIGHT, None] > 0, guide, descriptors)
-        (rng,) = self._new_generators(1)
-        with POOL.local_turn(reporter):
-            return grow_consensus(self.workspace, patchworks, descriptors, rng, reporter)
+        patchworks, (rng,) = [each.patchwork for each in self.candidates], self._new_generators(1)
+        return POOL.run(self.cores, reporter, grow_consensus, self.workspace, patchworks, rng)
 
     def _repair(self, consensus: Candidate, critic: Critic, rounds: int, reporter: Reporter) -> Candidate:
         workspace, rng = self.workspace, self.rng
         prior = prior_with_proposals(workspace, [each.patchwork for each in self.candidates], rng)
         with POOL.local_turn(reporter):
-            # The trials get no graph cuts, so neither does the fill that they must beat.
-            fill = Candidate.from_patchwork(workspace, consensus.patchwork, rng)
-            repairer = Repairer(new_grower(workspace, rng), fill, prior, critic.faults)
+            repairer = Repairer(
+                Grower(workspace, consensus.patchwork.perspective, rng), consensus, prior, critic.faults
+            )
             for part in reporter.split([1] * rounds):
                 on_wave = wave_reporter(part.with_preview(repairer.fill.picture.copy))
                 repairer.repair(FINAL, on_wave)
@@ -183,13 +174,6 @@ class _Contest:
         boundary = replace(scene.boundary, blank=~(scene.known | scene.hole))
         scene = replace(scene, canvas=picture, boundary=boundary).with_loss_targets(*loss_targets)
         return replace(fused, retouch=refine(scene, self.settings, self.rng, reporter) - picture)
-
-
-def _load_critic(settings: Settings, reporter: Reporter) -> None:
-    """Read the weights while the first candidates grow."""
-    if settings.has_network:
-        with POOL.local_turn(reporter):
-            load_filters(settings.weights)[LAYER]
 
 
 def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:

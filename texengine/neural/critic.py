@@ -10,6 +10,7 @@ hole's width, which finds faults as well as deeper layers do at full size, for a
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,47 +24,56 @@ from ..plans.scene import Scene
 from .vgg_filters import load_filters
 
 LAYER, STRIDE = "relu3_1", 4
-THICKNESS, LARGEST_AREA = 40, 110**2  # of the hole, as the network sees it
-MARGIN = 28  # pixels of surroundings, likewise
+THICKNESS, LARGEST_AREA = 30, 82**2  # of the hole, as the network sees it
+MARGIN = 24  # pixels of surroundings, likewise
 MOST_UNKNOWN = 0.05  # the share of a position's pixels, if it is to count among the surroundings
 DISAGREEMENT_WEIGHT = 0.7
+BESIDE = 2  # positions around the hole that are judged too, since enlarging the faults reads them
+BATCH = 512  # positions that are compared with the surroundings at once
+
+
+class _Judged(NamedTuple):
+    features: Array  # (positions, C): unit vectors, at the positions in and beside the hole
+    strangeness: Array  # (positions,): the first term of the fault
 
 
 class Critic:
-    """`candidates` are pictures of the whole scene. `candidate_faults` (N, H, W) holds their faults."""
+    """Candidates are pictures of the whole scene. `candidate_faults` (N, H, W) holds the faults of those added."""
 
-    def __init__(self, scene: Scene, thickness: float, candidates: Sequence[Array], settings: Settings) -> None:
-        self.scene, self.filters = scene, load_filters(settings.weights)
+    def __init__(self, scene: Scene, thickness: float, settings: Settings) -> None:
+        self.scene, self.network = scene, load_filters(settings.weights).features
         scale = min(1, THICKNESS / thickness, np.sqrt(LARGEST_AREA / scene.hole.sum()))
         self.box = Box.around(scene.hole).grown(round(MARGIN / scale)).within(scene.hole.shape)
         rows, columns = (max(2, round(side * scale / STRIDE)) for side in self.box.shape)
-        self.input_shape = STRIDE * rows, STRIDE * columns
-        unknown = resize_mask(~scene.known[self.box.slices], (rows, columns))
+        grid, self.input_shape = (rows, columns), (STRIDE * rows, STRIDE * columns)
+        unknown = resize_mask(~scene.known[self.box.slices], grid)
         clear = ~dilate(unknown > MOST_UNKNOWN, 1)
-        self.surroundings = np.flatnonzero(clear if clear.any() else unknown == unknown.min())
-        self._candidate_features: list[Array] = []
-        self.add_candidates(candidates)
+        self.surroundings = clear if clear.any() else unknown == unknown.min()
+        self.judged = dilate(resize_mask(scene.hole[self.box.slices], grid) > 0, BESIDE)
+        self._candidates: list[_Judged] = []
+        self.candidate_faults = np.zeros((0, *scene.hole.shape), np.float32)
 
     def add_candidates(self, candidates: Sequence[Array]) -> None:
         """They move the mean, so the faults of the earlier ones change too."""
-        self._candidate_features += [self._unit_features(picture) for picture in candidates]
-        self.mean_features = np.mean(self._candidate_features, axis=0)
-        self.candidate_faults = np.stack([self._faults(features) for features in self._candidate_features])
+        self._candidates += map(self._judge, candidates)
+        self.mean_features = np.mean([each.features for each in self._candidates], axis=0)
+        self.candidate_faults = np.stack([self._faults(each) for each in self._candidates])
 
     def faults(self, picture: Array) -> Array:
         """(H, W), for a picture of the whole scene."""
-        return self._faults(self._unit_features(picture))
+        return self._faults(self._judge(picture))
 
-    def _unit_features(self, picture: Array) -> Array:
+    def _judge(self, picture: Array) -> _Judged:
         crop = membrane(picture[self.box.slices], (self.scene.known | self.scene.hole)[self.box.slices])
-        features = self.filters.features(resize(crop, self.input_shape), LAYER)
-        return features / (np.linalg.norm(features, axis=2, keepdims=True) + np.float32(1e-12))
+        features = self.network(resize(crop, self.input_shape), LAYER)
+        features /= np.linalg.norm(features, axis=2, keepdims=True) + np.float32(1e-12)
+        judged, surroundings = features[self.judged], features[self.surroundings]
+        batches = np.array_split(judged, len(judged) // BATCH + 1)
+        return _Judged(judged, 1 - np.concatenate([(batch @ surroundings.T).max(1) for batch in batches]))
 
-    def _faults(self, features: Array) -> Array:
-        known_features = features.reshape(-1, features.shape[2])[self.surroundings]
-        best_similarity = np.stack([(row @ known_features.T).max(1) for row in features])
-        agreement = (features * self.mean_features).sum(2)
-        faults = 1 - best_similarity + DISAGREEMENT_WEIGHT * (1 - agreement)
-        whole = np.zeros(self.scene.hole.shape, np.float32)
+    def _faults(self, candidate: _Judged) -> Array:
+        agreement = np.einsum("pc,pc->p", candidate.features, self.mean_features)
+        faults, whole = np.zeros(self.judged.shape, np.float32), np.zeros(self.scene.hole.shape, np.float32)
+        faults[self.judged] = candidate.strangeness + DISAGREEMENT_WEIGHT * (1 - agreement)
         whole[self.box.slices] = resize(faults[..., None], self.box.shape)[..., 0]
         return whole

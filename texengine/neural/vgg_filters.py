@@ -19,6 +19,7 @@ from .dead_leaves import dead_leaves
 
 RELU_LAYERS = [f"relu{block}_{i}" for block, i in CONVOLUTIONS]
 DEAD_FILTER_FLOOR = 0.2  # no filter is divided by less than this share of its layer's mean activation
+BAND_PIXELS = 1024
 
 
 class Filters:
@@ -75,11 +76,14 @@ def _pool_before(name: str, x: Array) -> Array:
 
 
 def _convolve_relu(x: Array, kernel: Array, bias: Array, padding: Literal["constant", "reflect"]) -> Array:
-    """A 3x3 convolution and its ReLU, as a matrix product of each of the kernel's rows with all runs of 3 pixels."""
-    height, width, channels = x.shape
-    padded = np.pad(x, ((1, 1), (1, 1), (0, 0)), padding).reshape(height + 2, -1)
-    triples = sliding_window_view(padded, 3 * channels, axis=1)[:, ::channels].reshape(-1, 3 * channels)
-    total = np.tile(bias, (height * width, 1))
-    for row, weights in enumerate(kernel.reshape(3, 3 * channels, -1)):
-        total += triples[row * width : (row + height) * width] @ weights
-    return np.maximum(total, 0, out=total).reshape(height, width, -1)
+    """A 3x3 convolution and its ReLU, as matrix products over bands of rows that fit in the processor's cache."""
+    padded = np.pad(x, ((1, 1), (1, 1), (0, 0)), padding)
+    patches = sliding_window_view(padded, (3, 3), axis=(0, 1)).transpose(0, 1, 3, 4, 2)
+    weights, result = kernel.reshape(-1, len(bias)), np.empty((*x.shape[:2], len(bias)), np.float32)
+    rows = max(1, BAND_PIXELS // x.shape[1])
+    for top in range(0, len(x), rows):
+        band = result[top : top + rows].reshape(-1, len(bias))
+        np.matmul(patches[top : top + rows].reshape(len(band), -1), weights, out=band)
+        band += bias
+        np.maximum(band, 0, out=band)
+    return result

@@ -3,5 +3,6 @@
 threads  concurrent steps, whose progress and cancellation stay on the caller's thread
 pool     the scheduler: a job runs in this process or in a helper process, whichever is free first
 helper   the pool's handle on one helper process
+process  settings for a process that is the engine's own
 child    the program that a helper process runs
 """

@@ -4,7 +4,6 @@ It is run as a file, with the package's name and its parent's `sys.path` as argu
 never imports the caller's script, which therefore needs no `__main__` guard.
 """
 
-import gc
 import importlib.util
 import os
 import pickle
@@ -50,9 +49,9 @@ def serve(package: str, path: list[str]) -> None:
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDWR), 0)  # on Windows, loading a DLL waits for any read of this one
     os.dup2(0, 1)  # a library's stray print would break the pickles
-    gc.set_threshold(200_000)  # importing SciPy makes many objects and no garbage
     sys.path[:] = path
     load_package(package)
+    importlib.import_module(f"{package}.parallel.process").tune_process()
     importlib.import_module(f"{package}.methods.hybrid")
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=read_requests, args=(source, requests), daemon=True).start()

@@ -52,6 +52,8 @@ class Pool:
 
     def run(self, cores: int, reporter: Reporter, function: Callable[..., T], shared: object, *arguments: Any) -> T:
         """`function(shared, *arguments, reporter)`. All but the reporter must pickle, and none may be changed."""
+        if self._turn_holder == threading.get_ident():  # a job's own jobs stay on its core
+            return function(shared, *arguments, reporter)
         if helper := self._acquire(cores, reporter):
             try:
                 return self._run_in_helper(helper, reporter, function, shared, arguments)

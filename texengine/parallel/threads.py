@@ -7,8 +7,6 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
-import numpy as np
-
 from ..progress import Progress, Reporter
 
 POLL_SECONDS = 0.05  # seconds between reports
@@ -50,7 +48,8 @@ def run_concurrently(
                 future.result()
             if not running:
                 return [future.result() for future in futures]
-            fraction = max(fraction, float(np.average([each.fraction for each in latest], weights=costs)))
+            work_done = sum(each.fraction * cost for each, cost in zip(latest, costs, strict=True))
+            fraction = max(fraction, work_done / sum(costs))
             shown = max(latest, key=lambda each: (each.preview is not None, each.fraction < 1))
             reporter.named(shown.stage)(fraction, shown.preview)
     finally:

@@ -15,7 +15,7 @@ from ..imaging import Array
 from ..imaging.blur import masked_box_blur
 from ..imaging.membrane import membrane
 from ..imaging.morphology import dilate
-from ..imaging.poisson import LINKS, Steps, integrate
+from ..imaging.poisson import LINKS, Steps, fit_differences, integrate
 from ..imaging.regions import Box
 from .source_map import NOWHERE
 
@@ -75,28 +75,20 @@ def _levels(colours: Array, sizes: list[Array], patches: Array, valid: Array, bo
 
     By reweighted least squares, so that a part of a seam that cannot fit does not move the rest.
     """
-    from scipy import sparse  # slow to import, and `--help` does not need it
-    from scipy.sparse.linalg import splu
-
     count = patches.max() + 1
     ends, clashes = [], []
     for (first, second), size in zip(LINKS, sizes, strict=True):
         seam = (patches[first] != patches[second]) & valid[first] & valid[second]
         ends.append([patches[first][seam], patches[second][seam]])
         clashes.append(colours[second][seam] - colours[first][seam] - size[seam])
-    (firsts, seconds), clash = np.hstack(ends), np.concatenate(clashes)
+    (firsts, seconds), clash = np.hstack(ends) % (count + 1), np.concatenate(clashes)  # NOWHERE comes last
     if not len(clash):
         return np.zeros_like(colours)
-    identity = sparse.identity(count + 1, format="csr")  # NOWHERE takes the last column, which is dropped
-    difference = (identity[seconds] - identity[firsts])[:, :count]
-    levels = np.zeros((count, colours.shape[2]))
+    levels, hold = np.zeros((count + 1, colours.shape[2])), np.full(count, LEVEL_HOLD)
     for tolerance in LEVEL_TOLERANCES:
-        weights = (1 + np.square(_strength(clash + difference @ levels) / (tolerance * border))) ** -2
-        weighted = difference.T.multiply(weights).tocsr()
-        levels = splu((weighted @ difference + LEVEL_HOLD * identity[:count, :count]).tocsc()).solve(
-            -(weighted @ clash)
-        )
-    return np.pad(levels.astype(np.float32), [(0, 1), (0, 0)])[patches]
+        weights = (1 + np.square(_strength(clash + levels[seconds] - levels[firsts]) / (tolerance * border))) ** -2
+        levels[:count] = fit_differences(firsts, seconds, -clash, weights, hold=hold)
+    return levels.astype(np.float32)[patches]
 
 
 def _least_slope(sizes: list[Array], drawn: Array) -> Array:

@@ -113,9 +113,9 @@ def tile(
 
 def _scaled(pictures: Sequence[Picture], size: Size) -> list[Picture]:
     old = pictures[0].shape
-    shape = parse_size(canvas_shape(size, old)[::-1])
-    if shape == old:
+    if (shape := canvas_shape(size, old)) == old:  # hosts always send a size, and a long trim may be past the limit
         return list(pictures)
+    shape = parse_size(shape[::-1])
     factor = min(old[0] / shape[0], old[1] / shape[1])
     kept = Box.anchored(tuple(max(1, round(factor * side)) for side in shape), old, "center")
     if kept.area < (1 - UNNOTICED_CROP) * old[0] * old[1]:

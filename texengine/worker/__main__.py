@@ -1,12 +1,12 @@
 """Serve one request on standard input and output, or stay and listen for more."""
 
-import gc
 import os
 
+from ..parallel.process import tune_process
 from .host import Host
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000)  # importing torch makes many objects and no garbage
+    tune_process()
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library's stray print goes to the log
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, loading a DLL waits for any read of this one

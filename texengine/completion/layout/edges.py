@@ -10,7 +10,7 @@ from contourpy import contour_generator
 from scipy import ndimage
 
 from ...imaging import Array
-from ...imaging.blur import masked_gaussian
+from ...imaging.blur import masked_gaussian_planes
 from ...imaging.morphology import erode
 from ...imaging.polyline import normals, resampled, turned_left
 from ...imaging.regions import Box
@@ -70,14 +70,19 @@ class Trace:
 class Surroundings:
     """A picture around its hole, ready to be read at any point.
 
-    `colours` has RGB, then 1 where that is known. `gradients` has RGB's down and RGB's across, then 1 where valid.
+    `colours` has RGB, then 1 where that is known. `gradients` has RGB's down and RGB's across, then 1 where valid, and
+    last the length of those six.
     """
 
     def __init__(self, image: Array, known: Array, hole: Array) -> None:
-        smooth, valid = masked_gaussian(image, known, GRADIENT_SIGMA), erode(known, 1, outside=False)
-        gradients = [ndimage.correlate1d(smooth, [-0.5, 0, 0.5], axis) for axis in (0, 1)]
-        self.colours = Sampler(np.dstack([image, known]) * known[..., None])
-        self.gradients = Sampler(np.dstack([*gradients, valid]) * valid[..., None])
+        planes, valid = np.moveaxis(image, -1, 0), erode(known, 1, outside=False)
+        smooth = masked_gaussian_planes(planes, known, GRADIENT_SIGMA)
+        gradients = np.zeros((6, *known.shape), np.float32)
+        gradients[:3, 1:-1], gradients[3:, :, 1:-1] = smooth[:, 2:] - smooth[:, :-2], smooth[..., 2:] - smooth[..., :-2]
+        gradients *= valid / np.float32(2)
+        lengths = np.sqrt(np.einsum("c...,c...", gradients, gradients))
+        self.colours = Sampler(np.moveaxis(np.stack([*planes * known, known]), 0, -1))
+        self.gradients = Sampler(np.moveaxis(np.stack([*gradients, valid, lengths]), 0, -1))
         self.box = Box.around(hole).grown(FURTHEST).within(hole.shape)
         self._distance = ndimage.distance_transform_edt(~hole[self.box.slices])
         self._nearness = Sampler(FURTHEST - np.minimum(self._distance, FURTHEST))  # a sampler is 0 beyond its edges
@@ -93,10 +98,10 @@ class Surroundings:
         lines = contour_generator(z=ndimage.gaussian_filter(self._distance, 1)).lines(standoff)
         return [resampled(np.asarray(line)[::-1, ::-1] + self.box[:2], 1) for line in lines if len(line) > 8]
 
-    def derivatives(self, points: Array, directions: Array, *, interpolate: bool = True) -> tuple[Array, Array]:
+    def derivatives(self, points: Array, directions: Array) -> tuple[Array, Array]:
         """The colour's derivative (..., 3) along the unit `directions`, and all channels of `gradients` there."""
-        values = (self.gradients if interpolate else self.gradients.nearest)(points[..., 0], points[..., 1])
-        return values[..., :3] * directions[..., :1] + values[..., 3:6] * directions[..., 1:], values
+        values = self.gradients(points[..., 0], points[..., 1])
+        return _along(values, directions), values
 
     def median_colour(self, points: Array) -> Array:
         """Of the known ones among `points` (N, 2)."""
@@ -108,6 +113,10 @@ class Surroundings:
         """At this distance to the left and to the right of a trace's head."""
         head, aside = points[:HEAD], distance * normals(points)[:HEAD]
         return self.median_colour(head + aside), self.median_colour(head - aside)
+
+
+def _along(gradients: Array, directions: Array) -> Array:
+    return gradients[..., :3] * directions[..., :1] + gradients[..., 3:6] * directions[..., 1:]
 
 
 def find_edges(around: Surroundings) -> list[Trace]:
@@ -131,12 +140,11 @@ def _find_seeds(around: Surroundings, outline: Array) -> tuple[Array, Array, Arr
     """The points of `outline` at which an edge leaves it, with that edge's heading and gradient."""
     angles = np.arctan2(*normals(outline, reach=4).T)[:, None] + RAY_ANGLES
     headings = np.stack([np.sin(angles), np.cos(angles)], -1).astype(np.float32)
-    rays = outline.astype(np.float32)[:, None, None] + RAY[:, None] * headings[:, :, None]
-    derivatives, values = around.derivatives(rays, turned_left(headings)[:, :, None], interpolate=False)
-    gradients = derivatives.mean(2)
+    rays = (outline[:, axis, None].astype(np.float32) + RAY[:, None, None] * headings[..., axis] for axis in (0, 1))
+    means = around.gradients.nearest(*rays).mean(0)
+    gradients = _along(means, turned_left(headings))
     strength = np.linalg.norm(gradients, axis=-1)
-    mean_magnitude = np.sqrt(np.einsum("...c,...c", values[..., :6], values[..., :6])).mean(2)
-    strength *= (values[..., 6].mean(2) > LEAST_KNOWN) & (strength > LEAST_COHERENCE * mean_magnitude)
+    strength *= (means[..., 6] > LEAST_KNOWN) & (strength > LEAST_COHERENCE * means[..., 7])
     best = strength.max(1)
     peaks = np.flatnonzero((best > LEAST_GRADIENT) & (best == ndimage.maximum_filter1d(best, 3)))
     chosen = peaks, strength[peaks].argmax(1)
@@ -187,7 +195,7 @@ def _is_salient(around: Surroundings, points: Array) -> bool:
     strength = np.linalg.norm(around.derivatives(points, across)[0].mean(0))
     beside = points + TEXTURE_OFFSETS[..., None, None] * across
     values = around.gradients.nearest(beside[..., 0], beside[..., 1])
-    magnitudes = np.where(values[..., 6] > 0, np.linalg.norm(values[..., :6], axis=-1), np.inf)
+    magnitudes = np.where(values[..., 6] > 0, values[..., 7], np.inf)
     return bool(strength > LEAST_SALIENCE * np.median(magnitudes, axis=(1, 2)).min())
 
 

@@ -8,6 +8,7 @@ cropping     each hole with its surroundings, as a crop
 sample_rim   the part of a rim that a sample could not continue
 other_maps   a material's other maps, as a tint for the matching
 cut_outs     a hole that crosses a silhouette
+drawing      one hole's method and compositing, as a job for a core
 compositing  a hole's pixels, in all channels
 panorama     the loop over views of a sphere
 steady       the loop over a video's frames

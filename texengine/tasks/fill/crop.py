@@ -45,6 +45,10 @@ class Crop:
         alpha = float(np.median(self.canvas.alpha()[known])) if known.any() else 1.0
         return replace(self.picture, data=self._encode(self.source.rgb, alpha))
 
+    def detached(self) -> "Crop":
+        """Without the rest of the picture, which would be slow to send. It must have no `source`."""
+        return replace(self, picture=self.canvas, box=Box(0, 0, *self.box.shape))
+
     def of_map(self, picture: Picture) -> "Crop":
         """The same hole and sample in another map of the material."""
         scene, source = self.scene, self.source

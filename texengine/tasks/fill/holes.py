@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...completion.working_scale import SPECK_AREA
 from ...content.normal_maps import holds_light, renormalised
 from ...errors import TexengineError
 from ...imaging import Array
@@ -27,9 +28,11 @@ from .constraints import UNCONSTRAINED, Constraints
 from .crop import Crop
 from .cropping import OVERRUN, Cropper
 from .cut_outs import fill_cut_out, touches_transparency
+from .drawing import Batch, Drawing
 from .other_maps import tinted_by_maps
 
 Fill = Callable[..., list[Array]]  # `fill` with its method and settings bound, or a wrapper of that
+BATCH = 24  # specks
 
 
 def fill(
@@ -75,6 +78,10 @@ def _cost(hole: Hole) -> int:
     return 2000 + int(hole.mask.sum())
 
 
+def _in_batches(specks: Sequence[Hole]) -> list[Sequence[Hole]]:
+    return [specks[start : start + BATCH] for start in range(0, len(specks), BATCH)]
+
+
 class _Job:
     """One call of `fill`. The `results` are copies of the maps, which it fills in place. The first leads."""
 
@@ -107,19 +114,39 @@ class _Job:
 
     def fill_together(self, holes: Sequence[Hole], reporter: Reporter, *, silhouettes: bool) -> None:
         """None of them sees another's fill, so the order in which they end changes nothing."""
-        steps = [partial(self._fill, hole, silhouettes and touches_transparency(self.cropper, hole)) for hole in holes]
+        cut_outs = {hole for hole in holes if silhouettes and touches_transparency(self.cropper, hole)}
+        specks = dict.fromkeys(hole for hole in holes if self._can_be_batched(hole) and hole not in cut_outs)
+        others, batches = [hole for hole in holes if hole not in specks], _in_batches(list(specks))
+        steps = [partial(self._fill, hole, hole in cut_outs) for hole in others]
+        steps += [partial(self._fill_batch, batch) for batch in batches]
+        costs = [*map(_cost, others), *(sum(map(_cost, batch)) for batch in batches)]
         # The network's methods use every core for one hole.
         width = usable_cores(self.settings.cores) if self.method.copies_pixels else 1
         with POOL.turn_released():
-            run_concurrently(steps, [_cost(hole) for hole in holes], width, reporter)
+            run_concurrently(steps, costs, width, reporter)
         for hole in holes:
             self.cropper.mark_filled(hole)
 
+    def _can_be_batched(self, hole: Hole) -> bool:
+        """A speck that needs nothing but its own surroundings."""
+        is_steered = self.constraints.source or self.constraints.guide or self.tracks or self.settings.asks_for_network
+        return self.method is FILL_METHODS["hybrid"] and not is_steered and bool(hole.mask.sum() < SPECK_AREA)
+
+    def _fill_batch(self, holes: Sequence[Hole], reporter: Reporter) -> None:
+        crops = {hole: self.cropper.crop(hole, None) for hole in holes}
+        # A speck is filled along with the unknown pixels beside it, and may then need candidates and the critic.
+        for hole in [hole for hole in holes if crops[hole].scene.hole.sum() >= SPECK_AREA]:
+            self._fill(hole, False, replace(reporter, end=reporter.start))
+            del crops[hole]
+        batch = Batch([self._drawing(hole, self.method, self._settings_for(hole), crops[hole]) for hole in crops])
+        results = POOL.run(usable_cores(self.settings.cores), reporter, Batch.draw, batch)
+        for (hole, crop), drawn in zip(crops.items(), results, strict=True):
+            assert drawn.source_map
+            self._record_origins(hole, crop, drawn.source_map)
+            self._paste(hole, drawn.pixels)
+
     def _fill(self, hole: Hole, is_cut_out: bool, reporter: Reporter) -> None:
-        settings = self.settings
-        if self.budgeted_area:  # by the root of its share, so that four holes together get twice the effort of one
-            settings = replace(settings, effort=float(np.sqrt(hole.mask.sum() / self.budgeted_area)))
-        track = self.tracks.get(hole)
+        settings, track = self._settings_for(hole), self.tracks.get(hole)
         if track and not track.uses_plan:
             track.keep_plan(None)
         if track and track.plan:
@@ -131,28 +158,33 @@ class _Job:
         else:
             crop = self.cropper.crop(hole, self.constraints.source)
             pixels = self._run(hole, track, self.method, settings, crop, reporter)
+        self._paste(hole, pixels)
+
+    def _settings_for(self, hole: Hole) -> Settings:
+        """Its effort is the root of its share, so that four holes together get twice the effort of one."""
+        if not self.budgeted_area:
+            return self.settings
+        return replace(self.settings, effort=float(np.sqrt(hole.mask.sum() / self.budgeted_area)))
+
+    def _paste(self, hole: Hole, pixels: Sequence[Array]) -> None:
         for result, own in zip(self.results, pixels, strict=True):
             result.data[hole.box.slices][hole.mask] = own
+
+    def _drawing(self, hole: Hole, method: Method, settings: Settings, crop: Crop) -> Drawing:
+        scene = tinted_by_maps(crop, self.followers) if method.copies_pixels else crop.scene
+        return Drawing(method, settings, self.rngs[hole], scene, [crop, *map(crop.of_map, self.followers)])
 
     def _run(
         self, hole: Hole, track: Track | None, method: Method, settings: Settings, crop: Crop, reporter: Reporter
     ) -> list[Array]:
         """The hole's pixels (N, C) in each map."""
-        planning, drawing = reporter.framed(partial(self._preview, hole, crop)).split([9, 1])
-        result = method(
-            tinted_by_maps(crop, self.followers) if method.copies_pixels else crop.scene,
-            settings,
-            self.rngs[hole],
-            planning,
-        )
-        if not isinstance(result, SourceMap):
-            return [crop.encoded(result)]
-        if track and crop.source is None and crop.box.within(self.leader.shape) == crop.box:
-            track.keep_plan(KeptPlan.of(result, self.leader, crop.scene.sample, crop.box, hole))
-        self._record_origins(hole, crop, result)
-        crops = [crop, *map(crop.of_map, self.followers)]
-        parts = drawing.named("drawing").split([1] * len(crops))
-        return [composite_hole(each, result, part) for each, part in zip(crops, parts, strict=True)]
+        drawing = self._drawing(hole, method, settings, crop)
+        pixels, source_map = drawing.draw(reporter.framed(partial(self._preview, hole, crop)))
+        if source_map:
+            if track and crop.source is None and crop.box.within(self.leader.shape) == crop.box:
+                track.keep_plan(KeptPlan.of(source_map, self.leader, crop.scene.sample, crop.box, hole))
+            self._record_origins(hole, crop, source_map)
+        return pixels
 
     def _record_origins(self, hole: Hole, crop: Crop, source_map: SourceMap) -> None:
         origins = self.constraints.origins

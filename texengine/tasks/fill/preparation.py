@@ -11,7 +11,7 @@ from ...imaging import Array
 from ...imaging.regions import Box
 from ...masks.coverage import dilate_coverage
 from ...masks.growing import grow_over_remains
-from ...masks.remains import Remains
+from ...masks.remains import RemainsFinder
 from ...masks.selection import Masks, select_coverage
 from ...picture.picture import Picture
 
@@ -70,7 +70,7 @@ def prepare_mask(
     if not isinstance(amount, int):
         return picture, PreparedMask(selected, *grow_over_remains(selected, seen, PLAIN_FRINGE * is_unchanged))
     coverage = dilate_coverage(selected, amount)
-    remains = Remains.around(seen, coverage > 0)
+    remains = RemainsFinder(seen).around(coverage > 0)
     if remains.width:
         issue(TightMaskNote(amount + remains.width))
     return picture, PreparedMask(selected, coverage, remains.pixels)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from ...imaging import Array
 from ...imaging.gamut import AXES
@@ -27,6 +26,8 @@ def unlike_sample(canvas: Array, known: Array, hole: Array, in_sample: Array, sa
     examined = outside & nearby
     if not examined.any():
         return unlike
+    from scipy.spatial import KDTree  # slow to import, and few fills need it
+
     examples = _describe(*sample)[sample[1]]
     tree = KDTree(examples[:: len(examples) // MOST_EXAMPLES + 1])
     unlike[examined] = np.isinf(tree.query(_describe(canvas, outside)[examined], distance_upper_bound=1)[0])

@@ -7,7 +7,7 @@ BIN := .venv/bin
 LEAN := OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456
 PYTEST := $(LEAN) $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-slow hosts test-hosts lint help-pages benchmark benchmark-tools
+.PHONY: demo test test-slow test-gpu hosts test-hosts lint help-pages benchmark benchmark-tools
 
 demo: .venv/has-demo
 	$(BIN)/texengine demo
@@ -17,6 +17,10 @@ test: .venv/has-dev
 
 test-slow: .venv/has-dev
 	$(PYTEST) -m slow
+
+# It installs nothing, so that it needs no connection. With no .venv, PYTHON's own packages are used.
+test-gpu:
+	TEXENGINE_TEST_DEVICE=$(DEVICE) $(or $(wildcard $(BIN)/python),$(PYTHON)) -m pytest -q tests/gpu
 
 hosts: .venv/has-dev
 	PYTHON=$(CURDIR)/$(BIN)/python tests/hosts/setup.sh $(HOSTS)

@@ -1,5 +1,6 @@
 """GPUs that are not at hand, each by an imitation of what it does differently."""
 
+import importlib
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,6 +13,7 @@ from support import hole, texture
 from texengine import TexengineError, TexengineWarning
 from texengine.backend import device as devices
 from texengine.backend import trial
+from texengine.backend.layers import convolve
 
 IMAGE, MASK = texture("fig", 40), hole((40, 40), 14, 15, 10)
 ATEN, REAL_TRIAL = torch.ops.aten, trial.trial_results
@@ -80,6 +82,7 @@ def gpu(monkeypatch):
         monkeypatch.setattr(torch.backends.mps, "is_available", lambda: "mps" in kind)
         monkeypatch.setattr(trial, "trial_results", trial_results)
 
+    importlib.import_module("torch._dynamo")  # a dispatch mode imports it, and it must not meet the stand-ins
     devices._cached_trial.cache_clear()
     yield offer
     devices._cached_trial.cache_clear()
@@ -113,6 +116,39 @@ def test_a_faulty_gpu_gives_way_to_the_cpu_and_doctor_says_why(gpu, run, expecte
         texengine.inpaint(IMAGE, MASK, iterations=2, quality="draft", device="cuda")
     status, said = run("doctor --dir none")
     assert status == 0 and words in said and "Device cpu" in said and "gradient's cosine" in said
+
+
+def test_directml_gives_way_to_the_cpu_untried_since_a_trial_would_end_the_process(monkeypatch):
+    tried = []
+    monkeypatch.setattr(trial, "trial_results", lambda *given: tried.append(given))
+    with devices.use_host_device(torch.device("privateuseone:0")), pytest.warns(TexengineWarning, match="complex"):
+        assert devices.choose_device() == trial.CPU and not tried
+
+
+class Recorder(TorchDispatchMode):
+    def __init__(self):
+        super().__init__()
+        self.convolutions = []
+
+    def __torch_dispatch__(self, operator, types, arguments=(), options=None):
+        if "convolution" in str(operator):
+            self.convolutions.append((operator, arguments[-1] is False))  # the last argument is allow_tf32
+        return operator(*arguments, **options or {})
+
+
+@pytest.mark.parametrize("padding", ["zeros", "reflect"])
+def test_float32_on_cuda_forbids_tf32_both_ways_and_changes_nothing_else(monkeypatch, padding):
+    x, kernel, bias = (torch.randn(shape) for shape in [(1, 4, 9, 7), (5, 4, 3, 3), (5,)])
+
+    def value_and_gradient():
+        value = convolve(x.requires_grad_(), kernel, bias, padding)
+        return value, torch.autograd.grad(value.square().sum(), x)[0]
+
+    expected = value_and_gradient()
+    monkeypatch.setattr(torch.Tensor, "is_cuda", True)
+    with Recorder() as recorder:
+        torch.testing.assert_close(value_and_gradient(), expected, atol=1e-3, rtol=1e-4)
+    assert recorder.convolutions == [(ATEN._convolution.default, True)] * 2
 
 
 def is_missing(result):

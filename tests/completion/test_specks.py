@@ -7,12 +7,12 @@ from support import texture
 from support.scenes import disc
 from texengine import inpaint
 from texengine.completion.specks import fill_specks
-from texengine.plans.scene import Scene
+from texengine.plans.scene import Content, Scene
 
 
 def shifts(picture, hole, sample=None, seed=0):
     picture = np.where(hole[..., None], 0, picture).astype(np.float32)
-    scene = Scene(picture, hole, picture, ~hole if sample is None else sample)
+    scene = Scene(picture, hole, picture, ~hole if sample is None else sample, content=Content(is_light=True))
     found = fill_specks(scene, np.random.default_rng(seed))
     return found and found.transforms[:, :2, 2].astype(int)
 

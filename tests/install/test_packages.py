@@ -110,9 +110,9 @@ def test_the_nodes_requirements_have_what_reads_and_fetches_weights():
     assert named >= {
         "filelock",
         "h5py",
+        "httpx2",
         "huggingface-hub",
         "platformdirs",
-        "pooch",
         "safetensors",
         "timm",
         "transformers",

@@ -5,6 +5,7 @@ import hashlib
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socketserver import BaseRequestHandler
 
 import h5py
 
@@ -51,14 +52,28 @@ class Publisher(ThreadingHTTPServer):
 
 
 @contextlib.contextmanager
-def publishing(content):
+def publishing(content, tls=None):
     with Publisher(content) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+            server.url = server.url.replace("http:", "https:")
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield server
         finally:
             server.closing.set()
             server.shutdown()
+
+
+class SocksProxy(BaseRequestHandler):
+    """Speaks just enough SOCKS 5 to be asked for a host. It then answers as that host itself, and reaches nothing."""
+
+    def handle(self):
+        self.request.recv(16)
+        self.request.sendall(b"\5\0")
+        self.server.asked.append(self.request.recv(512)[5:-2].decode())
+        self.request.sendall(b"\5\0\0\1" + bytes(6))
+        Handler(self.request, self.client_address, self.server)
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import ssl
+import sys
 import threading
 import time
 import warnings
@@ -12,11 +14,12 @@ import numpy as np
 import platformdirs
 import pytest
 import torch
+import trustme
 from PIL import Image
 
 import texengine
 from support import gap, hole, refill, seam, stripes, texture
-from support.publisher import COPY, layers, publishing, write_keras
+from support.publisher import COPY, SocksProxy, layers, publishing, write_keras
 from texengine import TexengineError, TexengineWarning, environment
 from texengine.methods import FILL_METHODS, SYNTHESIS_METHODS, RequiredNetworks
 from texengine.options import Settings
@@ -78,6 +81,34 @@ def test_the_cache_is_the_platforms(monkeypatch):
 def test_a_redirection_is_followed(server):
     server.manner = "redirected"
     assert fetch().read_bytes() == server.content and len(server.asked) == 2
+
+
+def test_a_certificate_counts_once_the_system_trusts_it(server, content, tmp_path, monkeypatch):
+    """As that of a proxy which inspects traffic. No list that a package brings along has it."""
+    authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(store := tmp_path / "system.pem")
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(name, raising=False)
+    with publishing(content, tls) as secure:
+        monkeypatch.setitem(vars(KERAS_VGG19), "url", secure.url)
+        with pytest.raises(TexengineError, match="does not trust the certificate"):
+            fetch()
+        download.forget_failure(KERAS_VGG19.path)
+        paths = ssl.get_default_verify_paths()._replace(cafile=str(store), openssl_cafile=str(store))
+        monkeypatch.setattr(ssl, "get_default_verify_paths", lambda: paths)
+        assert fetch().read_bytes() == content
+
+
+def test_a_socks_proxy_is_used_and_its_missing_library_is_named(server, monkeypatch):
+    server.RequestHandlerClass = SocksProxy
+    monkeypatch.setitem(vars(KERAS_VGG19), "url", f"http://keras.invalid/{KERAS_VGG19.name}")
+    monkeypatch.setenv("http_proxy", server.address.replace("http:", "socks5h:"))
+    with monkeypatch.context() as patch, pytest.raises(TexengineError, match="library .* is missing .*socksio"):
+        patch.setitem(sys.modules, "socksio", None)
+        fetch()
+    download.forget_failure(KERAS_VGG19.path)
+    assert fetch().read_bytes() == server.content and server.asked[0] == "keras.invalid"
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from ..imaging import Array
 from .trial import CPU, Verdict, compare_with_cpu
 
 HOST_DEVICE: ContextVar[torch.device | None] = ContextVar("host_device", default=None)
+BUILT_IN = ("cpu", "cuda", "mps", "xpu")  # others cannot be tried: on DirectML, a complex tensor ends the process
 # AMD's CDNA, and RDNA from its third generation. Older cards report bfloat16 too, and emulate it.
 AMD_WITH_BFLOAT16 = re.compile(r"gfx(908|90a|9[45]\w|1[1-9]\w\w)\b")
 
@@ -67,6 +68,8 @@ def trusted_or_cpu(device: torch.device) -> torch.device:
 
 def trial_verdict(device: torch.device) -> Verdict:
     """The verdict of the device's trial. That is run once, unless the device was only short of memory."""
+    if device.type not in BUILT_IN:
+        return Verdict(False, "is not one of PyTorch's own, and may lack the complex numbers that the losses use")
     try:
         return _cached_trial(device, network_dtype(device))
     except torch.cuda.OutOfMemoryError:

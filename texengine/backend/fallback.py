@@ -1,7 +1,9 @@
 """Running work on the chosen device, and again on the CPU if a GPU that `auto` chose fails in the middle of it."""
 
+import contextlib
 import functools
 import re
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
@@ -20,6 +22,7 @@ T = TypeVar("T")
 MethodFunction = Callable[[Scene, Settings, np.random.Generator, Reporter], T]
 # How PyTorch's messages name a failure of the device, as against one of our code.
 DEVICE_FAILURE = re.compile(r"CUDA|cuDNN|CUBLAS|cuFFT|MIOpen|\b(MPS|HIP|XPU)\b", re.IGNORECASE)
+_ONE_ON_MPS = threading.RLock()  # holes are filled on several threads, and Metal's one queue is not safe for that
 
 
 def on_device(
@@ -62,7 +65,7 @@ def device_method(
 
 def _run(work: Callable[[torch.device, Reporter], T], device: torch.device, reporter: Reporter) -> T:
     try:
-        with gradients_on(device):
+        with _ONE_ON_MPS if device.type == "mps" else contextlib.nullcontext(), gradients_on(device):
             return work(device, reporter)
     except RuntimeError as error:
         if "DefaultCPUAllocator" in str(error):

@@ -19,9 +19,46 @@ def average_pool(x: Tensor, side: int = 2) -> Tensor:
 
 
 def convolve(x: Tensor, kernel: Tensor, bias: Tensor, padding: Padding) -> Tensor:
-    if padding == "zeros" or min(x.shape[2:]) < 2:
-        return F.conv2d(x, kernel, bias, padding=1).relu_()
-    return F.conv2d(_Pad.apply(x, padding), kernel, bias).relu_()
+    """By a 3x3 kernel that is not being trained, and then a ReLU."""
+    x, zeros = (x, 1) if padding == "zeros" or min(x.shape[2:]) < 2 else (_Pad.apply(x, padding), 0)
+    if x.is_cuda and x.dtype == torch.float32:
+        return Float32Convolution.apply(x, kernel, bias, zeros).relu_()
+    return F.conv2d(x, kernel, bias, padding=zeros).relu_()
+
+
+class Float32Convolution(torch.autograd.Function):
+    """`F.conv2d`, in which cuDNN may not round to TF32's 10 bits.
+
+    PyTorch lets it, unless a flag is cleared for the whole process. That flag is the host's.
+    """
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, kernel: Tensor, bias: Tensor, zeros: int) -> Tensor:
+        ctx.kernel, ctx.zeros = kernel, zeros
+        return _without_tf32(x, kernel, bias, zeros, transposed=False)
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None, None, None]:
+        return _without_tf32(gradient, ctx.kernel, None, ctx.zeros, transposed=True), None, None, None
+
+
+def _without_tf32(x: Tensor, kernel: Tensor, bias: Tensor | None, zeros: int, *, transposed: bool) -> Tensor:
+    cudnn = torch.backends.cudnn
+    return torch.ops.aten._convolution(
+        x,
+        kernel,
+        bias,
+        stride=(1, 1),
+        padding=(zeros, zeros),
+        dilation=(1, 1),
+        transposed=transposed,
+        output_padding=(0, 0),
+        groups=1,
+        benchmark=cudnn.benchmark,
+        deterministic=cudnn.deterministic,
+        cudnn_enabled=cudnn.enabled,
+        allow_tf32=False,
+    )
 
 
 class _Pad(torch.autograd.Function):

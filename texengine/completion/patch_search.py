@@ -94,7 +94,8 @@ class PatchSearch:
 
 def propagate(sites: Array, sources: Array, targets: Array, count: int) -> Array:
     """(targets, count, 3, 3): the sources of the `sites` nearest to each target, continued as far as that target."""
-    nearest = np.argsort(np.square(targets[:, None] - sites).sum(-1), axis=1)[:, :count]
+    # Stable, or each processor would break ties in its own way.
+    nearest = np.argsort(np.square(targets[:, None] - sites).sum(-1), axis=1, kind="stable")[:, :count]
     return sources[nearest] @ shift(targets[:, None] - sites[nearest])
 
 

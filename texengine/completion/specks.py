@@ -25,8 +25,11 @@ SPACING = 12  # pixels, as the unit of distance
 
 
 def fill_specks(scene: Scene, rng: np.random.Generator) -> SourceMap | None:
-    """None, unless the hole is all specks and each has a source in its own picture."""
-    if scene.exemplar is not scene.canvas or scene.guide is not None:
+    """None, unless the hole is all specks and each has a source in its own picture.
+
+    Only a photograph will do. In heights and normals, one patch would leave a crease where the slopes differ.
+    """
+    if scene.exemplar is not scene.canvas or scene.guide is not None or not scene.content.is_light:
         return None
     labels = label_components(scene.hole)[0] - 1
     specks, known, shifts = list(Box.of_labels(labels)), scene.known, []

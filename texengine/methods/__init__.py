@@ -46,6 +46,7 @@ class Method:
     copies_pixels: bool = False  # returns a source map, whose pixels are copied as they are
     blends_source_map: bool = False  # can return a source map with blended seams, follow a guide, and blend exemplars
     largest_side: int = MAX_OUTPUT_SIDE  # the side of the largest square result; less if all is held in memory
+    bytes_per_pixel: int = 45  # of the result, at its peak; a neural method checks its tiles' needs by itself
 
     @property
     def makes_materials(self) -> bool:
@@ -121,13 +122,17 @@ SYNTHESIS_METHODS = {
         "survey.random_phase:spot_noise", "The same, with more variation between seeds.", takes_start=False
     ),
     "heeger-bergen": Method(
-        "survey.heeger_bergen:heeger_bergen", "Grain and blotches with no shapes in them.", largest_side=4096
+        "survey.heeger_bergen:heeger_bergen",
+        "Grain and blotches with no shapes in them.",
+        largest_side=4096,
+        bytes_per_pixel=280,
     ),
     "portilla-simoncelli": Method(
         "survey.portilla_simoncelli:portilla_simoncelli",
         "Streaks, cracks and simple periodic patterns.",
         takes_sample_mask=False,
         largest_side=1024,
+        bytes_per_pixel=1900,
     ),
     "quilting": Method(
         "survey.efros_freeman:quilting", "Sharp results in a moment; repeats may show.", copies_pixels=True
@@ -141,9 +146,15 @@ SYNTHESIS_METHODS = {
     ),
     "local-gaussian": Method("survey.local_gaussian:local_gaussian", "Like quilting without exact copies; softer."),
     "mslg": Method("survey.local_gaussian:mslg", "Structure at several scales; a good start for another method."),
-    "frame": Method("survey.frame:frame", "Grain and streaks, from a fitted Markov field.", largest_side=1024),
+    "frame": Method(
+        "survey.frame:frame", "Grain and streaks, from a fitted Markov field.", largest_side=1024, bytes_per_pixel=2400
+    ),
     "deepframe": Method(
-        "survey.deepframe:deepframe", "Organic textures, from a fitted deep model.", VGG, largest_side=1024
+        "survey.deepframe:deepframe",
+        "Organic textures, from a fitted deep model.",
+        VGG,
+        largest_side=1024,
+        bytes_per_pixel=2400,
     ),
     "sgan": Method(
         "survey.sgan:sgan", "Large results from a generator fitted once; rough.", takes_start=False, largest_side=4096

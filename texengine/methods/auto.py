@@ -11,7 +11,7 @@ from ..errors import note
 from ..imaging import Array
 from ..imaging.excerpt import excerpt
 from ..imaging.regions import WRAPS, side_by_side
-from ..neural.vgg_filters import load_filters
+from ..neural.extractor import load_extractor
 from ..options import Settings
 from ..plans.scene import Boundary, Scene
 from ..plans.source_map import SourceMap
@@ -58,7 +58,7 @@ def _plan(
     scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter, *, exact: bool = False
 ) -> SourceMap:
     """An `exact` plan copies whole pixels."""
-    network = load_filters(settings.weights).features if _uses_network(settings) else None
+    network = load_extractor(settings) if _uses_network(settings) else None
     turns = _turns(scene, exact or scene.content.pixel_art)
     return plan(scene, turns, settings.by_quality(DRAFT, STANDARD, BEST), network, settings.patch_size, rng, reporter)
 

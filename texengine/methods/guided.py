@@ -20,6 +20,7 @@ from ..progress import Reporter
 from .hybrid import patch_fill
 
 SKETCH_BORDER = 0.05  # a sketch puts different things side by side, and even a faint edge between them is meant
+CRITIC_ZOOM = 4 / 3  # a guide's blur is a finer fault than those of our own candidates
 
 
 def guided_fill(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> SourceMap:
@@ -50,6 +51,6 @@ def _rough_fill(scene: Scene, settings: Settings, reporter: Reporter) -> RoughFi
 
 
 def _faults(settings: Settings, scene: Scene, pictures: list[Array]) -> Array:
-    critic = Critic(scene, hole_thickness(scene.hole), settings)
+    critic = Critic(scene, hole_thickness(scene.hole), settings, CRITIC_ZOOM)
     critic.add_candidates(pictures)
     return critic.candidate_faults

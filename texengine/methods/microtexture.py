@@ -21,7 +21,7 @@ from ..imaging.excerpt import excerpt
 from ..imaging.membrane import membrane
 from ..imaging.pyramid import resize_mask
 from ..imaging.spectra import filtered_noise
-from ..neural.vgg_filters import Filters, load_filters
+from ..neural.extractor import Extractor, load_extractor
 from ..options import Settings
 from ..plans.scene import Scene
 from ..progress import Reporter
@@ -44,9 +44,9 @@ def is_suitable(scene: Scene, settings: Settings) -> bool:
     if adds_little or must_be_exact or side < MIN_EXEMPLAR_SIDE or is_smooth(scene.exemplar, scene.sample):
         return False
     max_score = MAX_SCORE_IF_SMALL if area <= min(SMALL_AREA, scene.hole.size / MANY_REPEATS) else MAX_SCORE
-    filled, filters = replace(scene, exemplar=membrane(scene.exemplar, scene.sample)), load_filters(settings.weights)
+    filled, network = replace(scene, exemplar=membrane(scene.exemplar, scene.sample)), load_extractor(settings)
     levels = (1, 0) if side >= 2 * MIN_EXEMPLAR_SIDE else (0,)
-    return all(_structure_score(filled.shrunk(level), filters) < max_score for level in levels)
+    return all(_structure_score(filled.shrunk(level), network) < max_score for level in levels)
 
 
 def synthesize_pixels(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
@@ -58,13 +58,13 @@ def synthesize_pixels(scene: Scene, settings: Settings, rng: np.random.Generator
     return optimise(replace(scene, canvas=noise), recipe, settings, rng, reporter)
 
 
-def _structure_score(scene: Scene, filters: Filters) -> float:
+def _structure_score(scene: Scene, network: Extractor) -> float:
     box = excerpt(scene.exemplar, scene.sample, SCORED_SIDE)
     exemplar, sample = scene.exemplar[box.slices], scene.sample[box.slices]
 
     def features(image: Array) -> Array:
         """A row for each position in the sample."""
-        roots = np.sqrt(filters.features(image, LAYER, sample))
+        roots = np.sqrt(network(image, LAYER, sample))
         return roots[resize_mask(sample, roots.shape[:2]) > 0.5]
 
     rng = np.random.default_rng(0)  # the user's seed must not change what kind of texture this is

@@ -21,7 +21,7 @@ from ..imaging.pyramid import resize, resize_mask
 from ..imaging.regions import Box
 from ..options import Settings
 from ..plans.scene import Scene
-from .vgg_filters import load_filters
+from .extractor import load_extractor
 
 LAYER, STRIDE = "relu3_1", 4
 THICKNESS, LARGEST_AREA = 30, 82**2  # of the hole, as the network sees it
@@ -38,11 +38,14 @@ class _Judged(NamedTuple):
 
 
 class Critic:
-    """Candidates are pictures of the whole scene. `candidate_faults` (N, H, W) holds the faults of those added."""
+    """Candidates are pictures of the whole scene. `candidate_faults` (N, H, W) holds the faults of those added.
 
-    def __init__(self, scene: Scene, thickness: float, settings: Settings) -> None:
-        self.scene, self.network = scene, load_filters(settings.weights).features
-        scale = min(1, THICKNESS / thickness, np.sqrt(LARGEST_AREA / scene.hole.sum()))
+    With a `zoom` over 1 it sees them larger, and so finds finer faults.
+    """
+
+    def __init__(self, scene: Scene, thickness: float, settings: Settings, zoom: float = 1) -> None:
+        self.scene, self.network = scene, load_extractor(settings)
+        scale = min(1, zoom * THICKNESS / thickness, zoom * np.sqrt(LARGEST_AREA / scene.hole.sum()))
         self.box = Box.around(scene.hole).grown(round(MARGIN / scale)).within(scene.hole.shape)
         rows, columns = (max(2, round(side * scale / STRIDE)) for side in self.box.shape)
         grid, self.input_shape = (rows, columns), (STRIDE * rows, STRIDE * columns)
@@ -65,7 +68,7 @@ class Critic:
 
     def _judge(self, picture: Array) -> _Judged:
         crop = membrane(picture[self.box.slices], (self.scene.known | self.scene.hole)[self.box.slices])
-        features = self.network(resize(crop, self.input_shape), LAYER)
+        features = self.network(resize(crop, self.input_shape), LAYER, None)
         features /= np.linalg.norm(features, axis=2, keepdims=True) + np.float32(1e-12)
         judged, surroundings = features[self.judged], features[self.surroundings]
         batches = np.array_split(judged, len(judged) // BATCH + 1)

@@ -16,6 +16,7 @@ from ..plans.scene import Scene
 from ..progress import Reporter
 from ..recipes import Recipe
 from .features import Network
+from .footprint import check_footprint
 from .half_size import WithHalfSize
 from .multiscale import coarse_to_fine
 from .objective import Objective
@@ -33,6 +34,7 @@ def optimise(scene: Scene, recipe: Recipe, settings: Settings, rng: np.random.Ge
 
     def run(device: torch.device, reporter: Reporter) -> Array:
         objective = Objective(recipe, _load_network(recipe, settings, device), settings.mask_pooling, rng)
+        check_footprint(scene, objective)
         loss_targets = (scene.start.loss_targets or (scene.canvas,)) if objective.loss_target_layers else ()
         return coarse_to_fine(scene.with_loss_targets(*loss_targets), objective, reporter)
 

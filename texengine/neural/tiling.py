@@ -79,6 +79,12 @@ def check_size(scene: Scene, recipe: Recipe) -> None:
             )
 
 
+def largest_tile_area(scene: Scene, recipe: Recipe) -> int:
+    if recipe.needs_single_tile:
+        return _single_window(scene, recipe).area
+    return max(cell.area for cell in Box.around(scene.hole).divided((TILE_SIDE, TILE_SIDE)))
+
+
 def _single_window(scene: Scene, recipe: Recipe) -> Box:
     if recipe.whole_canvas:
         return Box(0, 0, *scene.hole.shape)

@@ -13,8 +13,12 @@ from collections.abc import Collection, Sequence
 import torch
 from torch import Tensor
 
-from ..backend.device import network_dtype, to_tensor
+from ..backend.device import CPU, network_dtype, to_array, to_tensor
+from ..backend.fallback import on_device
 from ..backend.layers import average_pool, convolve
+from ..imaging import Array
+from ..options import Settings
+from ..progress import Reporter
 from ..weights.vgg19 import CONVOLUTIONS
 from .features import PIXELS, FeatureMap, Features, Padding, Pooling
 from .mask_pooling import PooledMask, average_over_kernel
@@ -82,9 +86,23 @@ class VGG:
         return self._on_device[name]
 
 
-@functools.lru_cache(maxsize=2)
-def load_vgg(source: str, device: torch.device) -> VGG:
-    return VGG(load_filters(source), device, network_dtype(device))
+@functools.lru_cache(maxsize=4)
+def load_vgg(source: str, device: torch.device, dtype: torch.dtype | None = None) -> VGG:
+    """It stays on the device for the next call. With no `dtype`, it has the quickest."""
+    return VGG(load_filters(source), device, dtype or network_dtype(device))
+
+
+def features_on_device(settings: Settings, image: Array, layer: str, mask: Array | None) -> Array:
+    """`Filters.features`, on the chosen device. In float32, since plans turn on small differences between features."""
+
+    def extract(device: torch.device, _: Reporter) -> Array:
+        if device == CPU:  # so that a result does not depend on whether torch happens to be loaded
+            return load_filters(settings.weights).features(image, layer, mask)
+        network = load_vgg(settings.weights, device, torch.float32)
+        valid = None if mask is None else to_tensor(mask, device)
+        return to_array(network(to_tensor(image, device), [layer], mask=valid, padding="reflect")[layer].values)
+
+    return on_device(extract, settings, settings.rng(), Reporter())
 
 
 def _layers_up_to(layers: Collection[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """VGG-19's normalised filters, and its forward pass in NumPy.
 
-Importing torch takes as long as a small fill, and a few shallow layers are only matrix products. So whatever needs
-neither gradients nor a GPU, such as the critic, gets its features here.
+Importing torch takes as long as a small fill, and a few shallow layers are only matrix products. So on a CPU,
+whatever needs no gradient, such as the critic, gets its features here.
 """
 
 import functools

@@ -54,8 +54,10 @@ def polar_steps(angles: Array, radii: Array) -> tuple[Array, Array]:
 
 def polar_coordinates(radius: int) -> tuple[Array, Array]:
     """For each place in a square: its angle as a share of a turn, and its distance from the middle."""
-    down, across = np.indices((2 * radius + 1,) * 2, np.float32) - radius
-    return np.arctan2(down, across) / (2 * np.pi) % 1, np.hypot(down, across)
+    down, across = np.indices((2 * radius + 1,) * 2) - radius
+    # Rounded, since a cell on a diagonal lies just between two angles, and processors differ in the last digit.
+    turn = (np.arctan2(down, across) / (2 * np.pi)).round(9) % 1
+    return turn.astype(np.float32), np.hypot(down, across, dtype=np.float32)
 
 
 def advance(totals: Array, step_cost: float) -> Array:

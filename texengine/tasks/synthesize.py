@@ -7,6 +7,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from typing_extensions import Unpack
 
+from ..backend.memory import check_memory
 from ..content.kinds import texture_content
 from ..content.patterns.lattice import closing_strain, find_lattice
 from ..content.patterns.periods import shape_in_whole_periods
@@ -237,6 +238,7 @@ def _require(name: str, ability: str, needed: bool, purpose: str) -> None:
 
 
 def _check_size(name: str, shape: Shape) -> None:
-    side = SYNTHESIS_METHODS[name].largest_side
-    if shape[0] * shape[1] > side**2:
+    method, (height, width) = SYNTHESIS_METHODS[name], shape
+    if height * width > (side := method.largest_side) ** 2:
         raise TexengineError(f"The method {name} makes at most {side}x{side} pixels; ask for fewer, or use auto.")
+    check_memory(method.bytes_per_pixel * height * width, f"A texture of {width}x{height} by the method {name}")

@@ -52,7 +52,8 @@ def load_detector(folder: Path, device: "torch.device") -> Any:
     with _loading(folder):
         from transformers import DetrForObjectDetection
 
-        return DetrForObjectDetection.from_pretrained(folder, local_files_only=True).to(device)
+        model = DetrForObjectDetection.from_pretrained(folder, local_files_only=True)
+    return model.to(device)
 
 
 @functools.cache
@@ -64,7 +65,8 @@ def load_segmenter(folder: Path, device: "torch.device", side: int) -> Any:
         config: Any = Sam2Config.from_pretrained(folder, local_files_only=True)
         config.prompt_encoder_config.image_size = side
         config.vision_config.backbone_feature_sizes = [[side // stride] * 2 for stride in SAM_STRIDES]
-        return Sam2Model.from_pretrained(folder, config=config, local_files_only=True).to(device)
+        model = Sam2Model.from_pretrained(folder, config=config, local_files_only=True)
+    return model.to(device)
 
 
 def as_input(rgb: Array, shape: Shape, device: "torch.device") -> "torch.Tensor":

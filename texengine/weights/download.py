@@ -1,11 +1,13 @@
-"""Downloading a model, whole or not at all. pooch and huggingface_hub do the transfer.
+"""Downloading a model, whole or not at all. httpx2 and huggingface_hub do the transfer.
 
+Both trust the system's certificates, which is where a proxy that inspects traffic puts its own.
 NAME.lock keeps other threads and processes waiting meanwhile. NAME.failed says why the last attempt failed.
 """
 
 import contextlib
 import hashlib
 import shutil
+import ssl
 import threading
 import time
 from collections.abc import Iterator
@@ -126,11 +128,15 @@ class _Transfer:
             shutil.rmtree(part, ignore_errors=True)
 
     def _from_address(self, file: PublishedFile, path: Path) -> None:
-        import pooch
+        import httpx2
 
         path.parent.mkdir()
-        get = pooch.HTTPDownloader(progressbar=self._progress_bar()(), chunk_size=2**16, timeout=2 * self.patience)
-        get(file.url, str(path), None)
+        with httpx2.stream("GET", file.url, follow_redirects=True, timeout=2 * self.patience) as answer:
+            answer.raise_for_status()
+            with path.open("wb") as saved:
+                for block in answer.iter_bytes():
+                    self._count(len(block))
+                    saved.write(block)
 
     def _from_hub(self, model: HubModel, folder: Path) -> None:
         from huggingface_hub import hf_hub_download
@@ -146,26 +152,23 @@ class _Transfer:
             )
             self.unreported = HUB_BLOCK
 
+    def _count(self, size: int) -> None:
+        self.received += size
+        if self.is_abandoned or self.received > 2 * self.model.megabytes * 10**6:
+            raise _Failed("the download was not the published file")  # no server may fill the disk
+
     def _progress_bar(self) -> Any:
-        """Both libraries report to a class like tqdm's."""
+        """huggingface_hub reports to a class like tqdm's."""
         from tqdm import tqdm
 
-        transfer = self
+        count = self._count
 
         class Counter(tqdm):
             def __init__(self, *arguments: Any, **options: Any) -> None:
                 super().__init__(total=1, disable=True)
 
-            def __bool__(self) -> bool:
-                return True  # pooch asks, and tqdm says no if the size is unknown
-
-            def reset(self, total: float | None = None) -> None:
-                transfer.received = 0  # pooch then counts the whole file again
-
             def update(self, n: float | None = 1) -> None:
-                transfer.received += int(n or 0)
-                if transfer.is_abandoned or transfer.received > 2 * transfer.model.megabytes * 10**6:
-                    raise _Failed("the download was not the published file")  # no server may fill the disk
+                count(int(n or 0))
 
         return Counter
 
@@ -173,11 +176,21 @@ class _Transfer:
 def _reason(error: Exception, target: Path) -> str:
     if isinstance(error, _Failed):
         return str(error)
+    if isinstance(error, ImportError):
+        return f"a library for downloads is missing ({str(error).rstrip('.')})"
+    if any(isinstance(each, ssl.SSLCertVerificationError) for each in _with_causes(error)):
+        return "this system does not trust the certificate of the server, or of a proxy in between"
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered with status {response.status_code}"
     if isinstance(error, OSError) and error.errno and error.strerror:
         return _unwritable(target, error)
     return f"the connection to their publisher failed ({type(error.__cause__ or error).__name__})"
+
+
+def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error:
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 @contextlib.contextmanager

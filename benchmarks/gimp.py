@@ -1,4 +1,4 @@
-"""How long GIMP's user waits, in a real GIMP with a 24-megapixel layer.
+"""How long GIMP's user waits, in a real GIMP with a layer of 12 or 24 megapixels.
 
 Run `make test-hosts HOSTS=gimp` once to install GIMP, then `PYTHONPATH=tests python -m benchmarks.gimp`.
 """
@@ -69,23 +69,26 @@ def redo(gimp: Gimp) -> tuple[float, float]:
 
 
 def remove_objects(gimp: Gimp) -> None:
-    """On a meadow with two boulders, enlarged to 24 megapixels. The seconds are from each click to the screen."""
-    Image.open(EXAMPLES / "boulder.jpg").resize((6000, 4000)).save(gimp.scratch / "meadow.png", compress_level=1)
-    gimp("image, layer = load('meadow.png')")
+    """On a meadow of 12 megapixels with boulders of 390 and 350 pixels. The seconds are from each click to the screen."""
+    meadow = Image.open(EXAMPLES / "boulder.jpg").resize((4242, 2828))
     if engine := engine_of(gimp):
         engine.kill()
-    opening, outcome = timed(lambda: open_dialog(gimp, "remove-objects", REMOVE))
-    ready, _ = timed(lambda: wait_for(lambda: "the look" in log(gimp), 120))
-    print(f"Remove Objects: open after {opening:.1f} s, ready {ready:.1f} s later")
-    for step, place in enumerate(BOULDERS, 1):
-        drag(gimp, REMOVE, place)
-        began, times = time.perf_counter(), []
-        for kind in ("outline", "draft", "result"):
-            wait_for(partial(is_shown, gimp, f"Step {step}: the {kind}"), 120)
-            times.append(f"{kind} {time.perf_counter() - began:.1f} s")
-        print(f"Click {step}:", ", ".join(times))
-    press(gimp, REMOVE, "alt+o")
-    print(f"OK: {timed(outcome)[0]:.1f} s")
+    for run in range(4):  # the first starts the engine
+        meadow.putpixel((0, 0), (run, 0, 0))  # or the engine would remember its outlines
+        meadow.save(gimp.scratch / "meadow.png", compress_level=1)
+        gimp("image, layer = load('meadow.png')")
+        opening, outcome = timed(lambda: open_dialog(gimp, "remove-objects", REMOVE))
+        ready, _ = timed(lambda: wait_for(lambda: "the look" in log(gimp), 120))
+        print(f"Remove Objects, run {run}: open after {opening:.1f} s, ready {ready:.1f} s later")
+        for step, place in enumerate(BOULDERS, 1):
+            drag(gimp, REMOVE, place)
+            began, times = time.perf_counter(), []
+            for kind in ("outline", "draft", "result"):
+                wait_for(partial(is_shown, gimp, f"Step {step}: the {kind}"), 120)
+                times.append(f"{kind} {time.perf_counter() - began:.1f} s")
+            print(f"Click {step}:", ", ".join(times))
+        press(gimp, REMOVE, "alt+o")
+        outcome()
 
 
 def is_shown(gimp: Gimp, words: str) -> bool:

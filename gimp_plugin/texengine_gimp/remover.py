@@ -115,20 +115,20 @@ class Remover:
         return wanted
 
     def _start(self, kind: str, chain: Steps) -> Job:
-        image = self._request.surfaces["image"]
+        image, surfaces = self._request.surfaces["image"], dict[str, Surface]()
+        if earlier := tuple(filter(None, map(self.outline, chains(chain[:-1])))):
+            surfaces["removed"] = PatchedSurface.of(earlier, MASK, image.frame)
         if kind in ("look", "outline"):
-            surfaces = {"image": Surface(image.drawable, SCREEN, image.frame)}
-            if earlier := tuple(filter(None, map(self.outline, chains(chain[:-1])))):
-                surfaces["removed"] = PatchedSurface.of(earlier, MASK, image.frame)
+            surfaces["image"] = Surface(image.drawable, SCREEN, image.frame)
             options: dict[str, Any] = {"picture": self._picture, "device": self._device, "marks": []}
             if chain:
                 options |= {"marks": [each._asdict() for each in chain[-1].marks], "shadow": chain[-1].settings.shadow}
             return Job("outline", surfaces, options)
-        step, surfaces = chain[-1], {"image": image}
+        step, surfaces["image"] = chain[-1], image
         if outline := self.outline(chain):
             surfaces["selection"] = PatchedSurface.of((outline,), MASK, image.frame)
         request = with_strokes(replace(self._request, surfaces=surfaces), step.strokes, self.patches(chain[:-1]))
-        options = request.options | step.options
+        options = request.options | step.options | {"picture": self._picture}
         return Job(request.task, request.surfaces, as_draft(options) if kind == "draft" else options)
 
     def _record(self, kind: str, steps: Steps) -> None:

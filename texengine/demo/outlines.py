@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..imaging.regions import Box
 from ..options import Settings
 from ..progress import Reporter
 from ..tasks.marks import STROKES, Marker
+from ..things.bystanders import EarlierLook
 from .document import Document
 from .strokes import Painting
 
@@ -34,18 +36,22 @@ class Outliner:
     ) -> tuple[Array, dict[str, str]]:
         """(H, W) of bool, and why any click took nothing, by its id."""
         marks = painting.marks(layer, document.picture.shape[1])
-
-        def removed_in(box: Box) -> Array:
-            return np.any(document.part(box).data != document.part(box, original=True).data, 2)
-
         is_plain = all(mark.kind in STROKES for mark in marks.values())
         with contextlib.nullcontext() if is_plain else self._lock:
-            marker = self._marker_for(document)
+            marker, removed_in = self._marker_for(document), partial(_removed_in, document)
             mask, failures = marker.mask_of(list(marks.values()), Settings(), reporter, removed_in=removed_in)
         return mask, {list(marks)[index]: message for index, message in failures.items()}
+
+    def earlier_look(self, document: Document) -> EarlierLook | None:
+        marker = self._markers.get(document.identity)
+        return marker.earlier_look(partial(_removed_in, document)) if marker else None
 
     def _marker_for(self, document: Document) -> Marker:
         shape = document.picture.shape
         marker = self._markers.get(document.identity) or Marker(shape, document.original)
         self._markers = {document.identity: marker}
         return marker
+
+
+def _removed_in(document: Document, box: Box) -> Array:
+    return np.any(document.part(box).data != document.part(box, original=True).data, 2)

@@ -88,6 +88,8 @@ class Remove(Panel):
             if "avoid" in arguments:
                 avoided |= read_avoid_mask(arguments["avoid"], document.picture)
             arguments["avoid"] = Selection(avoided * np.uint8(255))
+        if arguments["avoid_things"]:
+            arguments["avoid_things"] = outliner.earlier_look(document) or True
 
     def _redo_what_is_varied(self, run: Run) -> None:
         """After Undo, Another variation means the removal that was undone. Its earlier variations are kept."""

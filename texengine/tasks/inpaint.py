@@ -21,6 +21,7 @@ from ..options import Options, Settings
 from ..picture.conversion import ImageLike, ImageT
 from ..picture.picture import Picture
 from ..progress import Reporter
+from ..things.bystanders import EarlierLook
 from ..things.prompts import Places, Words
 from .common.guide import Guide
 from .common.material import Maps, Material, read_texture
@@ -112,7 +113,7 @@ def inpaint(
     wrap: str | None = None,
     projection: str = "auto",
     steady: Steady | Literal[False] = False,
-    avoid_things: bool = True,
+    avoid_things: bool | EarlierLook = True,
     lama: bool = False,
     alpha: str = "auto",
     at: Places = None,
@@ -207,11 +208,13 @@ def inpaint(
     texture = None if exemplar is None else read_texture(exemplar, "exemplar", alpha)
     constraints = replace(_constraints(picture, mask, sample, texture, avoid, guide), origins=origins)
 
-    choices = Choices(method, avoid_things, lama)
+    sphere = sphere_of(picture, PROJECTION.check(projection))
+    # A host with a window gives what the networks saw there. A sphere is filled in other views than that.
+    earlier_look = avoid_things if isinstance(avoid_things, EarlierLook) and not sphere else None
+    choices = Choices(method, bool(avoid_things), lama, earlier_look)
     fill_view, reporter = choices.bound(settings, constraints, bool(others), reporter)
     if steady:
         fill_view = partial(steady.fill, fill_view)
-    sphere = sphere_of(picture, PROJECTION.check(projection))
     fill_all = partial(fill_sphere, sphere, fill_view) if sphere else partial(fill_view, wrap=edges)
     fill_mask = partial(fill_all, pictures, mask.coverage, constraints=constraints)
     hole = mask.coverage > 0

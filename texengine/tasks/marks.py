@@ -20,6 +20,7 @@ from ..options import Settings
 from ..parallel.threads import run_in_background
 from ..picture.picture import Picture
 from ..progress import Reporter
+from ..things.bystanders import EarlierLook
 from ..things.close_ups import Views
 from ..things.kinds import kinds_named
 from ..things.networks import ModelUnusable
@@ -82,6 +83,10 @@ class Marker:
     def look(self, settings: Settings, reporter: Reporter) -> None:
         """Run the networks ahead of the first click."""
         self._with_views(lambda views, _: (views.whole.detections, views.whole.segmenter), settings, reporter)
+
+    def earlier_look(self, removed_in: Callable[[Box], Array], corner: Pixel = (0, 0)) -> EarlierLook | None:
+        """For `inpaint`'s `avoid_things`, so that a removal need not run the networks again."""
+        return EarlierLook(self._views.whole, removed_in, corner) if self._views else None
 
     def mask_of(
         self,

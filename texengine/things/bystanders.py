@@ -1,9 +1,10 @@
 """The people, animals and vehicles that stay in the picture, which a fill must neither copy nor continue.
 
 The networks see the picture with its holes smoothed over, so what lies in a hole is not read here either.
+In a host's window they have already seen the whole picture, for the user's clicks, and that look is used instead.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,11 +20,12 @@ from ..progress import Reporter
 from .detector import Detection
 from .kinds import BYSTANDERS, CARRIED
 from .networks import Networks
-from .outline import Grid, Outline
+from .outline import Grid, Outline, Pixel
 from .recogniser import QUICK, Recogniser
 from .view import View
 
 LEAST_CONTEXT = 640  # pixels around a hole that are looked at: a sleeve alone is not seen to be a person
+MOST_COARSENESS = 1.6  # of an earlier look, over that of a new one
 SIDE = 384  # cells along the side of the grid on which outlines are compared with holes
 MARGIN = 1.2  # of SAM's cells, by which an outline is widened to take in hair and its own error
 MOSTLY_HOLE = 0.6  # of a box or an outline. The detector then saw only the shape of the hole.
@@ -32,29 +34,68 @@ CROWD_COUNT, CROWD_SHARE = 4, 0.8  # things that touch a hole in a crowd, and th
 LEAST_LEFT = 0.15  # of a hole's surroundings; if the things leave less, they are the background
 
 
+@dataclass(frozen=True)
+class EarlierLook:
+    """What the networks saw of a picture as it was opened. It answers as a `Recogniser` does, for a part of that."""
+
+    whole: Recogniser
+    removed_in: Callable[[Box], Array]  # a box's pixels that have been filled since
+    corner: Pixel = (0, 0)  # of the part
+
+    def is_sharp_enough(self, holes: Sequence[Hole]) -> bool:
+        """Around a small hole in a large picture, a new look would find smaller things."""
+        own_scale = self.whole.sharpness.detector_area / self.whole.view.grid.box.area
+        return own_scale * MOST_COARSENESS**2 >= min(1, QUICK.detector_area / _unclipped_context(holes).area)
+
+    @property
+    def detections(self) -> list[Detection]:
+        return [each._replace(box=self._in_part(each.box)) for each in self.whole.detections]
+
+    def outline_of(self, detection: Detection) -> Outline:
+        found = self.whole.outline_of(detection._replace(box=detection.box.moved(*self.corner)))
+        return Outline(Grid(self._in_part(found.grid.box), found.grid.shape), found.level)
+
+    def _in_part(self, box: Box) -> Box:
+        return box.moved(-self.corner[0], -self.corner[1])
+
+
 def context_of(holes: Sequence[Hole], shape: Shape) -> Box:
     """The part of the picture that is looked at."""
-    return Box.enclosing([hole.box.grown(max(LEAST_CONTEXT, 2 * hole.reach)) for hole in holes]).within(shape)
+    return _unclipped_context(holes).within(shape)
+
+
+def _unclipped_context(holes: Sequence[Hole]) -> Box:
+    return Box.enclosing([hole.box.grown(max(LEAST_CONTEXT, 2 * hole.reach)) for hole in holes])
 
 
 def find_bystanders(
-    networks: Networks, picture: Picture, mask: Array, holes: Sequence[Hole], reporter: Reporter
+    networks: Networks,
+    earlier: EarlierLook | None,
+    picture: Picture,
+    mask: Array,
+    holes: Sequence[Hole],
+    reporter: Reporter,
 ) -> "Bystanders | None":
     """Those near the `holes` of the `mask`. SAM runs only if the detector sees any."""
-    view = View.of(picture, context_of(holes, picture.shape), QUICK.view_side, hidden=mask)
-    recogniser = Recogniser(networks, view, QUICK)
-    seen = [each for each in recogniser.detections if each.kind in BYSTANDERS | CARRIED]
+    context = context_of(holes, picture.shape)
+    look: EarlierLook | Recogniser
+    if earlier and earlier.is_sharp_enough(holes):
+        look, removed = earlier, earlier.removed_in(context)
+    else:
+        look, removed = Recogniser(networks, View.of(picture, context, QUICK.view_side, hidden=mask), QUICK), None
+    seen = [each for each in look.detections if each.kind in BYSTANDERS | CARRIED]
     near = [each for each in seen if any(each.box.meets(hole.box.grown(hole.reach)) for hole in holes)]
-    near = [each for each in near if mask[each.box.slices].mean() < MOSTLY_HOLE]
+    near = [each for each in near if mask[each.box.within(mask.shape).slices].mean() < MOSTLY_HOLE]
     if not near:
         return None
-    grid, things = Grid.over(view.grid.box, SIDE), []
-    in_hole = resize_mask(mask[grid.box.slices], grid.shape) > 0
+    grid, things = Grid.over(context, SIDE), []
+    in_hole = resize_mask(mask[context.slices], grid.shape) > 0
+    is_gone = np.zeros_like(in_hole) if removed is None else resize_mask(removed, grid.shape) > 0
     for number, detection in enumerate(near):
         reporter(0.5 + 0.5 * number / len(near))
-        outline = recogniser.outline_of(detection)
-        if (body := outline.on(grid)).any() and in_hole[body].mean() < MOSTLY_HOLE:
-            things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask))
+        outline = look.outline_of(detection)
+        if (body := outline.on(grid)).any() and (in_hole | is_gone)[body].mean() < MOSTLY_HOLE:
+            things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask & ~is_gone))
     return Bystanders(grid, in_hole, things)
 
 

@@ -18,6 +18,7 @@ from ..picture.picture import Picture
 from ..tasks.fill.bystanders import looks_for_bystanders, needs_looking_at
 from ..tasks.fill.preparation import PreparedMask, prepare_mask
 from ..things.bystanders import context_of
+from .marks import REMOVED, earlier_look
 from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, seen_by_task, wraps_around
 from .retouch import ORIGINS, Retouch
 from .surface import Surface
@@ -78,11 +79,13 @@ def _fill(
     everywhere: bool = False,
     keep_alpha: bool = False,
     retouch: Retouch | None = None,
+    picture: str = "",
     **options: Any,
 ) -> Patches:
     """Fill the `prepared` mask, which lies in `extent`.
 
     Only the holes' surroundings are read. The result is the same as from the whole image.
+    `picture` is the name under which the host had the image outlined.
     """
     image, coverage = surfaces["image"], prepared.coverage
     mask = Box(0, 0, *image.shape).inside(extent).cut_from(coverage)
@@ -96,7 +99,8 @@ def _fill(
     region = Box.enclosing([hole.surroundings(image.shape, usable) for hole in holes])
     method, quality = options.get("method", "hybrid"), options.get("quality", "standard")
     large = list(filter(needs_looking_at, holes))
-    if large and options.get("avoid_things", True) and looks_for_bystanders(method, quality):
+    looks = large and options.get("avoid_things", True) and looks_for_bystanders(method, quality)
+    if looks:
         region = Box.enclosing([region, context_of(large, image.shape)])
         image.read(region)
     if wraps_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
@@ -110,6 +114,9 @@ def _fill(
         image.read(region)
     if "exemplar" not in surfaces:
         _check_surroundings(image, mask, holes, region, options)
+    removed = surfaces.pop(REMOVED, None)
+    if looks and (look := earlier_look(picture, removed, region)):
+        options["avoid_things"] = look
     options |= read_picture_arguments(surfaces, region)
     if (brushed := avoided[region.slices]).any():
         marked = options["avoid"].coverage > 0 if "avoid" in options else False

@@ -7,12 +7,15 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ..errors import TexengineError
+from ..imaging.regions import Box
 from ..masks.area import Area
 from ..options import Options, Settings
 from ..picture.picture import Picture
 from ..progress import Reporter
 from ..tasks.marks import STROKES, Mark, Marker
+from ..things.bystanders import EarlierLook
 from .patches import Patches, Surfaces
+from .surface import Surface
 
 OUTLINE = "outline"  # a patch with no pixels, whose mask is 255 on what is marked
 REMOVED = "removed"  # a surface that is not 0 where earlier removals lie
@@ -43,3 +46,11 @@ def outline_marks(
         raise TexengineError(failures[min(failures)])
     box, marked = Area.of(mask)
     yield OUTLINE, box, np.zeros(0), marked * np.uint8(255)
+
+
+def earlier_look(picture: str, removed: Surface | None, region: Box) -> EarlierLook | None:
+    """For a fill of this `region`, if the networks have seen the `picture`."""
+    if (marker := _latest.get(picture)) is None:
+        return None
+    is_removed = removed.read(region)[..., 0] > 0 if removed else np.zeros(region.shape, bool)
+    return marker.earlier_look(lambda box: is_removed[box.slices], region[:2])

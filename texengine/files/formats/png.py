@@ -26,6 +26,7 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"fcTL", b"IDAT", b"fdAT", b"IEND")
 KEYED_TYPES = (0, 2)  # grey and RGB, in which tRNS names one transparent colour
 COMPRESSION = 3  # zlib's level
+TRIAL_ROWS = 16
 FRAME_CONTROL = ">5I2H2B"  # its number, width, height, left and top; its delay as a fraction; disposal and blending
 MOST_TICKS = 65_535  # in either part of that fraction
 
@@ -84,8 +85,17 @@ def _encode_pixels(picture: Picture) -> list[Chunk]:
         import imagecodecs
 
         return list(_chunks(bytes(imagecodecs.png_encode(np.ascontiguousarray(picture.data), level=COMPRESSION))))
-    to_pil(picture).save(file := io.BytesIO(), "PNG", compress_level=COMPRESSION, icc_profile=None)
-    return list(_chunks(file.getvalue()))
+    image = to_pil(picture)
+    # A photograph is a third quicker to write, and smaller, if zlib looks for no repeats. A drawing needs them.
+    top = max(0, (image.height - TRIAL_ROWS) // 2)
+    strip = image.crop((0, top, image.width, min(image.height, top + TRIAL_ROWS)))
+    strategy = min((zlib.Z_DEFAULT_STRATEGY, zlib.Z_RLE), key=lambda each: len(_compressed(strip, each)))
+    return list(_chunks(_compressed(image, strategy)))
+
+
+def _compressed(image: Image.Image, strategy: int) -> bytes:
+    image.save(file := io.BytesIO(), "PNG", compress_level=COMPRESSION, compress_type=strategy, icc_profile=None)
+    return file.getvalue()
 
 
 def _animation_chunks(frames: Sequence[Picture], first_pixels: list[Chunk]) -> Iterator[Chunk]:

@@ -21,7 +21,7 @@ from ...parallel.pool import POOL, usable_cores
 from ...parallel.threads import run_in_background
 from ...picture.picture import Picture
 from ...progress import Reporter
-from ...things.bystanders import find_bystanders
+from ...things.bystanders import EarlierLook, find_bystanders
 from ...things.networks import ModelUnusable
 from ...weights.download import WeightsMissing
 from ..common.weights import networks_for_things
@@ -43,6 +43,7 @@ def needs_looking_at(hole: Hole) -> bool:
 def fill_without_bystanders(
     fill: Fill,
     settings: Settings,
+    earlier: EarlierLook | None,
     pictures: Sequence[Picture],
     coverage: Array,
     *,
@@ -62,7 +63,7 @@ def fill_without_bystanders(
             networks, reporter = networks_for_things(settings, reporter)
             POOL.start_helpers(min(2, usable_cores(settings.cores)))  # so that the search need not wait for one
             looking, reporter = reporter.split([1, 4])
-            find = partial(find_bystanders, networks, pictures[0], mask, holes)
+            find = partial(find_bystanders, networks, earlier, pictures[0], mask, holes)
             constraints = replace(constraints, bystanders=run_in_background(find, looking.named("finding things")))
         except (WeightsMissing, ModelUnusable) as error:
             note_installation(f"{error} Until then, a fill may copy people, animals and vehicles.")

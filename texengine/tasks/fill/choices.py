@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...errors import note
 from ...options import Settings
 from ...progress import Reporter
+from ...things.bystanders import EarlierLook
 from ..common.weights import with_lama
 from .bystanders import fill_without_bystanders, looks_for_bystanders
 from .constraints import Constraints
@@ -16,6 +17,7 @@ class Choices(NamedTuple):
     method: str
     avoid_things: bool
     lama: bool
+    earlier_look: EarlierLook | None = None
 
     def bound(
         self, settings: Settings, constraints: Constraints, has_maps: bool, reporter: Reporter
@@ -27,5 +29,5 @@ class Choices(NamedTuple):
             settings, reporter = with_lama(settings, reporter)
         bound: Fill = partial(fill, method=self.method, settings=settings, one_budget=True)
         if self.avoid_things and looks_for_bystanders(self.method, settings.quality):
-            bound = partial(fill_without_bystanders, bound, settings)
+            bound = partial(fill_without_bystanders, bound, settings, self.earlier_look)
         return bound, reporter

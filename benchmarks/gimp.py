@@ -69,7 +69,7 @@ def redo(gimp: Gimp) -> tuple[float, float]:
 
 
 def remove_objects(gimp: Gimp) -> None:
-    """On a meadow of 12 megapixels with boulders of 390 and 350 pixels. The seconds are from each click to the screen."""
+    """On a meadow of 12 megapixels with boulders of 390 and 350 pixels. Seconds from each click to the screen."""
     meadow = Image.open(EXAMPLES / "boulder.jpg").resize((4242, 2828))
     if engine := engine_of(gimp):
         engine.kill()

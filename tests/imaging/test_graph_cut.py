@@ -10,9 +10,11 @@ from texengine.imaging.poisson import LINKS
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_cut_is_the_cheapest_of_all_labellings(seed):
-    rng, free = np.random.default_rng(seed), np.pad(np.ones((3, 3), bool), 1)
-    taking, one = rng.normal(-0.5, 1, (5, 5)), [rng.random((4, 5)), rng.random((5, 4))]
+@pytest.mark.parametrize(("block", "widths"), [(1, [1, 1, 1]), (2, [1, 2, 1])])
+def test_the_cut_is_the_cheapest_of_all_labellings(seed, block, widths):
+    rng, side = np.random.default_rng(seed), sum(widths) + 2
+    free, taking = np.pad(np.ones((side - 2,) * 2, bool), 1), rng.normal(-0.5, 1, (side, side))
+    one = [rng.random((side - 1, side)), rng.random((side, side - 1))]
     neither = [cut * rng.uniform(0, 2, cut.shape) for cut in one]
 
     def cost(taken):
@@ -21,5 +23,6 @@ def test_the_cut_is_the_cheapest_of_all_labellings(seed):
             kept[~taken[a] & ~taken[b]].sum() + cut[taken[a] != taken[b]].sum() for (a, b), kept, cut in links
         )
 
-    every = (np.pad(np.reshape(bits, (3, 3)), 1) for bits in itertools.product((False, True), repeat=9))
-    assert cost(binary_labels(free, taking, neither, one)) == pytest.approx(min(map(cost, every)), abs=0.02)
+    blocks = (np.reshape(bits, (3, 3)) for bits in itertools.product((False, True), repeat=9))
+    every = (np.pad(each.repeat(widths, 0).repeat(widths, 1), 1) for each in blocks)
+    assert cost(binary_labels(free, taking, neither, one, block)) == pytest.approx(min(map(cost, every)), abs=0.02)

@@ -14,6 +14,7 @@ from support.fills import ASKEW, DRAFT, MASK, SPOT, WALL, error, filled
 from support.publisher import COPY
 from support.scenes import disc
 from texengine import inpaint, tile
+from texengine.completion import candidates
 from texengine.completion.growth import Grower
 from texengine.completion.prior import Prior
 from texengine.completion.repair import Repairer
@@ -141,13 +142,14 @@ def spoilt_consensus(monkeypatch):
         return grower.merge(sound, replace(sound, sources=ASKEW[None]), SPOT[tuple(sound.sites.T)], Prior())
 
     monkeypatch.setattr(Grower, "grow", spoilt)
+    monkeypatch.setattr(candidates, "optimise_seams", lambda *given: given[-1])  # it would often cut that spot away
 
 
 @pytest.mark.usefixtures("grown_once")
 def test_the_default_takes_a_flawed_region_from_another_candidate(monkeypatch):
     spoilt_consensus(monkeypatch)
     mended = inpaint(WALL, MASK)
-    monkeypatch.setattr(hybrid, "fuse", lambda candidates, faults, _: candidates[0].source_map)
+    monkeypatch.setattr(hybrid, "fuse", lambda fills, faults, _: fills[0].source_map)
     assert np.abs(mended - WALL)[SPOT].mean() < 0.75 * np.abs(inpaint(WALL, MASK) - WALL)[SPOT].mean()
 
 

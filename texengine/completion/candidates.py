@@ -73,7 +73,7 @@ def grow_consensus(
     prior = prior_with_proposals(workspace, others, rng)._replace(descriptors=descriptors)
     grower = Grower(workspace, others[0].perspective, rng)
     patchwork = grower.grow(FINAL._replace(searches=False), prior, wave_reporter(reporter))
-    return Candidate.from_patchwork(workspace, patchwork, rng)
+    return Candidate.from_patchwork(workspace, patchwork, rng, graph_cut=True)
 
 
 def prior_with_proposals(workspace: Workspace, others: Sequence[Patchwork], rng: np.random.Generator) -> Prior:

@@ -9,30 +9,33 @@ import numpy as np
 
 from . import Array
 from .poisson import LINKS
+from .pyramid import block_mean, repeated
 
 LEVELS = 2000  # the solver takes whole numbers, so costs are scaled until the greatest is this
 
 
-def binary_labels(free: Array, taking: Array, neither: Sequence[Array], one: Sequence[Array]) -> Array:
+def binary_labels(free: Array, taking: Array, neither: Sequence[Array], one: Sequence[Array], block: int = 1) -> Array:
     """Which of the `free` pixels to take, for the least cost. `taking` (H, W) is that of each.
 
     For each direction of `LINKS`, a link costs `neither` if neither end is taken, `one` if one is, and else nothing.
+    The free pixels of each `block` x `block` square are taken together, which makes the graph that much smaller.
     """
     from scipy.sparse import csgraph, csr_matrix  # slow to import, and `--help` does not need it
 
-    count = int(free.sum())
-    number = np.cumsum(free).reshape(free.shape) - 1
+    node, count = _nodes(free, block)
     unary, tails, heads, weights = taking.astype(float), [], [], []
     for (first, second), kept, cut in zip(LINKS, neither, one, strict=True):
         both = free[first] & free[second]
         change = np.where(both, -kept / 2, cut - kept)
         unary[first] += change
         unary[second] += change
-        tails += [number[first][both], number[second][both]]
-        heads += [number[second][both], number[first][both]]
-        weights += [(cut - kept / 2).clip(0)[both]] * 2
-    # The pixels on the source's side of the cut are taken, so a pixel's edge from the source is what taking it saves.
-    source, sink, unary, nodes = count, count + 1, unary[free], np.arange(count)
+        between = both & (node[first] != node[second])
+        tails += [node[first][between], node[second][between]]
+        heads += [node[second][between], node[first][between]]
+        weights += [(cut - kept / 2).clip(0)[between]] * 2
+    # The nodes on the source's side of the cut are taken, so a node's edge from the source is what taking it saves.
+    source, sink, nodes = count, count + 1, np.arange(count)
+    unary = np.bincount(node[free], unary[free], count)
     tails.append(np.where(unary < 0, source, nodes))
     heads.append(np.where(unary < 0, nodes, sink))
     capacities = np.concatenate([*weights, np.abs(unary)])
@@ -41,6 +44,10 @@ def binary_labels(free: Array, taking: Array, neither: Sequence[Array], one: Seq
     residual = graph - csgraph.maximum_flow(graph, source, sink).flow
     reached = np.zeros(count + 2, bool)
     reached[csgraph.breadth_first_order(residual > 0, source, return_predecessors=False)] = True
-    taken = np.zeros_like(free)
-    taken[free] = reached[:count]
-    return taken
+    return free & reached[node]
+
+
+def _nodes(free: Array, block: int) -> tuple[Array, int]:
+    """Each free pixel's node, and their count."""
+    has_node = block_mean(free, block) > 0
+    return repeated(np.cumsum(has_node).reshape(has_node.shape) - 1, block, free.shape), int(has_node.sum())

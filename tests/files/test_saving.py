@@ -95,7 +95,7 @@ def test_an_exr_is_light_and_is_shown_through_a_curve(tmp_path):
 
 @pytest.mark.parametrize(("repeats", "most"), [(1, 0.98), (6, 1.01)])
 def test_a_png_is_packed_in_the_way_that_suits_a_photograph_or_a_pattern(tmp_path, repeats, most):
-    data = np.tile(texture("dogs", 600, 600 // repeats), (1, repeats, 1))
+    data = np.tile(texture("grass", 240, 240 // repeats), (1, repeats, 1))
     write_image(tmp_path / "ours.png", Picture(data))
     Image.fromarray(data).save(tmp_path / "plain.png", compress_level=3)
     assert (tmp_path / "ours.png").stat().st_size < most * (tmp_path / "plain.png").stat().st_size

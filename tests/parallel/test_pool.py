@@ -168,3 +168,12 @@ def test_the_setting_limits_the_cores_and_a_bad_one_is_explained(monkeypatch):
     monkeypatch.setenv("TEXENGINE_CORES", "many")
     with pytest.raises(TexengineError, match="TEXENGINE_CORES cannot be 'many'; set it to a whole number"):
         inpaint(WALL, ONE)
+
+
+def test_the_command_starts_without_numpys_tools_which_still_work():
+    script = (
+        "import sys, texengine.parallel.process as process; process.tune_process(); import numpy, scipy.ndimage;"
+        "assert 'unittest' not in sys.modules and 'numpy.f2py.crackfortran' not in sys.modules;"
+        "from numpy.testing import assert_equal; assert_equal(1, 1); assert numpy.f2py.get_include()"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -29,9 +29,9 @@ INTERRUPTED = 130  # the shell's exit status for Ctrl+C
 
 def main() -> None:
     Image.MAX_IMAGE_PIXELS = None  # the engine applies its own, higher limit
-    tune_process()
     try:
         _start_a_helper_early(sys.argv[1:])
+        tune_process()
         from .group import cli
 
         status = cli(prog_name="texengine", standalone_mode=False)

@@ -86,7 +86,7 @@ def _encode_pixels(picture: Picture) -> list[Chunk]:
 
         return list(_chunks(bytes(imagecodecs.png_encode(np.ascontiguousarray(picture.data), level=COMPRESSION))))
     image = to_pil(picture)
-    # A photograph is a third quicker to write, and smaller, if zlib looks for no repeats. A drawing needs them.
+    # A photograph is a third quicker to write, and often smaller, if zlib seeks no repeats. A drawing needs them.
     top = max(0, (image.height - TRIAL_ROWS) // 2)
     strip = image.crop((0, top, image.width, min(image.height, top + TRIAL_ROWS)))
     strategy = min((zlib.Z_DEFAULT_STRATEGY, zlib.Z_RLE), key=lambda each: len(_compressed(strip, each)))

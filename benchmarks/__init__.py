@@ -4,6 +4,7 @@ Run each from the repository's root, as in `python -m benchmarks.quality`, with 
 
 For docs/benchmarks.md:
     quality     fills and textures beside PatchMatch's and Resynthesizer's
+    speed       the whole command beside a whole run of PatchMatch
     ablation    what each stage of the default fill is worth
     tiles       crops of large tiles, and the seams of a material's maps
     repeats     twins in a tile, with and without turned pieces

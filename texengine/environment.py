@@ -1,4 +1,4 @@
-"""The environment variables that the engine reads. No other part of it reads any."""
+"""The environment variables that the engine reads or sets. No other part of it reads any."""
 
 import os
 from pathlib import Path
@@ -31,6 +31,11 @@ def cache_folder() -> Path:
     import platformdirs
 
     return platformdirs.user_cache_path("texengine", appauthor=False)
+
+
+def calm_openblas() -> None:
+    """Its idle threads would spin on the cores that the helpers need. Call it before NumPy is imported."""
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 
 def _setting(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from hosts.gimp_helpers import (
     FILL,
@@ -23,7 +24,7 @@ from hosts.gimp_helpers import (
     show,
     undo,
 )
-from support import gap, wait_for
+from support import gap, texture, wait_for
 
 STACKS = {
     "a live filter": "darken(layer)",
@@ -33,6 +34,7 @@ STACKS = {
     "a graded group": "darken(group := put_in_group(layer)); group.set_opacity(60); add_plain(image, 'red', 1)",
     "a filter on a part": "select(image, 90, 20, 110, 140); darken(layer); Gimp.Selection.none(image)",
 }
+LAWN = texture("grass", 160, 200)  # so even that any two sound fills of it have one tone
 SECOND = "select(image, 130, 100, 40, 36)"
 
 
@@ -43,7 +45,8 @@ def window(tmp_path_factory):
 
 def after_two_fills(gimp, stack, arguments):
     """The second is on whichever layer the first left active."""
-    gimp(f"image, layer = load('photo.png'); {STACKS[stack]}; image.set_selected_layers([layer]); {SELECT}")
+    Image.fromarray(LAWN).save(gimp.scratch / "lawn.png")
+    gimp(f"image, layer = load('lawn.png'); {STACKS[stack]}; image.set_selected_layers([layer]); {SELECT}")
     before = canvas(gimp)
     run(gimp, arguments=arguments)
     gimp(f"(layer,) = image.get_selected_layers(); {SECOND}")
@@ -54,7 +57,7 @@ def after_two_fills(gimp, stack, arguments):
 @pytest.mark.parametrize("stack", STACKS)
 def test_a_fill_has_the_tone_of_its_surroundings_wherever_it_goes(window, stack):
     before, in_place = after_two_fills(window, stack, "")
-    assert gap(before[..., :3], PHOTO) > 15 or before[..., 3].min() < 128
+    assert gap(before[..., :3], LAWN) > 15 or before[..., 3].min() < 128
     for arguments in ("new_layer=True", "sample_merged=True", "new_layer=True, sample_merged=True"):
         _, found = after_two_fills(window, stack, arguments)
         for hole in (HOLE, np.s_[100:136, 130:170]):

@@ -80,7 +80,8 @@ def test_the_fill_copies_no_dog_unless_the_hole_is_on_one(models):
         :300, :300
     ]
     beside, on = hole((300, 300), 60, 185, 70), hole((300, 300), 60, 105, 40)
-    assert share_from_dog(beside) < 0.003 < 0.05 < share_from_dog(beside, avoid_things=False)
+    with_dog = np.mean([share_from_dog(beside, avoid_things=False, seed=seed) for seed in range(4)])
+    assert share_from_dog(beside) < 0.003 < 0.05 < with_dog
     assert np.mean([share_from_dog(on, seed=seed) for seed in range(4)]) > 0.6
 
 

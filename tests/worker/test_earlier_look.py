@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from support import EXAMPLES, hole
+from texengine.imaging.morphology import erode
 from texengine.imaging.regions import Box
 from texengine.things import recogniser
 from texengine.worker.fill import fill_selection
@@ -15,7 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("models")]
 # The dogs lie in a corner, so that the fill reads a part that does not begin where the picture does.
 DOGS = np.array(Image.open(EXAMPLES / "dogs.jpg"))
 PHOTO = np.pad(DOGS, ((0, 0), (500, 0), (0, 0)), "edge")
-BESIDE, ON_DOG = hole(PHOTO.shape, 320, 885, 70), (820, 360)
+BESIDE, ON_DOG = hole(PHOTO.shape, 350, 875, 70), (820, 360)
 
 
 class InMemory:
@@ -38,10 +39,11 @@ def dog(request):
 
 
 def share_from(area, picture, **surfaces):
+    """Less the margin that a selection has."""
     given = {"image": PHOTO, "selection": BESIDE * np.uint8(255)} | surfaces
     patches = fill_selection({name: InMemory(data) for name, data in given.items()}, retouch={}, picture=picture)
     (origins,) = [pixels[changed] - OFFSET for name, _, pixels, changed in patches if name == ORIGINS]
-    return area[tuple(origins.T)].mean()
+    return erode(area, 6)[tuple(origins.T)].mean()
 
 
 def test_the_dog_is_avoided_with_no_further_look(dog, request, monkeypatch):

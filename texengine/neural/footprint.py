@@ -24,7 +24,6 @@ def check_footprint(scene: Scene, objective: Objective) -> None:
     if device.type == "cuda":
         # Asking for it raises PyTorch's own error, at which `auto` turns to the CPU and ComfyUI unloads its models.
         torch.empty(round(needed), dtype=torch.uint8, device=device)
-        torch.cuda.empty_cache()
     else:  # Apple's GPU shares the CPU's memory
         check_memory(needed, f"Optimising {area / 1e6:.1f} megapixels at once with this method")
 

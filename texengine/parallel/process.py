@@ -2,8 +2,9 @@
 
 import gc
 import importlib.util
-import os
 import sys
+
+from .. import environment
 
 LARGEST_TEMPORARY = 31 << 20  # bytes; glibc adapts to no more than 32 MiB
 UNUSED = ("f2py", "testing")  # of NumPy. SciPy takes all its names, and so imports these: a tenth of a start-up.
@@ -12,8 +13,7 @@ UNUSED = ("f2py", "testing")  # of NumPy. SciPy takes all its names, and so impo
 def tune_process() -> None:
     """Call it before NumPy is imported."""
     gc.set_threshold(200_000)  # importing SciPy and torch makes many objects and no garbage
-    # OpenBLAS's idle threads would spin on the cores that the helpers need.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    environment.calm_openblas()
     # glibc hands each temporary array back to the system, and faults it in again, until it has seen a larger one freed.
     bytes(LARGEST_TEMPORARY)
     for name in UNUSED:

@@ -34,7 +34,7 @@ STACKS = {
     "a graded group": "darken(group := put_in_group(layer)); group.set_opacity(60); add_plain(image, 'red', 1)",
     "a filter on a part": "select(image, 90, 20, 110, 140); darken(layer); Gimp.Selection.none(image)",
 }
-LAWN = texture("grass", 160, 200)  # so even that any two sound fills of it have one tone
+LAWN = texture("grass", 160, 200)  # it is even, so two right fills of it have the same tone
 SECOND = "select(image, 130, 100, 40, 36)"
 
 

@@ -1,7 +1,7 @@
 """The memory that an optimisation needs at its peak, so that one which cannot fit ends before it begins.
 
-Nearly all of it is what the network and the losses keep of the largest tile, for the gradient. The figures are those
-of `benchmarks/memory.py`, rounded down.
+Nearly all of it is what the network and the losses keep of the largest tile, for the gradient. The figures, here and in
+the table of losses, are the growth of a process on the CPU over a synthesis of 512x512 or more, rounded down.
 """
 
 import torch

@@ -50,6 +50,7 @@ STAGES = {
     "gaps": Stage("completion.candidates.cover_gaps", lambda _, source_map, *__: source_map),
     "more for the flawed": Stage("methods.hybrid._Contest._is_flawed", lambda *_: False, late=True),
     "consensus": Stage("methods.hybrid._Contest._grow_consensus", lambda self, _: self.candidates[0], late=True),
+    "graph cuts": Stage("completion.candidates.optimise_seams", lambda _, __, source_map: source_map, late=True),
     "fusion": Stage("methods.hybrid.fuse", lambda candidates, *_: candidates[0].source_map, late=True),
     "shading": Stage("plans.shading._smooth_surfaces", lambda _, whole, __: np.zeros_like(whole), late=True),
 }

@@ -81,7 +81,7 @@ def test_the_fill_copies_no_dog_unless_the_hole_is_on_one(models):
     ]
     beside, on = hole((300, 300), 60, 185, 70), hole((300, 300), 60, 105, 40)
     with_dog = np.mean([share_from_dog(beside, avoid_things=False, seed=seed) for seed in range(4)])
-    assert share_from_dog(beside) < 0.003 < 0.05 < with_dog
+    assert max(share_from_dog(beside, seed=seed) for seed in range(4)) < 0.003 < 0.05 < with_dog
     assert np.mean([share_from_dog(on, seed=seed) for seed in range(4)]) > 0.6
 
 

@@ -52,5 +52,5 @@ def main() -> None:
 
 def _start_a_helper_early(words: list[str]) -> None:
     """A helper's imports take as long as a small fill, so it does them beside ours, before the flags can be parsed."""
-    if words[:1] == ["inpaint"] and not any(word.startswith("--cores") for word in words):
+    if words[:1] == ["inpaint"] and not any(word.startswith(("--cores", "--help")) for word in words):
         POOL.start_helpers(min(2, usable_cores()))

@@ -16,13 +16,12 @@ from .params import CandidateParams
 from .patch_cost import PatchCost
 from .prior import Proposals
 from .sites import WINDOW_RADIUS
-from .windows import Windows, probe_pattern
+from .windows import ROUGH_STEP, Windows, probe_pattern
 from .workspace import Workspace
 
 COARSE_MATCHES = 4  # sources taken from each coarse search
 NEIGHBOURS = 5  # patches whose sources are propagated to a site
 FINALISTS = 3  # of all sources, those that are aligned
-ROUGH_STEP = 2  # every so-manyth probe is enough to shortlist and align sources
 CONTEXT_WINDOWS, CONTEXT_MARGIN = 1.5, 60  # the context's least radius: in windows, and in pixels beyond the hole
 
 

@@ -19,7 +19,7 @@ from .alignment import refine_shift
 from .coarse_search import CoarseSearch
 from .patch_cost import match_cost
 from .sites import WINDOW_RADIUS, site_spacing
-from .windows import Windows, probe_pattern
+from .windows import ROUGH_STEP, Windows, probe_pattern
 from .workspace import Workspace
 
 MOST_EDGELS = 1500
@@ -124,7 +124,7 @@ def _select_planes(rectifications: list[Array], workspace: Workspace, rng: np.ra
     if not len(rim):
         return []
     sites, canvas = rim[rng.integers(len(rim), size=TEST_WINDOWS)], workspace.photograph
-    windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW_RADIUS * spacing)[:, ::2])
+    windows = Windows(workspace, canvas, sites, probe_pattern(WINDOW_RADIUS * spacing)[:, ::ROUGH_STEP])
 
     def least_costs(rectify: Array) -> Array:
         sources = CoarseSearch(workspace, rectify, spacing).find(canvas, sites, count=4)

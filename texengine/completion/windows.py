@@ -8,6 +8,7 @@ from .descriptors import BRIGHTNESS, COLOUR, COLOUR_WEIGHT, DETAIL, VALUES, WEIG
 from .workspace import Workspace
 
 PROBES = 400  # pixels compared in each window
+ROUGH_STEP = 2  # every second probe is enough to rank planes, and to shortlist and align sources
 
 
 def radial_weight(distance: Array) -> Array:

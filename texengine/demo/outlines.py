@@ -44,7 +44,7 @@ class Outliner:
 
     def earlier_look(self, document: Document) -> EarlierLook | None:
         marker = self._markers.get(document.identity)
-        return marker.earlier_look(partial(_removed_in, document)) if marker else None
+        return marker.earlier_look(partial(_removed_in, document), Box(0, 0, *marker.shape)) if marker else None
 
     def _marker_for(self, document: Document) -> Marker:
         shape = document.picture.shape

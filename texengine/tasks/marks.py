@@ -84,9 +84,9 @@ class Marker:
         """Run the networks ahead of the first click."""
         self._with_views(lambda views, _: (views.whole.detections, views.whole.segmenter), settings, reporter)
 
-    def earlier_look(self, removed_in: Callable[[Box], Array], corner: Pixel = (0, 0)) -> EarlierLook | None:
+    def earlier_look(self, removed_in: Callable[[Box], Array], part: Box) -> EarlierLook | None:
         """For `inpaint`'s `avoid_things`, so that a removal need not run the networks again."""
-        return EarlierLook(self._views.whole, removed_in, corner) if self._views else None
+        return EarlierLook(self._views.whole, removed_in, part) if self._views else None
 
     def mask_of(
         self,

@@ -20,7 +20,7 @@ from ..progress import Reporter
 from .detector import Detection
 from .kinds import BYSTANDERS, CARRIED
 from .networks import Networks
-from .outline import Grid, Outline, Pixel
+from .outline import Grid, Outline
 from .recogniser import QUICK, Recogniser
 from .view import View
 
@@ -40,7 +40,7 @@ class EarlierLook:
 
     whole: Recogniser
     removed_in: Callable[[Box], Array]  # a box's pixels that have been filled since
-    corner: Pixel = (0, 0)  # of the part
+    part: Box
 
     def is_sharp_enough(self, holes: Sequence[Hole]) -> bool:
         """Around a small hole in a large picture, a new look would find smaller things."""
@@ -49,14 +49,11 @@ class EarlierLook:
 
     @property
     def detections(self) -> list[Detection]:
-        return [each._replace(box=self._in_part(each.box)) for each in self.whole.detections]
+        return [each._replace(box=each.box.inside(self.part)) for each in self.whole.detections]
 
     def outline_of(self, detection: Detection) -> Outline:
-        found = self.whole.outline_of(detection._replace(box=detection.box.moved(*self.corner)))
-        return Outline(Grid(self._in_part(found.grid.box), found.grid.shape), found.level)
-
-    def _in_part(self, box: Box) -> Box:
-        return box.moved(-self.corner[0], -self.corner[1])
+        found = self.whole.outline_of(detection._replace(box=detection.box.moved(self.part.top, self.part.left)))
+        return Outline(Grid(found.grid.box.inside(self.part), found.grid.shape), found.level)
 
 
 def context_of(holes: Sequence[Hole], shape: Shape) -> Box:

@@ -53,4 +53,4 @@ def earlier_look(picture: str, removed: Surface | None, region: Box) -> EarlierL
     if (marker := _latest.get(picture)) is None:
         return None
     is_removed = removed.read(region)[..., 0] > 0 if removed else np.zeros(region.shape, bool)
-    return marker.earlier_look(lambda box: is_removed[box.slices], region[:2])
+    return marker.earlier_look(lambda box: is_removed[box.slices], region)

@@ -136,8 +136,8 @@ class _Job:
         crops = {hole: self.cropper.crop(hole, None) for hole in holes}
         # A speck is filled along with the unknown pixels beside it, and may then need candidates and the critic.
         for hole in [hole for hole in holes if crops[hole].scene.hole.sum() >= SPECK_AREA]:
-            self._fill(hole, False, replace(reporter, end=reporter.start))
-            del crops[hole]
+            settings, standing = self._settings_for(hole), replace(reporter, end=reporter.start)
+            self._paste(hole, self._run(hole, None, self.method, settings, crops.pop(hole), standing))
         batch = Batch([self._drawing(hole, self.method, self._settings_for(hole), crops[hole]) for hole in crops])
         results = POOL.run(usable_cores(self.settings.cores), reporter, Batch.draw, batch)
         for (hole, crop), drawn in zip(crops.items(), results, strict=True):

@@ -15,6 +15,7 @@ For docs/benchmarks.md:
     memory      the methods that hold the whole canvas at once
     video       time, flicker and memory of `steady`
     survey      time of the survey's methods
+    gpu         each task and method on an NVIDIA GPU, beside the CPU
     gimp, demo  waits in the real hosts
 
 For docs/papers.md:

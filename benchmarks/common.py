@@ -31,6 +31,10 @@ def example(name: str, side: int | None = None) -> Array:
     return np.array(image.resize((side, side), Image.Resampling.LANCZOS) if side else image)
 
 
+def example_mask(name: str) -> Array:
+    return np.array(Image.open(EXAMPLES / f"{name}-mask.png").convert("L")) > 127
+
+
 def wallpaper(title: str) -> Path:
     """A photograph of Debian's lomiri-wallpapers-16.04."""
     for path in WALLPAPERS.glob(f"{title}_by_*.jpg"):

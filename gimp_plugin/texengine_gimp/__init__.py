@@ -1,8 +1,8 @@
 """The plug-in's parts. They run in GIMP's Python, so they use only the standard library and gi.
 
 The installer adds four files beside texengine.py: engine.json says where the engine is, options.json holds its
-declarations of each task's inputs, texengine_wire.py is its parser of messages, and texengine_loops.py its
-rule for loops in strokes.
+version and its declarations of each task's inputs, texengine_wire.py is its parser of messages, and texengine_loops.py
+its rule for loops in strokes.
 
 procedures  from GIMP's call to a menu entry's result
 menu        the entries of Filters > Texture
@@ -42,9 +42,11 @@ overlays    outlines and tints
 pixbufs     layers and patches as pictures for the screen
 """
 
+import json
 from pathlib import Path
 
 HOME = Path(__file__).parent.parent
+DECLARED = json.loads((HOME / "options.json").read_text("utf-8"))
 
 
 class Refusal(Exception):

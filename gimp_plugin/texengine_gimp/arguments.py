@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
 from gi.repository import Gimp, GObject
 
-from . import HOME
+from . import DECLARED
 
-DECLARED = json.loads((HOME / "options.json").read_text("utf-8"))
 LARGEST_INT, LARGEST_SIDE = 2**31 - 1, DECLARED["synthesize"]["size"]["bounds"][1]
 # With mnemonics, and in GIMP's words where they differ.
 LABELS = {

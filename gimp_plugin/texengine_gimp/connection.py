@@ -40,7 +40,7 @@ def connect() -> wire.Channel:
 
 
 def _dismiss(engine: dict[str, Any]) -> None:
-    """So that it frees its memory at once. One from before this message stays until it has been idle for long."""
+    """So that it frees its memory at once."""
     channel = _open_channel(engine)
     with channel.connection:
         wire.send(channel, {"quit": True})

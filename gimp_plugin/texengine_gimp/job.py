@@ -76,7 +76,7 @@ class Job:
             box = Box(*message["box"])
             self.patches.append(Patch(box, payload[: box.area], payload[box.area :], message["surface"]))
         elif kind == "done":
-            self.notes = message.get("notes", [])
+            self.notes = message["notes"]
         else:
             self.cancel()
             raise Refusal(message["message"])

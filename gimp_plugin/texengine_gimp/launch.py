@@ -14,7 +14,7 @@ from typing import Any
 
 import texengine_wire as wire
 
-from . import HOME, Refusal
+from . import DECLARED, HOME, Refusal
 
 REINSTALL = "Run `texengine install gimp` again in a terminal, or `texengine doctor` to learn more."
 # GIMP's macOS and AppImage builds set these for their own Python. The engine must not inherit them.
@@ -72,10 +72,15 @@ def start(log: Path) -> dict[str, Any]:
                 command(), stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=_environment(), **options
             )
         assert engine.stdin and engine.stdout
-        wire.send(engine.stdin, {"listen": str(_socket_folder(log.parent)), "idle": _record()["idle"]})
+        greeting = {
+            "version": DECLARED["version"],
+            "listen": str(_socket_folder(log.parent)),
+            "idle": _record()["idle"],
+        }
+        wire.send(engine.stdin, greeting)
         answer, _ = wire.receive(engine.stdout)
-        if answer.get("kind") != "listening":
-            raise wire.WireError("it is older than the plug-in")
+        if answer["kind"] == "error":
+            raise Refusal(answer["message"])
         _engines.append(engine)
         with contextlib.suppress(OSError):  # it then lasts only for this run
             subprocess.Popen(lifeline_command(os.getppid()), stdin=engine.stdout, stdout=engine.stdin, **options)

@@ -36,6 +36,15 @@ def test_the_engine_starts_at_first_use_stays_private_and_ends_with_gimp(gimp):
     assert not folder.exists()
 
 
+def test_a_plug_in_of_another_version_is_told_to_install_again(gimp):
+    declared = gimp.plug_in / "options.json"
+    declared.write_text(json.dumps(json.loads(declared.read_text()) | {"version": "0.0.1"}))
+    message = gimp(f"image, layer = load('photo.png'); {SELECT}; call('fill-selection', image, layer)")
+    assert "different versions" in message and "texengine install gimp" in message
+    assert command_line("install", "gimp", "--dir", gimp.plug_in.parent).returncode == 0
+    run(gimp)
+
+
 def test_an_idle_engine_ends_and_the_next_run_starts_another(gimp):
     record = gimp.plug_in / "engine.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"idle": 2}))

@@ -1,13 +1,11 @@
-"""The engine as a child process: for one request, as the first release's plug-in starts it, and staying warm."""
+"""The engine as a child process that stays warm."""
 
 import contextlib
-import io
 import json
 import os
 import shutil
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client
@@ -17,11 +15,21 @@ import numpy as np
 import psutil
 import pytest
 
-from support import RELEASED, RELEASES, ROOT, released_record, texture, wait_for
+from support import ROOT, released_record, texture, wait_for
+from texengine import __version__
 from texengine.worker import wire
+from texengine.worker.server import CANCEL_GRACE
 
 COMMAND = json.loads(released_record())["command"]
 ENDLESS = {"method": "neural", "iterations": 100_000}
+SURFACES = {
+    "image": {"shape": [160, 200, 4], "dtype": "uint8", "extent": [0, 0, 160, 200]},
+    "selection": {"shape": [160, 200, 1], "dtype": "float32", "extent": [50, 70, 86, 110]},
+}
+
+
+def request_for(task="fill-selection", surfaces=SURFACES, **options):
+    return {"task": task, "surfaces": surfaces, "options": {"quality": "draft", "device": "cpu"} | options}
 
 
 @contextlib.contextmanager
@@ -38,7 +46,7 @@ def is_done(message):
 
 
 def converse(source, sink, request, until=is_done):
-    """As the first release's plug-in does, which takes any other kind of message for an error."""
+    """As the plug-in does."""
     photo = np.dstack([texture("fig", 160, 200), np.full((160, 200), 255, np.uint8)])
     photo[60:70, 80:90, 3] = 0
     messages = []
@@ -57,58 +65,15 @@ def converse(source, sink, request, until=is_done):
     return messages
 
 
-def read_request(path):
-    return wire.receive(io.BytesIO(path.read_bytes()))[0]
-
-
-def released_requests(*releases):
-    paths = [path for release in releases for path in sorted(release.glob("messages/*"))]
-    assert paths
-    return pytest.mark.parametrize("path", paths, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
-
-
-def check_patches(messages, request):
-    patches = [(message["box"], payload) for message, payload in messages if message["kind"] == "patch"]
-    assert patches
-    for (top, left, bottom, right), payload in patches:
-        area = (bottom - top) * (right - left)
-        assert len(payload) == area * (1 + request["surfaces"]["image"]["shape"][2]) and any(payload[:area])
-
-
-@pytest.mark.slow
-@released_requests(RELEASED)
-def test_the_first_releases_messages_are_answered_as_it_expects(path):
-    with worker() as process:
-        process.stdin.write(path.read_bytes())
-        process.stdin.flush()
-        check_patches(converse(process.stdout, process.stdin, read_request(path)), read_request(path))
-        assert process.wait(10) == 0
-
-
-def test_the_worker_reads_only_near_the_hole_and_ends_when_its_input_closes():
-    surfaces = {
-        "image": {"shape": [4000, 6000, 3], "dtype": "uint8", "extent": [0, 0, 4000, 6000]},
-        "selection": {"shape": [4000, 6000, 1], "dtype": "uint8", "extent": [1000, 2000, 1200, 2200]},
-    }
-    with worker() as process:
-        options = {"method": "neural", "iterations": 100_000}
-        wire.send(process.stdin, {"task": "fill-selection", "surfaces": surfaces, "options": options})
-        read = 0
-        while (message := wire.receive(process.stdout)[0])["kind"] == "read":
-            top, left, bottom, right = message["box"]
-            read += (area := (bottom - top) * (right - left))
-            wire.send(process.stdin, {}, b"\xff" * area * surfaces[message["surface"]]["shape"][2])
-        assert message["kind"] == "progress" and read < 600_000
-        process.stdin.close()
-        assert process.wait(10) == 1
+def greet(process, folder, idle=60):
+    wire.send(process.stdin, {"version": __version__, "listen": str(folder), "idle": idle})
+    return wire.receive(process.stdout)[0]
 
 
 @contextlib.contextmanager
 def listening(folder):
-    """A worker that is started by the second release's message, and its answer."""
     with worker(env=os.environ | {"TEXENGINE_CORES": "1"}) as process:
-        wire.send(process.stdin, read_request(RELEASED.parent / "2/listen.txe") | {"listen": str(folder)})
-        yield process, wire.receive(process.stdout)[0]
+        yield process, greet(process, folder, idle=600)
 
 
 @pytest.fixture(scope="module")
@@ -122,20 +87,53 @@ def connect(engine):
     return wire.Channel(Client(engine["address"], authkey=bytes.fromhex(engine["key"])))
 
 
-@released_requests(*RELEASES[1:])
-def test_a_later_releases_messages_are_answered_by_a_warm_engine_as_it_expects(warm, path):
-    channel = connect(warm[1])
-    with channel.connection:
-        channel.write(path.read_bytes())
-        check_patches(converse(channel, channel, read_request(path)), read_request(path))
-
-
 def ask(engine, until=is_done, **options):
-    channel, request = connect(engine), read_request(RELEASED / "messages/fill-selection.txe")
-    request["options"] |= options
+    channel, request = connect(engine), request_for(**options)
     wire.send(channel, request)
     with channel.connection:
         return converse(channel, channel, request, until)[-2:]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"task": "fill-selection", "grow": 3},
+        {"task": "fill-transparency"},
+        {"task": "tile"},
+        {"task": "synthesize", "size": [90, 70]},
+        {"task": "extend", "surfaces": {"image": SURFACES["image"] | {"shape": [163, 213, 4]}}},
+        {"task": "transfer", "surfaces": SURFACES | {"exemplar": SURFACES["image"]}, "iterations": 2},
+    ],
+    ids=lambda options: options["task"],
+)
+def test_each_task_is_answered_with_a_patch(warm, options):
+    (patch, payload), _ = ask(warm[1], **options)
+    top, left, bottom, right = patch["box"]
+    area = (bottom - top) * (right - left)
+    assert len(payload) == area * (1 + 4) and any(payload[:area])
+
+
+def test_only_the_holes_surroundings_are_read(warm):
+    surfaces = {
+        "image": {"shape": [4000, 6000, 3], "dtype": "uint8", "extent": [0, 0, 4000, 6000]},
+        "selection": {"shape": [4000, 6000, 1], "dtype": "uint8", "extent": [1000, 2000, 1200, 2200]},
+    }
+    channel, read = connect(warm[1]), 0
+    with channel.connection:
+        wire.send(channel, request_for(surfaces=surfaces, **ENDLESS))
+        while (message := wire.receive(channel)[0])["kind"] == "read":
+            top, left, bottom, right = message["box"]
+            read += (area := (bottom - top) * (right - left))
+            wire.send(channel, {}, b"\xff" * area * surfaces[message["surface"]]["shape"][2])
+    assert message["kind"] == "progress" and read < 600_000
+
+
+@pytest.mark.parametrize("first_message", [{"version": "0.0.1", "listen": ".", "idle": 60}, request_for()])
+def test_a_plug_in_of_another_version_is_told_to_install_again(tmp_path, first_message):
+    with worker(cwd=tmp_path) as process:
+        wire.send(process.stdin, first_message)
+        assert "texengine install gimp" in wire.receive(process.stdout)[0]["message"]
+        assert process.wait(10) == 0 and not list(tmp_path.iterdir())
 
 
 def test_a_caller_without_the_key_is_turned_away(warm):
@@ -159,15 +157,15 @@ def test_a_cancelled_request_stops_and_the_same_engine_serves_the_next(warm):
     process, engine = warm
     first = ask(engine)
     ask(engine, until=lambda message: message.get("fraction", 0) > 1e-5, **ENDLESS)
-    time.sleep(2)
-    assert process.poll() is None and psutil.Process(process.pid).cpu_percent(0.3) < 20
-    assert ask(engine) == first
+    wait_for(lambda: psutil.Process(process.pid).cpu_percent(0.3) < 20, 10)
+    assert ask(engine, quality="standard") and ask(engine) == first  # the first waits for the cancelled work's turn
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(CANCEL_GRACE)
 
 
 def test_a_draft_is_answered_while_a_result_is_being_made(warm):
     _, engine = warm
-    channel, request = connect(engine), read_request(RELEASED / "messages/fill-selection.txe")
-    request["options"] |= ENDLESS
+    channel, request = connect(engine), request_for(**ENDLESS)
     with channel.connection, ThreadPoolExecutor(2) as threads:
         wire.send(channel, request)
         converse(channel, channel, request, lambda message: message.get("fraction", 0) > 1e-5)
@@ -181,8 +179,7 @@ def test_a_draft_is_answered_while_a_result_is_being_made(warm):
 def test_an_engine_that_has_been_upgraded_serves_no_more(tmp_path):
     shutil.copytree(ROOT / "texengine", tmp_path / "texengine")
     with worker([sys.executable, "-m", "texengine.worker"], cwd=tmp_path) as process:
-        wire.send(process.stdin, {"listen": str(tmp_path), "idle": 60})
-        assert ask(engine := wire.receive(process.stdout)[0])[-1][0]["kind"] == "done"
+        assert ask(engine := greet(process, tmp_path))[-1][0]["kind"] == "done"
         for path in (tmp_path / "texengine").rglob("*.py"):
             path.touch()
         with pytest.raises((wire.WireError, OSError)):
@@ -197,8 +194,7 @@ def test_an_idle_engine_gives_the_gpus_memory_back(tmp_path):
         "runpy.run_module('texengine.worker', run_name='__main__')"
     )
     with worker([sys.executable, "-c", script], cwd=tmp_path) as process:
-        wire.send(process.stdin, {"listen": str(tmp_path), "idle": 60})
-        ask(wire.receive(process.stdout)[0])
+        ask(greet(process, tmp_path))
         wait_for((tmp_path / "released").exists, 10)
 
 
@@ -221,6 +217,5 @@ def test_the_socket_of_a_killed_engine_is_removed_by_the_next(tmp_path_factory):
 def test_a_folder_too_deep_for_a_socket_is_no_obstacle(tmp_path):
     (deep := tmp_path / ("folder" * 20)).mkdir()
     with worker() as process:
-        wire.send(process.stdin, {"listen": str(deep), "idle": 1})
-        assert ask(wire.receive(process.stdout)[0])[-1][0]["kind"] == "done"
+        assert ask(greet(process, deep, idle=1))[-1][0]["kind"] == "done"
         assert process.wait(10) == 0 and not list(deep.iterdir())

@@ -67,7 +67,7 @@ def install(plug_ins: Path) -> Path:
         folder.copy(bundled("gimp_plugin"), new)
         folder.copy(PACKAGE / "worker" / "wire.py", new / "texengine_wire.py")
         folder.copy(PACKAGE / "masks" / "loops.py", new / "texengine_loops.py")
-        (new / "options.json").write_text(json.dumps(declarations, indent=1), "utf-8")
+        (new / "options.json").write_text(json.dumps({"version": __version__, **declarations}, indent=1), "utf-8")
         (new / "engine.json").write_text(json.dumps(record, indent=1), "utf-8")
         (new / "texengine.py").chmod(0o755)
         (new / "texengine.py").touch()  # GIMP asks a plug-in for its procedures again when its date changes

@@ -1,8 +1,8 @@
 """The engine as a child process, for hosts that cannot import it: `python -m texengine.worker`.
 
-The host sends a request that names a task and describes its surfaces. The worker reads the parts of them that it
-needs, reports progress, and ends with the changed patches or an error. Or the host asks it to listen, and it then
-serves such requests until the host is gone. docs/architecture.md lists the messages.
+It listens until the host is gone. Each request names a task and describes its pictures. The worker reads the parts of
+them that it needs, reports progress, and ends with the changed patches or an error. docs/architecture.md lists the
+messages.
 
 wire      the format of a message
 host      the connection to the host

@@ -22,7 +22,7 @@ CPU = torch.device("cpu")
 def plain_loss(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
     """The same network as a tutorial would write it: float32, channels first."""
     names = LAYERS[: LAYERS.index("pool4") + 1]
-    network = load_vgg("bundled", CPU)
+    network = load_vgg("auto", CPU)
     filters = {name: [part.float().contiguous() for part in network.filters(name)] for name in names if "relu" in name}
 
     def grams(image: Tensor) -> list[Tensor]:
@@ -43,7 +43,7 @@ def plain_loss(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
 
 
 def engine_loss(exemplar: Tensor) -> Callable[[Tensor], Tensor]:
-    network = load_vgg("bundled", CPU)
+    network = load_vgg("auto", CPU)
     loss = Gram(Reference(features := network(exemplar, GATYS_LAYERS)))
     loss.set_targets(features)
     return lambda image: loss(network(image, GATYS_LAYERS))
@@ -65,7 +65,7 @@ def optimiser_share(work: Callable[[], object]) -> float:
 if __name__ == "__main__":
     exemplar = to_tensor(example("fig") / 255, CPU)
     slow, fast = (evaluation_seconds(build(exemplar)) for build in (plain_loss, engine_loss))
-    print(f"plain float32 {slow:.3f} s; ours in {load_vgg('bundled', CPU).dtype} {fast:.3f} s: {slow / fast:.2f}x")
+    print(f"plain float32 {slow:.3f} s; ours in {load_vgg('auto', CPU).dtype} {fast:.3f} s: {slow / fast:.2f}x")
     mask = torch.zeros(256, 256).numpy()
     mask[76:180, 76:180] = 1
     # The default methods seldom run the optimiser at all.

@@ -14,7 +14,6 @@ import texengine
 from texengine.errors import collected_notes
 from texengine.imaging import Array
 from texengine.imaging.regions import Box
-from texengine.weights import pastiche
 
 from . import peers, scores
 from .common import RESULTS, example, print_row, save_result, timed, wallpaper
@@ -35,7 +34,7 @@ GUIDED, GUIDE_SCALE = "texengine, guided by the truth", 4  # as a perfect model 
 def without_weights(task: Callable[..., Array], *arguments: object) -> Array:
     """As on a machine that has never had a connection."""
     offline = {"TEXENGINE_OFFLINE": "1", "TEXENGINE_CACHE": str(RESULTS / "no-weights")}
-    with mock.patch.dict(os.environ, offline), mock.patch.object(pastiche, "find", lambda: None), collected_notes([]):
+    with mock.patch.dict(os.environ, offline), collected_notes([]):
         return task(*arguments)
 
 

@@ -6,6 +6,7 @@ from PIL import Image
 
 from support import hole, texture
 from support.models import models_folder
+from support.vgg import with_vgg
 from texengine.cli import main
 
 
@@ -14,7 +15,7 @@ def no_downloads(tmp_path_factory):
     """Tests use the copy of VGG-19 in the dev extra, whatever is in the developer's own cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TEXENGINE_OFFLINE", "1")
-        patch.setenv("TEXENGINE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("TEXENGINE_CACHE", str(with_vgg(tmp_path_factory.mktemp("cache"))))
         yield
 
 

@@ -7,7 +7,6 @@ from torch._subclasses import FakeTensorMode
 
 import texengine
 from support import gap, hole, texture
-from support.publisher import COPY
 from texengine.backend.device import choose_device, network_dtype
 from texengine.methods import SYNTHESIS_METHODS
 from texengine.neural.losses.gram import gram
@@ -24,7 +23,7 @@ def test_a_missing_device_is_explained(name):
 
 @pytest.mark.parametrize("padding", ["zeros", "reflect", "circular"])
 def test_the_network_and_its_gradient_stay_on_their_device(padding):
-    network = VGG(load_filters(str(COPY)), torch.device("meta"), torch.bfloat16)
+    network = VGG(load_filters("auto"), torch.device("meta"), torch.bfloat16)
     network.filters("relu3_1")
     with FakeTensorMode(allow_non_fake_inputs=True):  # unlike plain meta tensors, these refuse to mix devices
         image, mask = torch.empty(40, 50, 3, device="meta", requires_grad=True), torch.empty(40, 50, device="meta")

@@ -16,6 +16,14 @@ from texengine.backend.device import accelerators, choose_device
 COMPARISON = pytest.StashKey[Comparison]()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_downloads():
+    """In place of the other tests' fixture, which needs the dev extra. These name their weights."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TEXENGINE_OFFLINE", "1")
+        yield
+
+
 @pytest.fixture(scope="session")
 def compare(pytestconfig):
     name = os.environ.get("TEXENGINE_TEST_DEVICE") or next(map(str, accelerators()), None)

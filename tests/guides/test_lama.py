@@ -13,6 +13,7 @@ from support import gap, hole
 from support.fills import DRAFT
 from support.lama import PERIOD, stripes_in, write_stand_in
 from support.scenes import clouds
+from support.vgg import with_vgg
 from texengine import TexengineError, TexengineWarning, extend, inpaint
 from texengine.weights.published import LAMA
 
@@ -28,7 +29,7 @@ PHOTO, MASK, INSIDE = strata(200, 260), hole((200, 260), 50, 80, 96), np.s_[58:1
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    (folder := tmp_path / "cache").mkdir()
+    folder = with_vgg(tmp_path / "cache")
     monkeypatch.setenv("TEXENGINE_CACHE", str(folder))
     return folder
 

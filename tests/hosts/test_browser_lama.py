@@ -8,13 +8,14 @@ import texengine
 from hosts.browser_helpers import FIXTURES, demo, open_photo, press, upload
 from support import gap, hole, texture
 from support.lama import write_stand_in
+from support.vgg import with_vgg
 
 _, context, visit, page = FIXTURES
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    write_stand_in(folder := tmp_path_factory.mktemp("demo"))
+    write_stand_in(folder := with_vgg(tmp_path_factory.mktemp("demo")))
     yield from demo(folder, TEXENGINE_CACHE=str(folder))
 
 

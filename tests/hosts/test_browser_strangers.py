@@ -13,7 +13,8 @@ from hosts import browser_helpers
 from hosts.browser_helpers import upload
 from hosts.web import serving
 from support import texture
-from support.publisher import layers, publishing, write_keras
+from support.publisher import publishing
+from support.vgg import vgg_file
 from texengine.demo.guard import REFUSAL
 
 server, context, visit, page = browser_helpers.FIXTURES
@@ -62,7 +63,7 @@ def test_an_oversized_picture_is_refused_before_it_is_decoded(page, server, tmp_
 
 
 def test_the_first_use_shows_its_download(context, tmp_path):
-    with publishing(write_keras(tmp_path / "file.h5", layers()).read_bytes()) as publisher:
+    with publishing(vgg_file().read_bytes()) as publisher:
         publisher.manner = "slow"
         script = f"{publisher.preamble()}from texengine.cli import main; main()"
         environment = os.environ | {"TEXENGINE_OFFLINE": "0", "TEXENGINE_CACHE": str(tmp_path / "cache")}

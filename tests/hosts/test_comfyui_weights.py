@@ -5,7 +5,8 @@ import pytest
 
 from hosts.comfyui_session import install, running, small_inpaint
 from support import hole
-from support.publisher import layers, publishing, write_keras
+from support.publisher import publishing
+from support.vgg import vgg_file
 from texengine.weights.published import KERAS_VGG19
 
 
@@ -17,7 +18,7 @@ def test_weights_are_missed_then_fetched_with_progress_and_the_models_folder_com
     monkeypatch.setenv("TEXENGINE_CACHE", str(cache := tmp_path / "cache"))
     monkeypatch.delenv("TEXENGINE_OFFLINE")
     install(tmp_path)
-    with publishing(write_keras(tmp_path / "file.h5", layers()).read_bytes()) as server:
+    with publishing(vgg_file().read_bytes()) as server:
         pack = tmp_path / "custom_nodes/texengine/__init__.py"
         pack.write_text(server.preamble(".texengine") + pack.read_text())
         with running(tmp_path) as comfy:

@@ -22,7 +22,8 @@ from hosts.gimp_helpers import (
 )
 from support import gap
 from support.lama import write_stand_in
-from support.publisher import layers, publishing, write_keras
+from support.publisher import publishing
+from support.vgg import vgg_file, with_vgg
 from texengine.weights.published import KERAS_VGG19
 
 
@@ -35,7 +36,7 @@ def window(tmp_path_factory, monkeypatch):
 
 
 def test_the_dialog_says_that_it_is_downloading_and_then_fills(window):
-    with publishing(write_keras(window.scratch / "file.h5", layers()).read_bytes()) as server:
+    with publishing(vgg_file().read_bytes()) as server:
         server.manner, record = "slow", window.plug_in / "engine.json"
         engine = json.loads(record.read_text())
         script = f"{server.preamble()}import runpy; runpy.run_module('texengine.worker', run_name='__main__')"
@@ -52,7 +53,7 @@ def test_the_dialog_says_that_it_is_downloading_and_then_fills(window):
 
 @pytest.fixture
 def with_lama(tmp_path_factory, monkeypatch):
-    write_stand_in(folder := tmp_path_factory.mktemp("lama"))
+    write_stand_in(folder := with_vgg(tmp_path_factory.mktemp("lama")))
     monkeypatch.setenv("TEXENGINE_CACHE", str(folder))
     yield from session(folder)
 

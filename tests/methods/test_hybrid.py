@@ -11,7 +11,6 @@ from scipy import ndimage
 
 from support import ROOT, scenes, texture
 from support.fills import ASKEW, DRAFT, MASK, SPOT, WALL, error, filled
-from support.publisher import COPY
 from support.scenes import disc
 from texengine import inpaint, tile
 from texengine.completion import candidates
@@ -157,7 +156,7 @@ def test_the_default_takes_a_flawed_region_from_another_candidate(monkeypatch):
 @pytest.mark.usefixtures("grown_once")
 def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(monkeypatch):
     def features(image):
-        found = load_vgg(str(COPY), torch.device("cpu"))(torch.tensor(image[40:160, 40:160]), ["relu4_2"])
+        found = load_vgg("auto", torch.device("cpu"))(torch.tensor(image[40:160, 40:160]), ["relu4_2"])
         return torch.nn.functional.normalize(found["relu4_2"].values.float(), dim=2)
 
     truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)

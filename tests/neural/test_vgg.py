@@ -5,7 +5,6 @@ import torch.nn.functional as F
 from torchvision.models import vgg19
 
 from support import hole, texture
-from support.publisher import COPY
 from texengine.neural.dead_leaves import dead_leaves
 from texengine.neural.losses.gram import gram
 from texengine.neural.vgg import VGG
@@ -20,7 +19,7 @@ MASK = torch.tensor(~hole()).float()
 
 @pytest.fixture(scope="module")
 def network():
-    return VGG(load_filters(str(COPY)), CPU, torch.float32)
+    return VGG(load_filters("auto"), CPU, torch.float32)
 
 
 def test_a_full_mask_gives_the_plain_network(network):
@@ -55,7 +54,7 @@ def test_filters_have_unit_mean_activation(network):
 
 def test_the_plain_filters_give_the_same_masked_features(network):
     expected = network(IMAGE, ["relu3_1"], mask=MASK, pooling="max", padding="reflect")["relu3_1"].values
-    found = load_filters(str(COPY)).features(IMAGE.numpy(), "relu3_1", MASK.numpy() > 0)
+    found = load_filters("auto").features(IMAGE.numpy(), "relu3_1", MASK.numpy() > 0)
     counted = MASK[2::4, 2::4] > 0
     torch.testing.assert_close(torch.tensor(found)[counted], expected[counted], atol=1e-2, rtol=1e-3)
 
@@ -85,7 +84,7 @@ def test_a_scattered_mask_leaves_deep_layers_something_to_count(network):
 def test_our_padding_has_torchs_values_and_gradient(network, padding):
     image = IMAGE[:9, :12].clone().requires_grad_()
     ours = network(image, ["relu1_2"], padding=padding)["relu1_2"].values
-    x = (image - torch.tensor(load_filters(str(COPY)).mean)).permute(2, 0, 1)
+    x = (image - torch.tensor(load_filters("auto").mean)).permute(2, 0, 1)
     for layer in ("relu1_1", "relu1_2"):
         x = F.conv2d(F.pad(x, (1,) * 4, padding), *network.filters(layer)).relu()
     torch.testing.assert_close(ours, x.permute(1, 2, 0), atol=1e-3, rtol=1e-4)
@@ -94,6 +93,6 @@ def test_our_padding_has_torchs_values_and_gradient(network, padding):
 
 
 def test_numpys_forward_pass_is_torchs(network):
-    found = load_filters(str(COPY)).features(IMAGE.numpy()[:40], "relu3_1")
+    found = load_filters("auto").features(IMAGE.numpy()[:40], "relu3_1")
     expected = network(IMAGE[:40], ["relu3_1"], padding="reflect")["relu3_1"].values
     np.testing.assert_allclose(found, expected, atol=1e-3)

@@ -4,14 +4,14 @@ import functools
 import os
 import subprocess
 
-import platformdirs
-
 from support import COMMAND
+from support.vgg import vgg_file
 
 
 @functools.cache
 def models_folder():
-    folder = platformdirs.user_cache_path("texengine-tests")
+    """It also holds VGG-19."""
+    folder = vgg_file().parent
     online = {name: value for name, value in os.environ.items() if name != "TEXENGINE_OFFLINE"}
     subprocess.run([*COMMAND, "install", "weights", "detr", "sam", "--dir", folder], env=online, check=True)
     return folder

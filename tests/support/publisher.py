@@ -1,4 +1,4 @@
-"""A stand-in for Keras's server on the loopback, and a file in its layout made from the tests' copy of VGG-19."""
+"""A stand-in for Keras's server on the loopback."""
 
 import contextlib
 import hashlib
@@ -7,27 +7,7 @@ import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from socketserver import BaseRequestHandler
 
-import h5py
-
-from texengine.weights import pastiche
 from texengine.weights.published import KERAS_VGG19
-from texengine.weights.vgg19 import KERAS_NAMES
-
-COPY = pastiche.find()
-
-
-def layers():
-    """Each layer's kernel and bias as Keras has them, by name."""
-    arrays = pastiche.read(COPY)
-    return {name: pastiche.convolution(arrays, name) for name in KERAS_NAMES}
-
-
-def write_keras(path, layers, names=("{0}/{0}_W_1:0", "{0}/{0}_b_1:0")):
-    with h5py.File(path, "w") as file:
-        for layer, arrays in layers.items():
-            for name, array in zip(names, arrays, strict=True):
-                file[name.format(layer)] = array
-    return path
 
 
 class Publisher(ThreadingHTTPServer):
@@ -40,11 +20,10 @@ class Publisher(ThreadingHTTPServer):
         self.url, self.checksum = f"{self.address}/{KERAS_VGG19.name}", f"md5:{hashlib.md5(content).hexdigest()}"
 
     def preamble(self, package="texengine"):
-        """Python that points another process's engine here, and hides the tests' copy from it."""
+        """Python that points another process's engine here."""
         return (
-            f"from {package}.weights import pastiche, published\n"
+            f"from {package}.weights import published\n"
             f"vars(published.KERAS_VGG19).update(url={self.url!r}, checksum={self.checksum!r})\n"
-            "pastiche.find = lambda: None\n"
         )
 
     def handle_error(self, request, client_address):

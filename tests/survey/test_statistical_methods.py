@@ -8,7 +8,6 @@ import torch
 from scipy import ndimage
 
 from support import gap, stripes, texture
-from support.publisher import COPY
 from texengine import synthesize
 from texengine.backend.device import to_tensor
 from texengine.imaging.spectra import periodic_component
@@ -91,7 +90,7 @@ def test_frame_matches_the_histograms_of_pixels_and_filter_responses():
 def test_deepframe_matches_mean_activations():
     exemplar = texture("fig", 32) / np.float32(255)
     start, end, wanted = (
-        mean_activations(load_vgg(str(COPY), CPU)(to_tensor(image, CPU), LAYERS, padding="reflect"))
+        mean_activations(load_vgg("auto", CPU)(to_tensor(image, CPU), LAYERS, padding="reflect"))
         for image in (*(synthesize(exemplar, method="deepframe", iterations=n) for n in (1, 100)), exemplar)
     )
     assert gap(end, wanted) < 0.3 * gap(start, wanted)

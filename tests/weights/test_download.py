@@ -19,13 +19,14 @@ from PIL import Image
 
 import texengine
 from support import gap, hole, refill, seam, stripes, texture
-from support.publisher import COPY, SocksProxy, layers, publishing, write_keras
+from support.publisher import SocksProxy, publishing
+from support.vgg import vgg_file
 from texengine import TexengineError, TexengineWarning, environment
 from texengine.methods import FILL_METHODS, SYNTHESIS_METHODS, RequiredNetworks
 from texengine.options import Settings
 from texengine.progress import Reporter
 from texengine.tasks.common.weights import with_weights
-from texengine.weights import download, pastiche, published
+from texengine.weights import download, published
 from texengine.weights.locate import locate_vgg19
 from texengine.weights.published import KERAS_VGG19
 
@@ -35,8 +36,8 @@ PHOTO, MASK = texture("gravel", 96), hole((96, 96), 28, 28, 40)
 
 
 @pytest.fixture(scope="module")
-def content(tmp_path_factory):
-    return write_keras(tmp_path_factory.mktemp("keras") / "file.h5", layers()).read_bytes()
+def content():
+    return vgg_file().read_bytes()
 
 
 @pytest.fixture
@@ -45,7 +46,6 @@ def server(content, tmp_path, monkeypatch):
     with publishing(content) as server:
         monkeypatch.setitem(vars(KERAS_VGG19), "url", server.url)
         monkeypatch.setitem(vars(KERAS_VGG19), "checksum", server.checksum)
-        monkeypatch.setattr(pastiche, "find", lambda: None)
         monkeypatch.setenv("TEXENGINE_CACHE", str(tmp_path / "cache"))
         monkeypatch.delenv("TEXENGINE_OFFLINE")
         yield server
@@ -69,7 +69,7 @@ def test_the_first_fill_downloads_with_progress_and_the_second_does_not(server):
     assert len(set(fetching)) > 10 and fetching[0] == 0 and fetching[-1] == 0.5
     assert (np.diff([report.fraction for report in reports]) >= 0).all() and reports[-1].fraction == 1
     np.testing.assert_array_equal(texengine.inpaint(PHOTO, MASK), first)
-    np.testing.assert_array_equal(texengine.inpaint(PHOTO, MASK, weights=COPY), first)
+    np.testing.assert_array_equal(texengine.inpaint(PHOTO, MASK, weights=vgg_file()), first)
     assert server.asked == [None] and KERAS_VGG19.path.read_bytes() == server.content
 
 
@@ -221,16 +221,6 @@ def test_what_needs_the_network_refuses_in_the_same_words_and_all_else_runs(serv
                 continue
             with pytest.raises(TexengineError, match=f"not installed, and TEXENGINE_OFFLINE is set; {INSTALL}"):
                 call(name) if call else texengine.synthesize(small, 16, method=name, **options)
-
-
-def test_the_copy_in_pastiche_spares_the_download_and_bundled_goes_on_working(server, monkeypatch):
-    with monkeypatch.context() as installed:
-        installed.setattr(pastiche, "find", lambda: COPY)
-        assert fetch() == COPY and not server.asked
-    texengine.inpaint(texture(), hole(), weights="bundled")
-    assert locate_vgg19("bundled") == KERAS_VGG19.path and len(server.asked) == 1
-    monkeypatch.setattr(pastiche, "find", lambda: COPY)
-    assert (locate_vgg19("auto"), locate_vgg19("bundled")) == (KERAS_VGG19.path, COPY)
 
 
 def test_install_mends_a_damaged_file_and_doctor_follows_it_all(server, run):

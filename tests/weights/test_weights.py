@@ -5,10 +5,9 @@ import pytest
 import torch
 from safetensors.torch import save_file
 
-from support.publisher import COPY, layers, write_keras
+from support.vgg import layers, write_keras
 from texengine import TexengineError, TexengineWarning
-from texengine.weights import networks, pastiche
-from texengine.weights.legacy_format import read_arrays
+from texengine.weights import networks
 from texengine.weights.locate import locate_vgg19
 from texengine.weights.vgg19 import TORCHVISION_NUMBERS, load_weights
 
@@ -132,19 +131,7 @@ def test_a_path_with_no_weights_is_explained(tmp_path):
         load_weights(str(tmp_path / "none"))
 
 
-def test_a_damaged_copy_in_pastiche_is_refused(tmp_path):
-    (tmp_path / pastiche.NAME).write_bytes(COPY.read_bytes()[:-1] + b"?")
-    with pytest.raises(TexengineError, match="damaged.*texengine install weights"):
-        load_weights(str(tmp_path / pastiche.NAME))
-
-
 def test_another_networks_weights_are_refused(path):
     torch.save({"features.0.weight": torch.ones(3)}, path)
     with pytest.raises(TexengineError, match="lacks VGG-19's layer"):
         load_weights(str(path))
-
-
-def test_the_copy_in_pastiche_is_read_as_torch_reads_it():
-    expected, found = torch.load(COPY, weights_only=True), read_arrays(COPY.read_bytes())
-    assert list(found) == list(expected)
-    assert all(np.array_equal(found[name], expected[name].numpy()) for name in expected)

@@ -113,19 +113,21 @@ def test_each_task_is_answered_with_a_patch(warm, options):
     assert len(payload) == area * (1 + 4) and any(payload[:area])
 
 
-def test_only_the_holes_surroundings_are_read(warm):
+def test_the_worker_reads_only_near_the_hole_and_ends_at_work_when_its_input_closes(tmp_path):
     surfaces = {
         "image": {"shape": [4000, 6000, 3], "dtype": "uint8", "extent": [0, 0, 4000, 6000]},
         "selection": {"shape": [4000, 6000, 1], "dtype": "uint8", "extent": [1000, 2000, 1200, 2200]},
     }
-    channel, read = connect(warm[1]), 0
-    with channel.connection:
+    with listening(tmp_path) as (process, engine):
+        channel, read = connect(engine), 0
         wire.send(channel, request_for(surfaces=surfaces, **ENDLESS))
         while (message := wire.receive(channel)[0])["kind"] == "read":
             top, left, bottom, right = message["box"]
             read += (area := (bottom - top) * (right - left))
             wire.send(channel, {}, b"\xff" * area * surfaces[message["surface"]]["shape"][2])
-    assert message["kind"] == "progress" and read < 600_000
+        assert message["kind"] == "progress" and read < 600_000
+        process.stdin.close()
+        assert process.wait(10) == 1
 
 
 @pytest.mark.parametrize("first_message", [{"version": "0.0.1", "listen": ".", "idle": 60}, request_for()])

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from .. import environment
 from ..errors import TexengineError
-from . import pastiche, published
+from . import published
 from .published import HubModel, PublishedFile
 
 SUFFIXES = (".h5", ".safetensors", ".pth", ".pt", ".bin")  # in order of preference: the first needs no PyTorch
-DEFAULTS = ("auto", "bundled", "")
+DEFAULTS = ("auto", "")
 _HOST_FOLDERS: ContextVar[Sequence[Path]] = ContextVar("host_folders", default=())
 
 
@@ -51,10 +51,7 @@ def locate_vgg19(source: str) -> Path | PublishedFile:
         return _kept(published.TORCHVISION_VGG19)
     if source not in DEFAULTS:
         return _given(Path(source).expanduser())
-    cached, packaged = vgg19_in(environment.cache_folder()), pastiche.find()
-    if source == "bundled" and packaged:  # so that a script which names it keeps its results
-        return packaged
-    return cached or packaged or published.KERAS_VGG19
+    return vgg19_in(environment.cache_folder()) or published.KERAS_VGG19
 
 
 def locate_vit(source: str) -> Path | PublishedFile:

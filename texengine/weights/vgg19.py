@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import TexengineError, note_installation
 from ..imaging import Array
-from . import pastiche
 from .download import WeightsMissing
 from .formats import StoredArray, stored_arrays
 from .locate import locate_vgg19
@@ -65,9 +64,6 @@ def load_weights(source: str = "auto") -> Weights:
 
 def _reader(path: Path) -> tuple[Reader, bool]:
     """Also returns whether the layers have torchvision's names."""
-    if path.name == pastiche.NAME:
-        arrays = pastiche.read(path)
-        return lambda index: pastiche.convolution(arrays, KERAS_NAMES[index]), False
     stored = stored_arrays(path)
     from_keras = any(KERAS_NAMES[0] in name for name in stored)
     layers = [_layer(stored, index, from_keras, path) for index in range(len(CONVOLUTIONS))]

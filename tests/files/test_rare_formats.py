@@ -9,6 +9,7 @@ import numpy as np
 import OpenEXR
 import pytest
 import tifffile
+from astropy.io import fits
 from PIL import Image
 
 from support import gap, hole, texture
@@ -54,6 +55,12 @@ def test_fits_in_colour_and_in_an_extension(fill):
     Path("in.fits").write_bytes(fits_unit(SIMPLE="T", BITPIX=8, NAXIS=0) + extension)
     fill("in.fits")
     assert_exact_outside(tifffile.imread("out.tif"), DEEP)
+
+
+def test_compressed_fits_keeps_its_values(fill):
+    fits.CompImageHDU(DEEP[::-1, :, 0]).writeto("in.fits")
+    assert fill("in.fits") == ""
+    assert_exact_outside(tifffile.imread("out.tif"), DEEP[..., 0])
 
 
 def test_a_fax_with_runs_of_no_length_is_read_as_libtiff_reads_it(fill):
@@ -171,9 +178,9 @@ def test_what_pillow_leaves_out_is_noted(fill, name):
 
 
 @pytest.mark.parametrize("form", ["TGA", "DDS", "SGI", "QOI", "ICO", "JPEG2000", "PSD"])
-def test_a_format_that_loses_nothing_gets_no_note(fill, form):
+def test_eight_bits_with_alpha_are_kept_and_only_an_unlisted_format_gets_a_note(fill, form):
     Path("in.any").write_bytes(psd(3, PLANES) if form == "PSD" else by_pillow(form, RGBA))
-    assert fill("in.any", "out.png") == ""
+    assert bool(fill("in.any", "out.png")) == (form in ("SGI", "ICO"))
     assert_exact_outside(np.array(Image.open("out.png")), RGBA)
 
 

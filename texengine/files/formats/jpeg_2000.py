@@ -1,4 +1,7 @@
-"""JPEG 2000, which is only read. Pillow would cut its colour down to 8 bits."""
+"""JPEG 2000, which is only read. Pillow would cut its colour down to 8 bits.
+
+imagecodecs decodes it, but does not say how many bits a value has. OpenImageIO refuses grey with alpha.
+"""
 
 from dataclasses import replace
 from pathlib import Path

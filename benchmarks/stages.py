@@ -39,7 +39,7 @@ def layout_picture(workspace: Workspace) -> Array:
     """The hole in grey, foreign pixels in blue, and the curves that cross the hole."""
     picture = np.where(workspace.scene.hole[..., None], 0.5, workspace.whole_scene.canvas)
     if workspace.layout.foreign is not None:
-        picture = tinted(picture, 0.6 * block_mean(workspace.layout.foreign, workspace.cell), BLUE)
+        picture = tinted(picture, 0.6 * block_mean(workspace.layout.foreign, workspace.cell_side), BLUE)
     image = Image.fromarray(as_bytes(picture))
     for curves, colour in ((workspace.layout.curves, "yellow"), (workspace.layout.doubtful_curves, "white")):
         for curve in curves:
@@ -54,7 +54,7 @@ def as_bytes(picture: Array) -> Array:
 def main() -> None:
     photo, mask = (np.array(Image.open(ROOT / "examples" / name)) for name in ("fir.jpg", "fir-mask.png"))
     result, workspace, surroundings, (fills, all_faults, hole) = fill_and_watch(photo, mask)
-    before, after = (block_mean(each[surroundings.slices] / 255, workspace.cell) for each in (photo, result))
+    before, after = (block_mean(each[surroundings.slices] / 255, workspace.cell_side) for each in (photo, result))
     consensus, *candidates = fills
 
     cells = [("1. Input", before), ("2. Layout", layout_picture(workspace))]

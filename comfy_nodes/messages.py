@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Iterator
 
+from . import requirements
 from .engine import errors, published
 
 HOW_TO_GROW = "set grow to {pixels}, or to -1 for automatic"
@@ -12,6 +13,7 @@ HOW_TO_GROW = "set grow to {pixels}, or to -1 for automatic"
 REWORDINGS = {
     r", as with --mask-anchor [\w-]+ \([^)]*\)": " with mask_anchor",
     r"\(--at X,Y\)(.*)\(--things\)": r"(at)\1(things)",
+    "; install texengine again": "",
     **{
         rf"{re.escape(model.title)} .*?{re.escape(published.INSTALL)}": rf"\g<0>, or save {model.address} in "
         "ComfyUI's models/texengine folder"
@@ -29,12 +31,15 @@ def reword(message: str) -> str:
 @contextlib.contextmanager
 def collect_notes(notes: list[str]) -> Iterator[None]:
     """The engine's notes are added to `notes` and logged. They and its errors are reworded."""
-    engine_notes: list[str] = []
+    advice = requirements.advice()
+    engine_notes = [advice] if advice else []
     try:
         with errors.collected_notes(engine_notes, HOW_TO_GROW):
             yield
+    except ImportError as error:
+        raise errors.TexengineError(f"{error}. {advice}") from error
     except errors.TexengineError as error:
-        error.args = (reword(str(error)),)
+        error.args = (f"{reword(str(error))} {advice}".strip(),)
         raise
     for note in map(reword, engine_notes):
         logging.warning("texengine: %s", note)

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from . import host, messages
 from .engine import conversion, declarations, errors, options, placement, preparation, texengine
-from .inputs import SETTINGS, SIDES, Controls, make_controls, task_inputs
+from .inputs import SETTINGS, SIDES, Controls, settings_inputs, task_inputs
 
 MASK_INPUTS = "grow", "invert_mask", "hard_mask", "mask_colour", "mask_anchor"
 
@@ -170,8 +170,7 @@ class Settings:
 
     @classmethod
     def INPUT_TYPES(cls) -> dict[str, Controls]:
-        names = "loss", "scales", "iterations", "patch_size"
-        return {"required": {name: make_controls(options.OPTIONS[name])[name] for name in names}}
+        return settings_inputs()
 
     def run(self, **values: Any) -> tuple[dict[str, Any]]:
         settings: Any = {name: options.OPTIONS[name].from_control(value) for name, value in values.items()}

@@ -1,5 +1,7 @@
 """Each task's own inputs, declared once. The command line, the worker, the plug-in, the nodes and the demo build
 from these, and from the options that all tasks share.
+
+A new input goes at the end of its task: GIMP's scripts and ComfyUI's workflows give values by position.
 """
 
 from collections.abc import Mapping
@@ -43,12 +45,9 @@ GROW = Input(
     AUTO,
     bounds=(0, 1000),
     measured=True,
-    release=2,
 )
-WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"), ""), expert=True, release=3)
-LEVEL_LIGHT = Input(
-    "level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False, release=3
-)
+WRAP = Input("wrap", "choice", "Wrap", "", None, dict.fromkeys(("x", "y", "both"), ""), expert=True)
+LEVEL_LIGHT = Input("level_light", "flag", "Level light", "Remove uneven light, which would show as stripes.", False)
 TURN = Input(
     "turn",
     "choice",
@@ -56,7 +55,6 @@ TURN = Input(
     "Hides repeats. auto goes by the grain and light; mirror is left to right, and flip both ways.",
     "auto",
     dict.fromkeys(("auto", "none", "mirror", "flip", "any"), ""),
-    release=6,
 )
 ALPHA = Input(
     "alpha",
@@ -66,7 +64,6 @@ ALPHA = Input(
     "auto",
     dict.fromkeys(("auto", "transparency", "data"), ""),
     expert=True,
-    release=7,
 )
 MASK_COLOUR = Input(
     "mask_colour",
@@ -75,7 +72,6 @@ MASK_COLOUR = Input(
     "Fill what is painted in this colour: a name such as black, or #RRGGBB.",
     "",
     expert=True,
-    release=5,
     hosts=("command", "comfyui", "demo"),
     aliases=("mask_color",),
 )
@@ -87,7 +83,6 @@ MASK_ANCHOR = Input(
     None,
     dict.fromkeys(ANCHORS, ""),
     expert=True,
-    release=5,
     hosts=("command", "comfyui", "demo"),
 )
 PROJECTION = Input(
@@ -98,7 +93,6 @@ PROJECTION = Input(
     "auto",
     dict.fromkeys(("auto", "flat", "equirectangular"), ""),
     expert=True,
-    release=5,
 )
 STEADY = Input(
     "steady",
@@ -106,7 +100,6 @@ STEADY = Input(
     "Steady",
     "The images are a video's frames, in order: keep the fill from flickering.",
     False,
-    release=5,
     hosts=("command", "comfyui"),
 )
 STRENGTH = Input("strength", "float", "Strength", "0 keeps shapes closely; 1 leaves their outline.", 0.5, bounds=(0, 1))
@@ -117,7 +110,6 @@ AVOID_THINGS = Input(
     "Neither copy nor continue the people, animals and vehicles that stay.",
     True,
     expert=True,
-    release=6,
 )
 LAMA = Input(
     "lama",
@@ -126,10 +118,9 @@ LAMA = Input(
     "For buildings, rooms and streets. It needs ONNX Runtime, and a download of 208 MB.",
     False,
     expert=True,
-    release=6,
     hosts=("command", "gimp", "demo"),
 )
-AVOID = Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.", release=4)
+AVOID = Input("avoid", "mask", "Avoid mask", "White on what must be neither copied nor continued.")
 PROMPTS = (
     Input("at", "point", "At", "Take the whole thing under this point.", several=True),
     Input("not_at", "point", "Not at", "Leave out the part, or the one thing, under this point.", several=True),
@@ -156,9 +147,9 @@ INPAINT = Task(
         Input("exemplar", "image", "Texture", "Take the texture from this image.", expert=True),
         FILL_METHOD,
         GROW,
-        Input("guide", "image", "Guide", "A model's fill to keep and sharpen, or a sketch to follow.", release=2),
-        Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", expert=True, release=2),
-        Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", expert=True, release=2),
+        Input("guide", "image", "Guide", "A model's fill to keep and sharpen, or a sketch to follow."),
+        Input("invert_mask", "flag", "Invert mask", "Fill what the mask leaves out.", expert=True),
+        Input("hard_mask", "flag", "Hard mask", "Fill fully what is partly masked.", expert=True),
         replace(WRAP, help="The way that the image tiles already, and must go on tiling."),
         AVOID,
         MASK_COLOUR,
@@ -168,7 +159,7 @@ INPAINT = Task(
         AVOID_THINGS,
         LAMA,
         ALPHA,
-        *(replace(each, release=6, hosts=("command",)) for each in PROMPTS),
+        *(replace(each, hosts=("command",)) for each in PROMPTS),
     ),
 )
 SYNTHESIZE = Task(
@@ -183,8 +174,8 @@ SYNTHESIZE = Task(
         _method("start", "Start from", "A method whose result is where the other begins.", SYNTHESIS_METHODS, None),
         replace(WRAP, help="Make it repeat only across (x) or down (y), as a trim does."),
         LEVEL_LIGHT,
-        Input("blend", "image", "Blend with", "A further exemplar to mix in.", several=True, release=3),
-        Input("guide", "image", "Guide", "A rough painting of which part of the exemplar goes where.", release=3),
+        Input("blend", "image", "Blend with", "A further exemplar to mix in.", several=True),
+        Input("guide", "image", "Guide", "A rough painting of which part of the exemplar goes where."),
         TURN,
         ALPHA,
     ),
@@ -205,7 +196,6 @@ TILE = Task(
             "Scale it to this first, such as 1024. Other proportions crop it.",
             bounds=SIDES,
             relative=True,
-            release=6,
             hosts=("command", "comfyui", "demo"),
         ),
         ALPHA,
@@ -228,9 +218,9 @@ EXTEND = Task(
         Input("anchor", "choice", "Anchor", "Where the image stays.", "center", dict.fromkeys(ANCHORS, "")),
         FILL_METHOD,
         AVOID_THINGS,
-        replace(AVOID, release=6),
-        replace(SAMPLE, release=6, hosts=("command", "comfyui", "demo")),
-        Input("guide", "image", "Guide", "A model's result for the whole new canvas, or a sketch of it.", release=6),
+        AVOID,
+        replace(SAMPLE, hosts=("command", "comfyui", "demo")),
+        Input("guide", "image", "Guide", "A model's result for the whole new canvas, or a sketch of it."),
         LAMA,
         ALPHA,
     ),

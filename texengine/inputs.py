@@ -27,9 +27,6 @@ class Input:
     measured: bool = False  # of an int: it also takes "auto", for which a number's control holds -1
     relative: bool = False  # of a size: a side may also be a percentage of the picture's
     expert: bool = False  # hosts fold it away
-    # The first release whose hosts had it. GIMP's scripts and ComfyUI's workflows go by position, so hosts put
-    # inputs in order of release, and a new one needs a higher number than any that is out.
-    release: int = 1
     hosts: tuple[Host, ...] = get_args(Host)  # those that it suits, besides Python
     aliases: tuple[str, ...] = ()  # other spellings of its flag
 

@@ -1,4 +1,8 @@
-"""The options that all tasks share, each declared once. Hosts build their controls from `OPTIONS`."""
+"""The options that all tasks share, each declared once. Hosts build their controls from `OPTIONS`.
+
+A new option goes after the others. One that names a file or a device must leave the demo out of its `hosts`, since
+visitors would then name the server's.
+"""
 
 import math
 import numbers
@@ -32,12 +36,22 @@ class Settings:
         choices=dict.fromkeys(("draft", "standard", "best"), ""),
     )
     seed: int = _option("int", 0, "Seed", "Another seed gives another result.", bounds=(0, 2**64 - 1))
-    device: str = _option("text", "auto", "Device", "auto, cpu, cuda, cuda:N or mps.")
+    device: str = _option(
+        "text", "auto", "Device", "auto, cpu, cuda, cuda:N or mps.", hosts=("command", "gimp", "comfyui")
+    )
     weights: str = _option(
-        "text", "auto", "Weights", "VGG-19's weights: auto (Keras's, fetched once), torchvision, a file or a folder."
+        "text",
+        "auto",
+        "Weights",
+        "VGG-19's weights: auto (Keras's, fetched once), torchvision, a file or a folder.",
+        hosts=("command",),
     )
     vit_weights: str = _option(
-        "text", "torchvision", "ViT weights", "For the vit methods: torchvision (a download), or a state dict's path."
+        "text",
+        "torchvision",
+        "ViT weights",
+        "For the vit methods: torchvision (a download), or a state dict's path.",
+        hosts=("command", "gimp"),
     )
     loss: str = _option("text", "", "Losses", "Losses in place of the method's own, as in gram,spectrum:0.5.")
     scales: int | None = _option(
@@ -45,13 +59,28 @@ class Settings:
     )
     iterations: int | None = _option("int", None, "Iterations", "Iterations at each scale.", bounds=(1, 100_000))
     patch_size: int | None = _option(
-        "int", None, "Patch size", "The side of a patch, for the methods that copy patches.", bounds=(3, 512)
+        "int",
+        None,
+        "Patch size",
+        "The side of a patch, for the methods that copy patches.",
+        bounds=(3, 512),
+        hosts=("command", "gimp", "comfyui"),
     )
     mask_pooling: Any = _option(
-        "choice", "min", "Mask pooling", "How masks pass through the network.", choices={"min": "", "max": ""}
+        "choice",
+        "min",
+        "Mask pooling",
+        "How masks pass through the network.",
+        choices={"min": "", "max": ""},
+        hosts=("command",),
     )
     cores: int | None = _option(
-        "int", None, "Cores", "The most cores to plan on; TEXENGINE_CORES also sets it.", bounds=(1, 1024), release=4
+        "int",
+        None,
+        "Cores",
+        "The most cores to plan on; TEXENGINE_CORES also sets it.",
+        bounds=(1, 1024),
+        hosts=("command",),
     )
     effort: float = 1  # no option: the share of a lone hole's work that one among several may have
     lama: str = ""  # no option: the path of LaMa's file, if it is to lay out the fill

@@ -11,7 +11,7 @@ from gi.repository import Gimp
 
 from . import Refusal, checks
 from .layers import new_blank_layer, one_undo_step
-from .pixels import COVERAGE, SCREEN, Box, Patch, Surface, bounds, encoding_for
+from .pixels import COVERAGE, SCREEN, Box, Patch, Raster, bounds, encoding_for
 from .placement import Placement
 from .target import Target
 from .writing import reveal, select, write
@@ -27,10 +27,10 @@ class Request:
     """
 
     task: str
-    surfaces: dict[str, Surface]
+    rasters: dict[str, Raster]
     options: dict[str, Any]
     apply: Callable[[Target, Sequence[Patch]], Gimp.Image | None]
-    focus: Box  # what is to change, in the coordinates of the surface called "image"
+    focus: Box  # what is to change, in the coordinates of the raster called "image"
     repeated: bool = False  # the preview repeats the result, to show how it tiles
     size: Box | None = None  # of the result, if that is a new picture
     hidden: tuple[Gimp.Layer, ...] = ()  # the layers that only steer it, and are no part of the picture
@@ -40,18 +40,18 @@ class Request:
     @property
     def question(self) -> Hashable:
         """All that the engine is told. Where its answer is to go is no part of that."""
-        return self.task, tuple(self.surfaces.items()), repr(self.options)
+        return self.task, tuple(self.rasters.items()), repr(self.options)
 
 
 def remove_objects(target: Target, new_layer: bool, **_: Any) -> Request:
     """It has no selection yet. Each removal adds its own, and the settings that it was marked with."""
     placement = Placement.of(target, sample_merged=True, new_layer=new_layer)
-    surfaces = {"image": placement.source(target, ())}
+    rasters = {"image": placement.source(target, ())}
 
     def apply(target: Target, patches: Sequence[Patch]) -> None:
-        placement.put(target, surfaces, patches)
+        placement.put(target, rasters, patches)
 
-    return Request("fill-selection", surfaces, {}, apply, surfaces["image"].frame)
+    return Request("fill-selection", rasters, {}, apply, rasters["image"].frame)
 
 
 def select_object(target: Target, operation: str, **_: Any) -> Request:
@@ -60,7 +60,7 @@ def select_object(target: Target, operation: str, **_: Any) -> Request:
     def apply(target: Target, patches: Sequence[Patch]) -> None:
         select(target.image, patches[0], getattr(Gimp.ChannelOps, operation.upper()))
 
-    return Request("outline", {"image": Surface(source, SCREEN, bounds(source))}, {}, apply, bounds(source))
+    return Request("outline", {"image": Raster(source, SCREEN, bounds(source))}, {}, apply, bounds(source))
 
 
 def fill_selection(
@@ -78,22 +78,22 @@ def fill_selection(
         raise Refusal("Several layers are filled as one material, each from itself. Choose one layer to sample others.")
     placement = Placement.of(target, sample_merged=sample_merged, new_layer=new_layer)
     source = placement.source(target, hidden)
-    surfaces = _make_surfaces(target, options, source, within=source.frame if placement.on_fill_layer else None)
+    rasters = _make_rasters(target, options, source, within=source.frame if placement.on_fill_layer else None)
     if sample == "exemplar":
-        surfaces["exemplar"] = _exemplar_surface(exemplar, layer)
+        rasters["exemplar"] = _exemplar_raster(exemplar, layer)
     elif sample == "channel":
         if channel is None:
             raise Refusal("No channel is chosen. Save one with Select > Save to Channel, and choose it.")
-        surfaces["sample"] = Surface(channel, COVERAGE, source.frame)
+        rasters["sample"] = Raster(channel, COVERAGE, source.frame)
     options.update(everywhere=sample == "layer", keep_alpha=layer.get_lock_alpha() and not placement.on_fill_layer)
     margin = MAX_AUTO_GROWTH if options["grow"] < 0 else options["grow"]
-    focus = source.frame.at_origin() if options["invert_mask"] else _focus(surfaces).grown(margin)
+    focus = source.frame.at_origin() if options["invert_mask"] else _focus(rasters).grown(margin)
 
     def apply(target: Target, patches: Sequence[Patch]) -> None:
-        placement.put(target, surfaces, patches)
+        placement.put(target, rasters, patches)
 
-    regrade = partial(placement.regraded, target, surfaces)
-    return Request("fill-selection", surfaces, options, apply, focus, hidden=hidden, regrade=regrade)
+    regrade = partial(placement.regraded, target, rasters)
+    return Request("fill-selection", rasters, options, apply, focus, hidden=hidden, regrade=regrade)
 
 
 def fill_transparency(target: Target, **options: Any) -> Request:
@@ -105,13 +105,13 @@ def make_seamless(target: Target, **options: Any) -> Request:
 
 
 def transfer(target: Target, exemplar: Gimp.Layer | None, **options: Any) -> Request:
-    return _in_place_request("transfer", target, {"exemplar": _exemplar_surface(exemplar, target.layer)}, options)
+    return _in_place_request("transfer", target, {"exemplar": _exemplar_raster(exemplar, target.layer)}, options)
 
 
 def synthesize(target: Target, width: int, height: int, **options: Any) -> Request:
     image, layer, frame = target.image, target.layer, Box(0, 0, height, width)
-    uncropped = {name: _exemplar_surface(options.pop(name), layer) for name in ("blend", "guide") if name in options}
-    surfaces = _make_surfaces(target, options) | uncropped
+    uncropped = {name: _exemplar_raster(options.pop(name), layer) for name in ("blend", "guide") if name in options}
+    rasters = _make_rasters(target, options) | uncropped
 
     def apply(target: Target, patches: Sequence[Patch]) -> Gimp.Image:
         result = Gimp.Image.new_with_precision(width, height, image.get_base_type(), image.get_precision())
@@ -125,12 +125,12 @@ def synthesize(target: Target, width: int, height: int, **options: Any) -> Reque
             title = each.get_name() if target.maps else "Texture"
             texture = new_blank_layer(result, title, frame, alpha=each.has_alpha())
             result.insert_layer(texture, None, position)
-            write(texture, own_patches, Surface(each, surfaces[name].encoding, frame), undo=False)
+            write(texture, own_patches, Raster(each, rasters[name].encoding, frame), undo=False)
         result.undo_enable()
         return result
 
     options = {"size": [width, height], **options}
-    return Request("synthesize", surfaces, options, apply, _focus(surfaces), repeated=True, size=frame)
+    return Request("synthesize", rasters, options, apply, _focus(rasters), repeated=True, size=frame)
 
 
 def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, **options: Any) -> Request:
@@ -139,9 +139,9 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
     new = canvas.union(old)
     if new == old and not (left or right or top or bottom):
         raise Refusal("There is nothing to add. Give at least one side some pixels.")
-    surfaces = {name: Surface(each, encoding_for(each), new, old) for name, each in target.layers.items()}
+    rasters = {name: Raster(each, encoding_for(each), new, old) for name, each in target.layers.items()}
     hidden = _steering_layers(options)
-    surfaces |= _surfaces_among(options, layer, new)
+    rasters |= _rasters_among(options, layer, new)
 
     def apply(target: Target, patches: Sequence[Patch]) -> None:
         with one_undo_step(target.image):
@@ -149,55 +149,55 @@ def extend_canvas(target: Target, left: int, right: int, top: int, bottom: int, 
                 if not each.resize(new.width, new.height, old.left - new.left, old.top - new.top):
                     raise Refusal(f'GIMP would not resize "{each.get_name()}". Unlock it in the Layers dialog.')
                 # Resizing has put the old pixels on the undo stack.
-                write(each, own_patches, surfaces[name], undo=False)
+                write(each, own_patches, rasters[name], undo=False)
                 if (mask := each.get_mask()) is not None:
                     reveal(mask, outside=old.inside(new))
             target.image.resize(canvas.width, canvas.height, left, top)
 
-    return Request("extend", surfaces, options, apply, new.at_origin(), hidden=hidden, shift=(top, left))
+    return Request("extend", rasters, options, apply, new.at_origin(), hidden=hidden, shift=(top, left))
 
 
 def _in_place_request(
-    task: str, target: Target, others: dict[str, Surface], options: dict[str, Any], *, repeated: bool = False
+    task: str, target: Target, others: dict[str, Raster], options: dict[str, Any], *, repeated: bool = False
 ) -> Request:
     hidden = _steering_layers(options)
-    surfaces = _make_surfaces(target, options)
+    rasters = _make_rasters(target, options)
 
     def apply(target: Target, patches: Sequence[Patch]) -> None:
         with one_undo_step(target.image):
             for name, layer, own_patches in target.split_patches(patches):
-                write(layer, own_patches, surfaces[name], undo=True)
+                write(layer, own_patches, rasters[name], undo=True)
 
-    return Request(task, surfaces | others, options, apply, _focus(surfaces), repeated, hidden=hidden)
+    return Request(task, rasters | others, options, apply, _focus(rasters), repeated, hidden=hidden)
 
 
 def _steering_layers(options: dict[str, Any]) -> tuple[Gimp.Layer, ...]:
-    return tuple(options[name] for name in ("guide", "avoid") if name in options)
+    return tuple(value for value in options.values() if isinstance(value, Gimp.Layer))
 
 
-def _make_surfaces(
-    target: Target, options: dict[str, Any], source: Surface | None = None, within: Box | None = None
-) -> dict[str, Surface]:
-    """The surfaces of the layers, of any selection, and of each layer among the `options`, which is removed from them.
+def _make_rasters(
+    target: Target, options: dict[str, Any], source: Raster | None = None, within: Box | None = None
+) -> dict[str, Raster]:
+    """The rasters of the layers, of any selection, and of each layer among the `options`, which is removed from them.
 
     A `source` takes the place of the main layer. The selection counts only on that layer, or else `within` a box.
     """
     layer, frame = target.layer, source.frame if source else bounds(target.layer)
-    surfaces = {name: Surface(each, encoding_for(each), frame) for name, each in target.layers.items()}
-    surfaces["image"] = source or surfaces["image"]
+    rasters = {name: Raster(each, encoding_for(each), frame) for name, each in target.layers.items()}
+    rasters["image"] = source or rasters["image"]
     if selected := target.selection_box():
         extent = selected.overlap(within or bounds(layer))
         if not extent.area:
             raise Refusal(f'The selection misses "{layer.get_name()}". Move it, or choose another layer.')
-        surfaces["selection"] = Surface(target.image.get_selection(), COVERAGE, frame, extent)
+        rasters["selection"] = Raster(target.image.get_selection(), COVERAGE, frame, extent)
     if options.get("projection") == "auto" and frame.width == 2 * frame.height and _is_panorama(target.image):
         options["projection"] = "equirectangular"
-    return surfaces | _surfaces_among(options, layer, frame)
+    return rasters | _rasters_among(options, layer, frame)
 
 
-def _surfaces_among(options: dict[str, Any], layer: Gimp.Layer, frame: Box) -> dict[str, Surface]:
+def _rasters_among(options: dict[str, Any], layer: Gimp.Layer, frame: Box) -> dict[str, Raster]:
     names = [name for name, value in options.items() if isinstance(value, Gimp.Layer)]
-    return {name: Surface(options.pop(name), encoding_for(layer, alpha=True), frame) for name in names}
+    return {name: Raster(options.pop(name), encoding_for(layer, alpha=True), frame) for name in names}
 
 
 def _is_panorama(image: Gimp.Image) -> bool:
@@ -206,12 +206,12 @@ def _is_panorama(image: Gimp.Image) -> bool:
     return metadata is not None and 'GPano.ProjectionType">equirectangular' in metadata.serialize()
 
 
-def _focus(surfaces: dict[str, Surface]) -> Box:
-    surface = surfaces.get("selection", surfaces["image"])
-    return (surface.extent or surface.frame).inside(surface.frame)
+def _focus(rasters: dict[str, Raster]) -> Box:
+    raster = rasters.get("selection", rasters["image"])
+    return (raster.extent or raster.frame).inside(raster.frame)
 
 
-def _exemplar_surface(exemplar: Gimp.Layer | None, layer: Gimp.Layer) -> Surface:
+def _exemplar_raster(exemplar: Gimp.Layer | None, layer: Gimp.Layer) -> Raster:
     if exemplar is None:
         raise Refusal("No texture layer is chosen. Choose the layer, in any open image, to take the texture from.")
-    return Surface(exemplar, encoding_for(layer, alpha=True), bounds(exemplar))
+    return Raster(exemplar, encoding_for(layer, alpha=True), bounds(exemplar))

@@ -10,6 +10,7 @@ from gi.repository import Gimp, GObject
 from . import DECLARED
 
 LARGEST_INT, LARGEST_SIDE = 2**31 - 1, DECLARED["synthesize"]["size"]["bounds"][1]
+LAST_PLACED_OPTION = "patch_size"  # menu.py gives this one, and those before it, their places
 # With mnemonics, and in GIMP's words where they differ.
 LABELS = {
     "quality": "_Quality",
@@ -76,10 +77,13 @@ def declared_argument(task: str, name: str) -> Argument:
     return Argument(name, kind, label, help, details, automatic=unset, expert=expert, overlay=kind == "layer")
 
 
-def later_arguments(task: str, *, but: tuple[str, ...] = ()) -> list[Argument]:
-    """The arguments that came after the first release. Scripts pass arguments by position, so these go last."""
-    later = [each for each in DECLARED[task].values() if each["release"] > 1 and each["name"] not in but]
-    return [declared_argument(task, each["name"]) for each in sorted(later, key=lambda each: each["release"])]
+def arguments_after(task: str, last: str, *, but: tuple[str, ...] = ()) -> list[Argument]:
+    """The task's inputs after `last`, and then any new options. So neither needs a change to the plug-in."""
+    arguments = []
+    for group, final in ((task, last), ("options", LAST_PLACED_OPTION)):
+        names = list(DECLARED[group])
+        arguments += [declared_argument(group, name) for name in names[names.index(final) + 1 :] if name not in but]
+    return arguments
 
 
 def options(*names: str) -> list[Argument]:

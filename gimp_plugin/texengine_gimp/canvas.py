@@ -39,10 +39,10 @@ class Canvas:
     def show_original(self, request: Request) -> None:
         """Show what a new request is to change. The view moves only if that is another area."""
         earlier, self._request, self._result = self._request, request, None
-        subject = pixbufs.shown_area(request), request.surfaces["image"].frame, request.hidden
+        subject = pixbufs.shown_area(request), request.rasters["image"].frame, request.hidden
         if subject != self._original_of:
             self._original, self._original_of = pixbufs.read_original(self._target, request), subject
-        self._overlay(sources=None, frame=request.surfaces["image"].frame)
+        self._overlay(sources=None, frame=request.rasters["image"].frame)
         self._update_picture()
         if earlier is None or (earlier.focus, earlier.size) != (request.focus, request.size):
             self.reframe()
@@ -101,7 +101,7 @@ class Canvas:
         if self._request.size:
             self.view.show(result[0] if result else self._original, area.at_origin(), repeated=repeated)
         else:
-            self.view.show(self._original, area, repeated=repeated, retouched=result)
+            self.view.show(self._original, area, repeated=repeated, patched=result)
 
     def _draw_overlays(self, screen: Pixbuf, projection: Projection) -> None:
         if self.tools:

@@ -9,19 +9,19 @@ import texengine_wire as wire
 from gi.repository import Gimp
 
 from . import Refusal, connection, log
-from .pixels import Box, Patch, Surface
+from .pixels import Box, Patch, Raster
 
 
 class Job:
-    """Its patches are in the coordinates of the surface called "image"."""
+    """Its patches are in the coordinates of the raster called "image"."""
 
-    def __init__(self, task: str, surfaces: Mapping[str, Surface], options: Mapping[str, Any]) -> None:
+    def __init__(self, task: str, rasters: Mapping[str, Raster], options: Mapping[str, Any]) -> None:
         self.stage, self.fraction = "starting the engine", 0.0
         self.patches: list[Patch] = []
         self.notes: list[str] = []
-        self._surfaces, self._may_retry = surfaces, True
-        layouts = {name: surface.layout() for name, surface in surfaces.items()}
-        self._request = {"task": task, "surfaces": layouts, "options": options}
+        self._rasters, self._may_retry = rasters, True
+        layouts = {name: raster.layout() for name, raster in rasters.items()}
+        self._request = {"task": task, "rasters": layouts, "options": options}
         self._channel, self._sent = connection.connect(), False
 
     def poll(self, seconds: float = 0) -> bool:
@@ -67,14 +67,14 @@ class Job:
         """Returns whether this was the last message."""
         kind = message["kind"]
         if kind == "read":
-            wire.send(self._channel, {}, self._surfaces[message["surface"]].read(Box(*message["box"])))
+            wire.send(self._channel, {}, self._rasters[message["raster"]].read(Box(*message["box"])))
         elif kind == "progress":
             if message["stage"] != self.stage:
                 log.write(message["stage"].capitalize())
             self.stage, self.fraction = message["stage"], message["fraction"]
         elif kind == "patch":
             box = Box(*message["box"])
-            self.patches.append(Patch(box, payload[: box.area], payload[box.area :], message["surface"]))
+            self.patches.append(Patch(box, payload[: box.area], payload[box.area :], message["raster"]))
         elif kind == "done":
             self.notes = message["notes"]
         else:

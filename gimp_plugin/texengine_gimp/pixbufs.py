@@ -23,16 +23,16 @@ def shown_area(request: Request) -> Box:
     """The box that the preview shows: what is to change, and all around it that it may be copied from."""
     if request.repeated:
         return request.focus
-    frame = request.surfaces["image"].frame
+    frame = request.rasters["image"].frame
     return request.focus.grown(max(MIN_MARGIN, request.focus.height, request.focus.width)).overlap(frame.at_origin())
 
 
 def read_original(target: Target, request: Request) -> Pixbuf:
     """The shown area as it is on the canvas. A new picture is made from its layer's own pixels, so those are shown."""
-    area, surface = shown_area(request), request.surfaces["image"]
-    on_canvas = area.moved(surface.frame.top, surface.frame.left)
+    area, raster = shown_area(request), request.rasters["image"]
+    on_canvas = area.moved(raster.frame.top, raster.frame.left)
     if request.size:
-        return read_layer(surface.drawable, on_canvas.inside(bounds(surface.drawable)))
+        return read_layer(raster.drawable, on_canvas.inside(bounds(raster.drawable)))
     with target.rehearsal(request.hidden) as rehearsal:
         return pixbuf(stack.render(rehearsal.image, on_canvas, SCREEN.name), area)
 
@@ -45,16 +45,16 @@ def read_result(
     target: Target, request: Request, original: Pixbuf, patches: Sequence[Patch]
 ) -> tuple[Pixbuf, list[Box]]:
     """The shown area as it will be, and the boxes of it that differ. The result is really applied, to a duplicate."""
-    area, surface = shown_area(request), request.surfaces["image"]
+    area, raster = shown_area(request), request.rasters["image"]
     if request.size:
-        return _decode(patches_on("image", patches)[0], surface.encoding, surface.drawable), []
+        return _decode(patches_on("image", patches)[0], raster.encoding, raster.drawable), []
     result, changed = original.copy(), _merged([each.box.grown(FILTER_REACH) for each in patches_on("image", patches)])
     changed = [box for each in changed if (box := each.overlap(area)).area]
     patches = request.regrade(patches)  # beforehand: a second duplicate at once makes GIMP raise its image window
     with target.rehearsal(request.hidden) as rehearsal:
         request.apply(rehearsal, patches)
         for box in changed:
-            on_canvas = box.moved(surface.frame.top, surface.frame.left).moved(*request.shift)
+            on_canvas = box.moved(raster.frame.top, raster.frame.left).moved(*request.shift)
             place = box.inside(area)
             pixels = pixbuf(stack.render(rehearsal.image, on_canvas, SCREEN.name), box)
             pixels.copy_area(0, 0, box.width, box.height, result, place.left, place.top)
@@ -70,9 +70,9 @@ def _merged(boxes: Sequence[Box]) -> list[Box]:
 
 def read_selection(request: Request) -> tuple[Box, Pixbuf]:
     """The selection's box, and its mask as a picture."""
-    surface = request.surfaces["selection"]
-    box = (surface.extent or surface.frame).inside(surface.frame)
-    return box, from_mask(read_pixels(surface.drawable.get_buffer(), surface.extent or surface.frame, "Y u8"), box)
+    raster = request.rasters["selection"]
+    box = (raster.extent or raster.frame).inside(raster.frame)
+    return box, from_mask(read_pixels(raster.drawable.get_buffer(), raster.extent or raster.frame, "Y u8"), box)
 
 
 def from_mask(mask: bytes, box: Box) -> Pixbuf:

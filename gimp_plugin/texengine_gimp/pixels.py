@@ -63,7 +63,7 @@ class Patch(NamedTuple):
     box: Box
     changed: bytes  # one for each pixel; zero where the pixel is to be left alone
     pixels: bytes
-    surface: str = "image"
+    raster: str = "image"
 
     def contains(self, x: float, y: float) -> bool:
         row, column = int(y) - self.box.top, int(x) - self.box.left
@@ -71,8 +71,8 @@ class Patch(NamedTuple):
         return is_in_box and self.changed[row * self.box.width + column] > 0
 
 
-def patches_on(surface: str, patches: Iterable[Patch]) -> tuple[Patch, ...]:
-    return tuple(patch for patch in patches if patch.surface == surface)
+def patches_on(raster: str, patches: Iterable[Patch]) -> tuple[Patch, ...]:
+    return tuple(patch for patch in patches if patch.raster == raster)
 
 
 class Encoding(NamedTuple):
@@ -110,7 +110,7 @@ def bounds(drawable: Gimp.Drawable) -> Box:
 
 
 @dataclass(frozen=True)
-class Surface:
+class Raster:
     """A drawable as the engine sees it: the part in `frame`, blank outside `extent`. Both are in image coordinates."""
 
     drawable: Gimp.Drawable
@@ -131,17 +131,17 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class PatchedSurface(Surface):
-    """A surface as it will be once these patches are applied. With no drawable, it is zero outside them."""
+class PatchedRaster(Raster):
+    """A raster as it will be once these patches are applied. With no drawable, it is zero outside them."""
 
     patches: tuple[Patch, ...] = ()
 
     @classmethod
-    def over(cls, surface: Surface, patches: tuple[Patch, ...]) -> PatchedSurface:
-        return cls(surface.drawable, surface.encoding, surface.frame, surface.extent, patches)
+    def over(cls, raster: Raster, patches: tuple[Patch, ...]) -> PatchedRaster:
+        return cls(raster.drawable, raster.encoding, raster.frame, raster.extent, patches)
 
     @classmethod
-    def of(cls, patches: tuple[Patch, ...], encoding: Encoding, frame: Box) -> PatchedSurface:
+    def of(cls, patches: tuple[Patch, ...], encoding: Encoding, frame: Box) -> PatchedRaster:
         extent = functools.reduce(Box.union, (patch.box for patch in patches))
         return cls(None, encoding, frame, extent.moved(frame.top, frame.left), patches)
 

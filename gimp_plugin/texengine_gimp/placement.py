@@ -12,7 +12,7 @@ from gi.repository import Gimp
 
 from . import checks, stack
 from .layers import add_fill_layer, fill_layer_for, is_fill_layer, one_undo_step, stretch_over
-from .pixels import Patch, Surface, bounds, encoding_for
+from .pixels import Patch, Raster, bounds, encoding_for
 from .target import Target
 from .writing import write
 
@@ -37,34 +37,34 @@ class Placement:
                 checks.require_writable(each, alternative=" Or tick Result on a new layer.")
         return placement
 
-    def source(self, target: Target, hidden: tuple[Gimp.Layer, ...]) -> Surface:
+    def source(self, target: Target, hidden: tuple[Gimp.Layer, ...]) -> Raster:
         layer, fills = target.layer, fill_layer_for(target.layer)
         if not self.is_merged:
-            return Surface(layer, encoding_for(layer), bounds(layer))
+            return Raster(layer, encoding_for(layer), bounds(layer))
         merged = target.merged(fills or layer, hidden)
         # A clipped fill takes its transparency from below, so the engine is to see only colours.
         is_clipped = fills.get_composite_mode() == CLIPPED if fills else stack.is_veiled(layer)
-        return Surface(merged, encoding_for(merged, alpha=False if is_clipped else None), bounds(merged))
+        return Raster(merged, encoding_for(merged, alpha=False if is_clipped else None), bounds(merged))
 
-    def regraded(self, target: Target, surfaces: Mapping[str, Surface], patches: Sequence[Patch]) -> list[Patch]:
+    def regraded(self, target: Target, rasters: Mapping[str, Raster], patches: Sequence[Patch]) -> list[Patch]:
         """The patches that `put` takes. Those that are to lie above their layer get what it would have done to them."""
         return [
             patch
             for name, layer, own in target.split_patches(patches)
-            for patch in (_as_shown(layer, own, surfaces[name]) if self._is_regraded(layer) else own)
+            for patch in (_as_shown(layer, own, rasters[name]) if self._is_regraded(layer) else own)
         ]
 
-    def put(self, target: Target, surfaces: Mapping[str, Surface], patches: Sequence[Patch]) -> None:
+    def put(self, target: Target, rasters: Mapping[str, Raster], patches: Sequence[Patch]) -> None:
         """As one undo step."""
         with one_undo_step(target.image):
             for name, layer, own_patches in target.split_patches(patches):
                 if not self.on_fill_layer:
-                    write(layer, own_patches, surfaces[name], undo=True)
+                    write(layer, own_patches, rasters[name], undo=True)
                 elif self._is_regraded(layer):
-                    shown = replace(surfaces[name], encoding=encoding_for(layer, alpha=True))
+                    shown = replace(rasters[name], encoding=encoding_for(layer, alpha=True))
                     fills = _put_above(layer, own_patches, shown)
                 else:
-                    fills = _put_above(layer, own_patches, surfaces[name])
+                    fills = _put_above(layer, own_patches, rasters[name])
             if self.on_fill_layer:
                 # The fills of maps cannot be sampled merged, so the next starts from the maps.
                 target.layer = target.layer if target.maps else fills
@@ -74,7 +74,7 @@ class Placement:
         return self.on_fill_layer and not self.is_merged and not stack.is_plain(layer)
 
 
-def _put_above(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface) -> Gimp.Layer:
+def _put_above(layer: Gimp.Layer, patches: Sequence[Patch], source: Raster) -> Gimp.Layer:
     if earlier := fill_layer_for(layer):
         stretch_over(earlier, source.frame)
     fills = earlier or add_fill_layer(layer, source.frame)
@@ -84,7 +84,7 @@ def _put_above(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface) -> 
     return fills
 
 
-def _as_shown(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface) -> list[Patch]:
+def _as_shown(layer: Gimp.Layer, patches: Sequence[Patch], source: Raster) -> list[Patch]:
     """The patches as they would look in this layer: after its filters, its mask and its mode."""
     encoding, frame = encoding_for(layer, alpha=True), source.frame
     with stack.duplicate_of(layer.get_image()) as duplicate:

@@ -15,7 +15,7 @@ from typing import Any
 from . import Refusal, log
 from .actions import Request
 from .job import Job
-from .pixels import MASK, SCREEN, Patch, PatchedSurface, Surface
+from .pixels import MASK, SCREEN, Patch, PatchedRaster, Raster
 from .retouching import with_strokes
 from .session import MAX_CACHE_BYTES, as_draft
 from .steps import Step, Steps
@@ -115,21 +115,21 @@ class Remover:
         return wanted
 
     def _start(self, kind: str, chain: Steps) -> Job:
-        image, surfaces = self._request.surfaces["image"], dict[str, Surface]()
+        image, rasters = self._request.rasters["image"], dict[str, Raster]()
         if earlier := tuple(filter(None, map(self.outline, chains(chain[:-1])))):
-            surfaces["removed"] = PatchedSurface.of(earlier, MASK, image.frame)
+            rasters["removed"] = PatchedRaster.of(earlier, MASK, image.frame)
         if kind in ("look", "outline"):
-            surfaces["image"] = Surface(image.drawable, SCREEN, image.frame)
+            rasters["image"] = Raster(image.drawable, SCREEN, image.frame)
             options: dict[str, Any] = {"picture": self._picture, "device": self._device, "marks": []}
             if chain:
                 options |= {"marks": [each._asdict() for each in chain[-1].marks], "shadow": chain[-1].settings.shadow}
-            return Job("outline", surfaces, options)
-        step, surfaces["image"] = chain[-1], image
+            return Job("outline", rasters, options)
+        step, rasters["image"] = chain[-1], image
         if outline := self.outline(chain):
-            surfaces["selection"] = PatchedSurface.of((outline,), MASK, image.frame)
-        request = with_strokes(replace(self._request, surfaces=surfaces), step.strokes, self.patches(chain[:-1]))
+            rasters["selection"] = PatchedRaster.of((outline,), MASK, image.frame)
+        request = with_strokes(replace(self._request, rasters=rasters), step.strokes, self.patches(chain[:-1]))
         options = request.options | step.options | {"picture": self._picture}
-        return Job(request.task, request.surfaces, as_draft(options) if kind == "draft" else options)
+        return Job(request.task, request.rasters, as_draft(options) if kind == "draft" else options)
 
     def _record(self, kind: str, steps: Steps) -> None:
         chain, job, began = self._jobs.pop(kind)

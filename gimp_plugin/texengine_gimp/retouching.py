@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from . import Refusal
 from .actions import Request
-from .pixels import Box, Encoding, Patch, PatchedSurface, patches_on
+from .pixels import Box, Encoding, Patch, PatchedRaster, patches_on
 
 # As the engine's worker/retouch.py names them.
 ORIGINS, SOURCES = "origins", "sources"
@@ -16,7 +16,7 @@ ORIGINS_ENCODING = Encoding("", 2, "int32")
 
 
 class Stroke(NamedTuple):
-    points: tuple[tuple[float, float], ...]  # (x, y), in the pixels of the surface called "image"
+    points: tuple[tuple[float, float], ...]  # (x, y), in the pixels of the raster called "image"
     radius: float
 
 
@@ -39,10 +39,10 @@ class Strokes:
 def with_strokes(request: Request, strokes: Strokes, earlier: Sequence[Patch]) -> Request:
     """The request for the fill, or for the last of its redos. Either is made on the `earlier` patches."""
     retouch = {name: [stroke._asdict() for stroke in getattr(strokes, name)] for name in ("avoid", "source")}
-    surfaces, options = dict(request.surfaces), request.options | {"retouch": retouch}
-    for name, surface in request.surfaces.items():
+    rasters, options = dict(request.rasters), request.options | {"retouch": retouch}
+    for name, raster in request.rasters.items():
         if patches := patches_on(name, earlier):
-            surfaces[name] = PatchedSurface.over(surface, patches)
+            rasters[name] = PatchedRaster.over(raster, patches)
     if strokes.redos:
         stroke, options["seed"] = strokes.redos[-1]
         retouch["redo"], painted = [stroke._asdict()], Box.around(*stroke)
@@ -50,6 +50,6 @@ def with_strokes(request: Request, strokes: Strokes, earlier: Sequence[Patch]) -
             raise Refusal("Nothing has been filled, so there is nothing to redo.")
         # All of them may span the whole picture. If none is near, the engine says where to paint.
         origins = tuple(patch for patch in origins if patch.box.overlap(painted).area) or origins[:1]
-        surfaces[ORIGINS] = PatchedSurface.of(origins, ORIGINS_ENCODING, surfaces["image"].frame)
-        surfaces.setdefault("selection", surfaces[ORIGINS])  # of which a redo reads only the size
-    return replace(request, surfaces=surfaces, options=options)
+        rasters[ORIGINS] = PatchedRaster.of(origins, ORIGINS_ENCODING, rasters["image"].frame)
+        rasters.setdefault("selection", rasters[ORIGINS])  # of which a redo reads only the size
+    return replace(request, rasters=rasters, options=options)

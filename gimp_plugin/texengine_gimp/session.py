@@ -129,7 +129,7 @@ class Session:
         earlier = tuple(before.patches) if before else ()
         step = request if self.strokes is None else with_strokes(request, strokes, earlier)
         options = as_draft(step.options) if draft else step.options
-        self.running = Result(request, Job(step.task, step.surfaces, options), draft, strokes, earlier)
+        self.running = Result(request, Job(step.task, step.rasters, options), draft, strokes, earlier)
 
     def _record_result(self, result: Result) -> None:
         what, seconds = "a draft" if result.is_draft else "the result", time.monotonic() - self._start_time

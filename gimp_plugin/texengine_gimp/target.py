@@ -23,11 +23,11 @@ class Target:
 
     @property
     def layers(self) -> dict[str, Gimp.Layer]:
-        """The layers, by the names of their surfaces."""
+        """The layers, by the names of their rasters."""
         return {"image": self.layer} | {f"map{number}": layer for number, layer in enumerate(self.maps, 1)}
 
     def split_patches(self, patches: Sequence[Patch]) -> Iterator[tuple[str, Gimp.Layer, tuple[Patch, ...]]]:
-        """Each layer with its surface's name and its own patches."""
+        """Each layer with its raster's name and its own patches."""
         for name, layer in self.layers.items():
             yield name, layer, patches_on(name, patches)
 

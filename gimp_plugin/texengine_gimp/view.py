@@ -11,7 +11,7 @@ from .overlays import Projection, blank
 from .pixbufs import Pixbuf
 from .pixels import Box
 
-Retouched = tuple[Pixbuf, list[Box]]  # a picture, and the boxes in which it differs from another
+Patched = tuple[Pixbuf, list[Box]]  # a picture, and the boxes in which it differs from another
 MIN_WINDOW = Box(0, 0, 400, 560)
 REPEATS = 2.2  # along a side, when a repeated picture is seen whole
 ZOOM_STEP, MAX_ZOOM = 2**0.25, 8  # the factor for one notch of the wheel, and the largest scale
@@ -19,7 +19,7 @@ CHECK_SIZE, LIGHT, DARK = 8, 0x999999, 0x666666  # the checkerboard behind trans
 
 
 class View:
-    """Boxes and positions are in the pixels of the surface that the picture is a part of."""
+    """Boxes and positions are in the pixels of the raster that the picture is a part of."""
 
     def __init__(self, draw_overlays: Callable[[Pixbuf, Projection], None]) -> None:
         self._image, self._draw_overlays = Gtk.Image(), draw_overlays
@@ -36,20 +36,20 @@ class View:
 
         self._window, self._area, self._focus = MIN_WINDOW, MIN_WINDOW, MIN_WINDOW
         self._picture: Pixbuf = None
-        self._retouched: Retouched | None = None
+        self._patched: Patched | None = None
         self._shrunk: Pixbuf = None  # the picture, if it is shown smaller,
-        self._scaled: Pixbuf = None  # and the same with its retouched parts
+        self._scaled: Pixbuf = None  # and the same with its patched parts
         self._repeated, self._redraw_due = False, False
         self.is_on_screen = False  # whether a picture has been painted yet
         self._image.connect("realize", lambda image: image.get_frame_clock().connect("after-paint", self._on_painted))
         self._scale: float | None = None  # None fits the focus
         self._centre, self._pointer = (0.0, 0.0), (0.0, 0.0)
 
-    def show(self, picture: Pixbuf, area: Box, *, repeated: bool, retouched: Retouched | None = None) -> None:
-        """A `retouched` copy is shown in its place. A large picture is slow to shrink, and that is then done once."""
+    def show(self, picture: Pixbuf, area: Box, *, repeated: bool, patched: Patched | None = None) -> None:
+        """A `patched` copy is shown in its place. A large picture is slow to shrink, and that is then done once."""
         if picture is not self._picture:
             self._shrunk = None
-        self._picture, self._retouched, self._scaled = picture, retouched, None
+        self._picture, self._patched, self._scaled = picture, patched, None
         self._area, self._repeated = area, repeated
         self.redraw()
 
@@ -123,7 +123,7 @@ class View:
         if self._picture is None:
             return bool(GLib.SOURCE_REMOVE)
         projection, screen = self.projection, blank(self._window)
-        picture, magnified = self._retouched[0] if self._retouched else self._picture, max(1, projection.scale)
+        picture, magnified = self._patched[0] if self._patched else self._picture, max(1, projection.scale)
         width, height = (max(1, round(side * projection.scale)) for side in (picture.get_width(), picture.get_height()))
         if projection.scale < 1:
             if self._scaled is None or self._scaled.get_width() != width:
@@ -145,9 +145,9 @@ class View:
     def _shrink(self, width: int, height: int) -> Pixbuf:
         if self._shrunk is None or self._shrunk.get_width() != width:
             self._shrunk = self._picture.scale_simple(width, height, GdkPixbuf.InterpType.BILINEAR)
-        if self._retouched is None:
+        if self._patched is None:
             return self._shrunk
-        (picture, changed), shrunk = self._retouched, self._shrunk.copy()
+        (picture, changed), shrunk = self._patched, self._shrunk.copy()
         across, down = width / picture.get_width(), height / picture.get_height()
         for box in changed:
             part = Box.around([(box.left * across, box.top * down), (box.right * across, box.bottom * down)], 0)

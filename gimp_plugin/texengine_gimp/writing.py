@@ -10,10 +10,10 @@ from gi.repository import Babl, Gegl, Gimp
 
 from . import Refusal
 from .layers import one_undo_step
-from .pixels import CHANGED, Box, Patch, Surface, bounds, encoding_for, read_pixels
+from .pixels import CHANGED, Box, Patch, Raster, bounds, encoding_for, read_pixels
 
 
-def write(layer: Gimp.Layer, patches: Sequence[Patch], source: Surface, *, undo: bool, opaque: bool = False) -> None:
+def write(layer: Gimp.Layer, patches: Sequence[Patch], source: Raster, *, undo: bool, opaque: bool = False) -> None:
     """Put in patches that were made from `source`."""
     place, native = bounds(layer), Babl.get_name(layer.get_format())
     boxes = [patch.box.moved(source.frame.top, source.frame.left).inside(place) for patch in patches]

@@ -16,7 +16,7 @@ MISSING = NotImplementedError("The operator 'aten::mul' is not currently impleme
 SHORT = torch.cuda.OutOfMemoryError("CUDA out of memory. Tried to allocate 2 GiB")
 IMAGE, MASK = texture("fig", 40), hole((40, 40), 14, 15, 10)
 TASKS = {
-    "retouch": lambda **options: texengine.inpaint(IMAGE, MASK, iterations=3, quality="draft", **options),
+    "refinement": lambda **options: texengine.inpaint(IMAGE, MASK, iterations=3, quality="draft", **options),
     "ranking": lambda **options: texengine.synthesize(
         IMAGE, 32, method="neural", quality="draft", iterations=3, **options
     ),
@@ -68,20 +68,20 @@ def test_so_it_does_when_memory_runs_out_and_progress_never_falls(error):
 
 def test_a_device_that_was_named_is_not_replaced():
     with FailsOnce(MISSING), pytest.raises(TexengineError, match="failed .*use the cpu"):
-        TASKS["retouch"](device=str(GPU))
+        TASKS["refinement"](device=str(GPU))
     with FailsOnce(SHORT), pytest.raises(torch.cuda.OutOfMemoryError):
-        TASKS["retouch"](device=str(GPU))
+        TASKS["refinement"](device=str(GPU))
     with FailsOnce(RuntimeError("a bug of ours")), pytest.raises(RuntimeError, match="a bug of ours"):
-        TASKS["retouch"](device=str(GPU))
+        TASKS["refinement"](device=str(GPU))
 
 
 def test_a_host_keeps_its_out_of_memory_error_but_no_other_failure(monkeypatch):
     monkeypatch.setattr(devices, "accelerators", list)
     with devices.use_host_device(GPU):
         with FailsOnce(SHORT), pytest.raises(torch.cuda.OutOfMemoryError):
-            TASKS["retouch"]()
+            TASKS["refinement"]()
         with FailsOnce(MISSING), pytest.warns(TexengineWarning, match="again on the CPU"):
-            TASKS["retouch"]()
+            TASKS["refinement"]()
 
 
 def test_the_callers_own_error_cancels_and_is_not_tried_again():

@@ -40,7 +40,9 @@ def test_a_thing_with_no_twin_is_unique():
 
 def test_an_extension_copies_less_of_what_is_unique():
     grass, mask = texture("grass", 240) / np.float32(255), np.indices((240, 240))[0] >= 170
-    space = Workspace(Scene(grass, mask, grass, ~mask, Boundary(origin=(0, 0)), content=Content(is_light=True)))
+    space = Workspace(
+        Scene(grass, mask, grass, ~mask, boundary=Boundary(origin=(0, 0)), content=Content(is_light=True))
+    )
 
     marked = np.indices(mask.shape)[0] >= 120  # the nearest sources, which would be preferred
 
@@ -58,7 +60,7 @@ def test_what_is_rare_at_the_rim_is_copied_less():
     striped[:35, :35] = True
     stripes = grass.mean((0, 1)) + 0.1 * np.sin(np.arange(200, dtype=np.float32) / 1.2)[:, None]
     photo = np.where(striped[..., None], stripes, grass)
-    space = Workspace(Scene(photo, mask, photo, ~mask, Boundary(origin=(0, 0))))
+    space = Workspace(Scene(photo, mask, photo, ~mask, boundary=Boundary(origin=(0, 0))))
     assert space.rarity.image[striped].mean() > 3 * space.rarity.image[~striped & ~mask].mean()
 
     space.rarity.image[:, :100], space.rarity.image[:, 100:] = 2, 0

@@ -21,6 +21,6 @@ def test_planks_keep_to_their_rays_from_the_vanishing_point():
 def test_a_wall_with_one_family_of_lines_has_a_level_horizon():
     wall, mask = scenes.ribbed_wall(), disc((256, 320), 55, (150, 95))
     planes = find_perspective(
-        Workspace(Scene(wall, mask, wall, ~mask, Boundary(origin=(0, 0)))), np.random.default_rng(0)
+        Workspace(Scene(wall, mask, wall, ~mask, boundary=Boundary(origin=(0, 0)))), np.random.default_rng(0)
     ).planes
     assert abs(planes[0][2, 1]) < 0.05 * abs(planes[0][2, 0])

@@ -62,7 +62,7 @@ def test_a_straight_edge_with_no_partner_is_carried_on_to_the_pictures_edge():
         scenes.drawn((200, 300), lambda y, x: scenes.either(y > 60 + 0.3 * x, (0.2, 0.3, 0.15), (0.7, 0.8, 0.9))),
         columns >= 200,
     )
-    (curve,) = Workspace(Scene(photo, mask, photo, ~mask, Boundary(origin=(0, 0)))).layout.curves
+    (curve,) = Workspace(Scene(photo, mask, photo, ~mask, boundary=Boundary(origin=(0, 0)))).layout.curves
     assert curve.points[-1, 1] > 295 and np.abs(curve.points[:, 0] - 60 - 0.3 * curve.points[:, 1]).max() < 2
 
 

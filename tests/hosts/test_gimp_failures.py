@@ -77,7 +77,7 @@ def test_a_write_that_gimp_refuses_is_reported(gimp):
     """No check stands in the way here, as none would of a kind of layer that a later GIMP adds."""
     gimp(f"import sys; sys.path.insert(0, {str(gimp.plug_in)!r}); from texengine_gimp import pixels as p, writing")
     gimp("image, layer = load('photo.png'); layer.set_lock_content(True)")
-    gimp("source = p.Surface(layer, p.encoding_for(layer), p.bounds(layer))")
+    gimp("source = p.Raster(layer, p.encoding_for(layer), p.bounds(layer))")
     with pytest.raises(AssertionError, match='Refusal: GIMP would not change "Background"'):
         gimp("writing.write(layer, [p.Patch(p.Box(0, 0, 1, 1), b'1', bytes(3))], source, undo=True)")
     np.testing.assert_array_equal(pixels(gimp), PHOTO)

@@ -1,4 +1,4 @@
-"""The default fill's stages together: how much work each hole gets, and what fusion and the retouch add."""
+"""The default fill's stages together: how much work each hole gets, and what fusion and the refinement add."""
 
 import subprocess
 import sys
@@ -160,7 +160,7 @@ def test_the_network_brings_the_fill_nearer_the_truth_with_no_tint_or_outline(mo
         return torch.nn.functional.normalize(found["relu4_2"].values.float(), dim=2)
 
     truth, mask = texture("grass", 200) / np.float32(255), disc((200, 200), 50)
-    refined = filled(truth, mask, iterations=6)  # asked for, it retouches all of the hole
+    refined = filled(truth, mask, iterations=6)  # asked for, it refines all of the hole
     monkeypatch.setattr(hybrid, "refine", lambda scene, *_: scene.canvas)
     plain = filled(truth, mask, iterations=6)
     assert (features(refined) - features(truth)).norm() < 0.97 * (features(plain) - features(truth)).norm()

@@ -47,7 +47,7 @@ def test_each_row_and_column_has_the_contrast_that_it_has_without_tiles(monkeypa
 @pytest.mark.parametrize(("height", "wrap"), [(8, False), (40, True), (600, True)])
 def test_tiles_cover_the_hole_and_fade_into_each_other(height, wrap):
     canvas, everything = np.full((height, 1000, 3), 9, np.float32), np.ones((height, 1000), bool)
-    scene = Scene(canvas, everything, canvas, everything, Boundary(wrap=Wrap(wrap, wrap)))
+    scene = Scene(canvas, everything, canvas, everything, boundary=Boundary(wrap=Wrap(wrap, wrap)))
     for number, tile in enumerate(tiling.divide_into_tiles(scene, GATYS)):
         assert not wrap or tile.window.shape[0] <= height
         beneath = canvas[tile.window.wrapped(canvas.shape)]

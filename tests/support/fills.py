@@ -16,7 +16,7 @@ from texengine.plans.scene import Boundary, Scene
 DRAFT = {"quality": "draft"}
 
 WALL, MASK = texture("brick", 220) / np.float32(255), disc((220, 220), 50)
-SCENE = Scene(WALL, MASK, WALL, ~MASK, Boundary(origin=(0, 0)))
+SCENE = Scene(WALL, MASK, WALL, ~MASK, boundary=Boundary(origin=(0, 0)))
 SPOT = disc((220, 220), 20, (95, 125))  # a part of the hole, for tests to spoil
 ASKEW = shift((40, 40)) @ np.array([[0.7, -0.7, 0], [0.7, 0.7, 0], [0, 0, 1]])  # a source that spoils it
 PARAMS = CandidateParams(1.15)

@@ -20,7 +20,7 @@ BESIDE, ON_DOG = hole(PHOTO.shape, 350, 875, 70), (820, 360)
 
 
 class InMemory:
-    """As the worker's `Surface`."""
+    """As the worker's `Raster`."""
 
     def __init__(self, data):
         self.data, self.shape = np.atleast_3d(data), data.shape[:2]
@@ -38,9 +38,9 @@ def dog(request):
     return Box(0, 0, *BESIDE.shape).inside(box).cut_from(marked > 0)
 
 
-def share_from(area, picture, **surfaces):
+def share_from(area, picture, **rasters):
     """Less the margin that a selection has."""
-    given = {"image": PHOTO, "selection": BESIDE * np.uint8(255)} | surfaces
+    given = {"image": PHOTO, "selection": BESIDE * np.uint8(255)} | rasters
     patches = fill_selection({name: InMemory(data) for name, data in given.items()}, retouch={}, picture=picture)
     (origins,) = [pixels[changed] - OFFSET for name, _, pixels, changed in patches if name == ORIGINS]
     return erode(area, 6)[tuple(origins.T)].mean()

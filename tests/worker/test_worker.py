@@ -22,14 +22,14 @@ from texengine.worker.server import CANCEL_GRACE
 
 COMMAND = json.loads(released_record())["command"]
 ENDLESS = {"method": "neural", "iterations": 100_000}
-SURFACES = {
+RASTERS = {
     "image": {"shape": [160, 200, 4], "dtype": "uint8", "extent": [0, 0, 160, 200]},
     "selection": {"shape": [160, 200, 1], "dtype": "float32", "extent": [50, 70, 86, 110]},
 }
 
 
-def request_for(task="fill-selection", surfaces=SURFACES, **options):
-    return {"task": task, "surfaces": surfaces, "options": {"quality": "draft", "device": "cpu"} | options}
+def request_for(task="fill-selection", rasters=RASTERS, **options):
+    return {"task": task, "rasters": rasters, "options": {"quality": "draft", "device": "cpu"} | options}
 
 
 @contextlib.contextmanager
@@ -54,7 +54,7 @@ def converse(source, sink, request, until=is_done):
         messages.append((message := wire.receive(source))[:2])
         assert message[0]["kind"] in ("read", "progress", "patch", "done"), message
         if message[0]["kind"] == "read":
-            (top, left, bottom, right), layout = message[0]["box"], request["surfaces"][message[0]["surface"]]
+            (top, left, bottom, right), layout = message[0]["box"], request["rasters"][message[0]["raster"]]
             channels = layout["shape"][2]
             pixels = (
                 np.ones((bottom - top, right - left)) if channels == 1 else photo[top:bottom, left:right, :channels]
@@ -101,8 +101,8 @@ def ask(engine, until=is_done, **options):
         {"task": "fill-transparency"},
         {"task": "tile"},
         {"task": "synthesize", "size": [90, 70]},
-        {"task": "extend", "surfaces": {"image": SURFACES["image"] | {"shape": [163, 213, 4]}}},
-        {"task": "transfer", "surfaces": SURFACES | {"exemplar": SURFACES["image"]}, "iterations": 2},
+        {"task": "extend", "rasters": {"image": RASTERS["image"] | {"shape": [163, 213, 4]}}},
+        {"task": "transfer", "rasters": RASTERS | {"exemplar": RASTERS["image"]}, "iterations": 2},
     ],
     ids=lambda options: options["task"],
 )
@@ -114,17 +114,17 @@ def test_each_task_is_answered_with_a_patch(warm, options):
 
 
 def test_the_worker_reads_only_near_the_hole_and_ends_at_work_when_its_input_closes(tmp_path):
-    surfaces = {
+    rasters = {
         "image": {"shape": [4000, 6000, 3], "dtype": "uint8", "extent": [0, 0, 4000, 6000]},
         "selection": {"shape": [4000, 6000, 1], "dtype": "uint8", "extent": [1000, 2000, 1200, 2200]},
     }
     with listening(tmp_path) as (process, engine):
         channel, read = connect(engine), 0
-        wire.send(channel, request_for(surfaces=surfaces, **ENDLESS))
+        wire.send(channel, request_for(rasters=rasters, **ENDLESS))
         while (message := wire.receive(channel)[0])["kind"] == "read":
             top, left, bottom, right = message["box"]
             read += (area := (bottom - top) * (right - left))
-            wire.send(channel, {}, b"\xff" * area * surfaces[message["surface"]]["shape"][2])
+            wire.send(channel, {}, b"\xff" * area * rasters[message["raster"]]["shape"][2])
         assert message["kind"] == "progress" and read < 600_000
         process.stdin.close()
         assert process.wait(10) == 1

@@ -23,12 +23,12 @@ MOST_CELLS = 4000  # of the hole
 class Collage:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.cell = cell = int(np.ceil(np.sqrt(scene.hole.sum() / MOST_CELLS)))
-        self.frame = Box.around(block_mean(scene.hole, cell) > 0).grown(2)
-        self.area = self.frame.scaled(cell)
+        self.cell_side = cell_side = int(np.ceil(np.sqrt(scene.hole.sum() / MOST_CELLS)))
+        self.frame = Box.around(block_mean(scene.hole, cell_side) > 0).grown(2)
+        self.area = self.frame.scaled(cell_side)
         self.exemplar = Sampler(np.dstack([scene.exemplar, scene.sample]))
         # Each pixel of this holds the mean of a cell around it, so that a patch can be read at any shift.
-        colours = masked_box_blur(scene.exemplar, scene.sample, cell | 1)
+        colours = masked_box_blur(scene.exemplar, scene.sample, cell_side | 1)
         self.local_means = Sampler(np.dstack([colours, scene.sample]))
 
     def render(self, source_map: SourceMap) -> Array:
@@ -43,9 +43,9 @@ class Collage:
         if (hole & ~valid).any():
             copied = membrane(copied, valid)
 
-        cells, share = block_average(copied, hole | known, self.cell)
-        blended = self._blend_cells(source_map, labels, cells, block_mean(hole, self.cell) > 0.5, share > 0)
-        copied += enlarge(blended - cells, self.cell)
+        cells, share = block_average(copied, hole | known, self.cell_side)
+        blended = self._blend_cells(source_map, labels, cells, block_mean(hole, self.cell_side) > 0.5, share > 0)
+        copied += enlarge(blended - cells, self.cell_side)
         picture, inside = scene.canvas.copy(), area.within(scene.hole.shape)
         picture[inside.slices][scene.hole[inside.slices]] = copied[hole].clip(0, 1)
         return picture
@@ -53,9 +53,9 @@ class Collage:
     def _blend_cells(self, source_map: SourceMap, labels: Array, cells: Array, hole: Array, has_value: Array) -> Array:
         if not hole.any():
             return cells
-        middle = np.s_[self.cell // 2 :: self.cell]
+        middle = np.s_[self.cell_side // 2 :: self.cell_side]
         labels = np.where(hole, labels[middle, middle], NOWHERE)
-        gradients = self._gradients(source_map.transforms @ enlargement(self.cell), labels, cells)
+        gradients = self._gradients(source_map.transforms @ enlargement(self.cell_side), labels, cells)
         return gradients.integrated(cells, hole, has_value & ~hole, source_map.border)
 
     def _gradients(self, transforms: Array, labels: Array, cells: Array) -> Gradients:

@@ -84,11 +84,11 @@ def to_rgb(descriptors: Array) -> Array:
     return planes @ OPPONENT_AXES
 
 
-def measure_grain(image: Array, known: Array, cell: int, shape: Shape) -> Array:
+def measure_grain(image: Array, known: Array, cell_side: int, shape: Shape) -> Array:
     """The mean size of the green's Laplacian in each cell, from a few of its pixels. It tells sharp from blurred."""
     if min(known.shape) < 3:
         return np.zeros(shape, np.float32)
-    step = max(1, cell // 2)
+    step = max(1, cell_side // 2)
     middle, before, after = np.s_[1:-1:step], np.s_[:-2:step], np.s_[2::step]
     stencil = [(middle, middle), (before, middle), (after, middle), (middle, before), (middle, after)]
     centre, *neighbours = (image[index][..., 1] for index in stencil)

@@ -24,32 +24,32 @@ def hole_thickness(hole: Array) -> int:
     return thickness(np.pad(hole[Box.around(hole).slices], 1))
 
 
-def working_cell(scene: Scene, full_thickness: int, area: float = AREA) -> int:
+def working_cell_side(scene: Scene, full_thickness: int, area: float = AREA) -> int:
     """The side of a cell, for a hole that is `full_thickness` pixels thick."""
-    cell = round(full_thickness / THICKNESS)
+    cell_side = round(full_thickness / THICKNESS)
     if full_thickness > THIN:
-        cell = max(cell, int(np.ceil(np.sqrt(scene.hole.sum() / area))))
-    cell = min(cell, int(np.sqrt(scene.sample.sum()) / SMALLEST_SAMPLE))
-    return max(cell, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
+        cell_side = max(cell_side, int(np.ceil(np.sqrt(scene.hole.sum() / area))))
+    cell_side = min(cell_side, int(np.sqrt(scene.sample.sum()) / SMALLEST_SAMPLE))
+    return max(cell_side, int(np.ceil(np.sqrt(scene.hole.sum() / LARGEST_AREA))))
 
 
 def is_scratch_or_speck(scene: Scene, full_thickness: int) -> bool:
     """Such a hole has no layout, and nothing for candidates to disagree on."""
     is_speck = scene.hole.sum() < SPECK_AREA
-    return bool(is_speck or full_thickness < SCRATCH_THICKNESS * working_cell(scene, full_thickness))
+    return bool(is_speck or full_thickness < SCRATCH_THICKNESS * working_cell_side(scene, full_thickness))
 
 
-def shrink_to_cells(scene: Scene, cell: int) -> Scene:
-    if cell == 1:
+def shrink_to_cells(scene: Scene, cell_side: int) -> Scene:
+    if cell_side == 1:
         return scene
-    canvas, known_share = block_average(scene.canvas, scene.known, cell)
+    canvas, known_share = block_average(scene.canvas, scene.known, cell_side)
     exemplar, sample_share = canvas, known_share
     if scene.exemplar is not scene.canvas or not np.array_equal(scene.sample, scene.known):
-        exemplar, sample_share = block_average(scene.exemplar, scene.sample, cell)
-    guide = None
-    if scene.guide is not None:
-        guide = np.dstack(block_average(scene.guide[..., :3], scene.guide[..., 3], cell))
-    origin = scene.boundary.origin and (scene.boundary.origin[0] // cell, scene.boundary.origin[1] // cell)
-    hole = block_mean(scene.hole, cell) > 0
+        exemplar, sample_share = block_average(scene.exemplar, scene.sample, cell_side)
+    overlays = {
+        name: np.dstack(block_average(each[..., :3], each[..., 3], cell_side)) for name, each in scene.overlays.items()
+    }
+    origin = scene.boundary.origin and (scene.boundary.origin[0] // cell_side, scene.boundary.origin[1] // cell_side)
+    hole = block_mean(scene.hole, cell_side) > 0
     sample = sample_share >= 0.9 * sample_share.max()
-    return Scene(canvas, hole, exemplar, sample, Boundary(known_share == 0, origin), guide)
+    return Scene(canvas, hole, exemplar, sample, boundary=Boundary(known_share == 0, origin), overlays=overlays)

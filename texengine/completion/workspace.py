@@ -16,7 +16,7 @@ from .layout.analysis import Layout, analyse_layout
 from .plain import carry_plain_surfaces
 from .rarity import measure_rarity
 from .uniqueness import measure_uniqueness
-from .working_scale import AREA, DRAFT_AREA, hole_thickness, is_scratch_or_speck, shrink_to_cells, working_cell
+from .working_scale import AREA, DRAFT_AREA, hole_thickness, is_scratch_or_speck, shrink_to_cells, working_cell_side
 
 CONTEXT_THICKNESS = 48  # cells; windows see across a thinner hole, so the wider photograph has nothing to add
 OPEN = 0.65  # the known share of a hole's outline, below which it is open
@@ -28,7 +28,7 @@ class Workspace:
 
     All of it is at the working scale, but for `layout.foreign`.
 
-    cell            the side of the block of full-size pixels that became one
+    cell_side       in full-size pixels
     thickness       of the hole
     layout          the curves through the hole, and the pixels that are foreign to it
     scene           without those pixels
@@ -49,28 +49,28 @@ class Workspace:
         """A hole that shares a budget with others has less `effort` than 1, and so fewer cells."""
         self.full_shape = scene.hole.shape
         full_thickness = hole_thickness(scene.hole)
-        self.cell = working_cell(scene, full_thickness, effort * (DRAFT_AREA if drafting else AREA))
-        self.thickness = full_thickness / self.cell
+        self.cell_side = working_cell_side(scene, full_thickness, effort * (DRAFT_AREA if drafting else AREA))
+        self.thickness = full_thickness / self.cell_side
         self.has_context = scene.exemplar is scene.canvas and self.thickness > CONTEXT_THICKNESS
         self.allows_new_pixels = scene.content.allows_new_pixels
         self.is_scratch_or_speck = is_scratch_or_speck(scene, full_thickness)
 
-        self.whole_scene = small = shrink_to_cells(scene, self.cell)
+        self.whole_scene = small = shrink_to_cells(scene, self.cell_side)
         self.layout = Layout()
         if not self.is_scratch_or_speck and scene.guide is None:
-            self.layout = analyse_layout(scene, small, self.cell, self.thickness)
+            self.layout = analyse_layout(scene, small, self.cell_side, self.thickness)
         if self.layout.foreign is not None:
             scene = scene.without(self.layout.foreign)
-            small = shrink_to_cells(scene, self.cell)
+            small = shrink_to_cells(scene, self.cell_side)
         self.scene = small
-        self.origin = None if scene.boundary.origin is None else np.divide(scene.boundary.origin, self.cell)
+        self.origin = None if scene.boundary.origin is None else np.divide(scene.boundary.origin, self.cell_side)
 
-        grain = measure_grain(scene.canvas, scene.known, self.cell, small.hole.shape)
+        grain = measure_grain(scene.canvas, scene.known, self.cell_side, small.hole.shape)
         self.photograph = Sampler(describe(small.canvas, small.known, grain))
         if scene.exemplar is scene.canvas and np.array_equal(scene.sample, scene.known):
             exemplar = self.canvas * small.sample[..., None]
         else:
-            grain = measure_grain(scene.exemplar, scene.sample, self.cell, small.sample.shape)
+            grain = measure_grain(scene.exemplar, scene.sample, self.cell_side, small.sample.shape)
             exemplar = describe(small.exemplar, small.sample, grain)
         self.exemplar = Sampler(np.dstack([exemplar[..., VALUES], small.sample]))
         self.grey_gradients = Sampler(_with_gradients(exemplar[..., BRIGHTNESS] + exemplar[..., DETAIL], small.sample))
@@ -97,14 +97,14 @@ class Workspace:
 
     def at_full_size(self, source_map: SourceMap) -> SourceMap:
         """A shift stays a whole number of pixels, so that it is copied exactly."""
-        scale = enlargement(self.cell)
+        scale = enlargement(self.cell_side)
         transforms = scale @ source_map.transforms @ np.linalg.inv(scale)
         transforms = np.where(is_shift(source_map.transforms)[:, None, None], transforms.round(), transforms)
-        strokes = tuple(stroke.enlarged(self.cell) for stroke in self.layout.strokes)
-        retouch = source_map.retouch
-        if retouch is not None:
-            retouch = enlarge(retouch, self.cell)[: self.full_shape[0], : self.full_shape[1]]
-        return SourceMap(source_map.labels, transforms, self.cell, retouch, self.layout.foreign, strokes)
+        strokes = tuple(stroke.enlarged(self.cell_side) for stroke in self.layout.strokes)
+        correction = source_map.correction
+        if correction is not None:
+            correction = enlarge(correction, self.cell_side)[: self.full_shape[0], : self.full_shape[1]]
+        return SourceMap(source_map.labels, transforms, self.cell_side, correction, self.layout.foreign, strokes)
 
     def render(self, source_map: SourceMap, *, quickly: bool = False) -> Array:
         """The whole scene at the working scale, with its hole filled: by the compositor, or `quickly` as a collage."""

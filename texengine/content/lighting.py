@@ -25,12 +25,12 @@ def flat_field(picture: Picture, among: Array | bool = True) -> Picture:
     if not holds_light(picture):
         return picture
     picture = picture if picture.palette is None else picture.without_passes()
-    valid, cell = picture.usable(among=among), -(-max(picture.shape) // CELLS)
-    means, share = block_average(_light(picture, picture.straight()).max(2, keepdims=True), valid, cell)
+    valid, cell_side = picture.usable(among=among), -(-max(picture.shape) // CELLS)
+    means, share = block_average(_light(picture, picture.straight()).max(2, keepdims=True), valid, cell_side)
     counted = share > 0.5 * share.max()
     if counted.sum() < 3 * len(POWERS):
         return picture
-    rows, columns = ((np.argwhere(counted) + 0.5) * cell).T
+    rows, columns = ((np.argwhere(counted) + 0.5) * cell_side).T
     terms, logs = _terms(rows, columns, picture), np.log(means[counted].clip(0.02))
     surface = _robust_fit(terms, logs)
     fitted = terms @ surface

@@ -17,7 +17,7 @@ from .visitors import Visitor
 
 Arguments = dict[str, Any]
 Pair = tuple[Image.Image, Image.Image]  # before and after
-EXPERT_OPTIONS = ("seed", "loss", "scales", "iterations")  # no others, since those name the server's files and devices
+EXPERT_OPTIONS = [name for name, each in OPTIONS.items() if "demo" in each.hosts and name != "quality"]
 
 
 class Layout:

@@ -80,14 +80,16 @@ def _at_its_true_scale(rough: RoughFill, ours: Array, hole: Array) -> RoughFill:
 def _lost_share(scene: Scene, kept: Array, ours: Array, scale: int, find_faults: FindFaults | None) -> Array:
     """(H, W, 1): how much of our own fill shows."""
     thickness = thickness_in_box(scene.hole[Box.around(scene.hole).slices])
-    cell = max(round(thickness / JUDGED_THICKNESS), int(np.ceil(np.sqrt(scene.hole.sum() / MOST_JUDGED))), scale // 2)
-    hole, seen = block_mean(scene.hole, cell) > 0, np.ones_like(scene.hole)
-    kept, ours = (block_average(each, seen, cell)[0] for each in (kept, ours))
+    cell_side = max(
+        round(thickness / JUDGED_THICKNESS), int(np.ceil(np.sqrt(scene.hole.sum() / MOST_JUDGED))), scale // 2
+    )
+    hole, seen = block_mean(scene.hole, cell_side) > 0, np.ones_like(scene.hole)
+    kept, ours = (block_average(each, seen, cell_side)[0] for each in (kept, ours))
     excess = None
     if find_faults:
-        blank = (block_mean(scene.known, cell) < 0.5) & ~hole
-        small = Scene(ours, hole, ours, ~hole, replace(scene.boundary, blank=blank))
+        blank = (block_mean(scene.known, cell_side) < 0.5) & ~hole
+        small = Scene(ours, hole, ours, ~hole, boundary=replace(scene.boundary, blank=blank))
         excess = np.subtract(*find_faults(small, [kept, ours]))
     lost = lost_regions(kept, ours, hole, excess)
     share = masked_gaussian(lost[..., None].astype(np.float32), hole, FEATHER)
-    return enlarge(membrane(share, hole), cell)[: seen.shape[0], : seen.shape[1]].clip(0, 1)
+    return enlarge(membrane(share, hole), cell_side)[: seen.shape[0], : seen.shape[1]].clip(0, 1)

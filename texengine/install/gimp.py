@@ -61,7 +61,7 @@ def install(plug_ins: Path) -> Path:
     user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
     command = [sys.executable, "-E" if user_site else "-I", "-m", "texengine.worker"]
     declarations = {name: _serialise_inputs(task.inputs_for("gimp")) for name, task in TASKS.items()}
-    declarations["options"] = _serialise_inputs(OPTIONS.values())
+    declarations["options"] = _serialise_inputs(each for each in OPTIONS.values() if "gimp" in each.hosts)
     record = {"format": RECORD_FORMAT, "version": __version__, "command": command}
     with folder.replacing(plug_ins / "texengine") as new:
         folder.copy(bundled("gimp_plugin"), new)

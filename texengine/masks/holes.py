@@ -11,7 +11,7 @@ from ..imaging.morphology import dilate, thickness_in_box
 from ..imaging.regions import NO_WRAP, Box, Wrap
 from .components import label_components
 
-CELL = 16  # pixels; holes in neighbouring cells of this grid are filled together
+CELL_SIDE = 16  # pixels; holes in neighbouring cells of this grid are filled together
 LONGEST = 512  # pixels; a long, thin hole is cut into lengths of this,
 MOST_ELONGATION = 8  # or of this many times its thickness, if that is more
 LARGEST_REACH = 2560  # pixels, which bounds memory
@@ -47,8 +47,8 @@ def find_holes(mask: Array, *, wrap: Wrap = NO_WRAP) -> list[Hole]:
     labels, _ = label_components(_occupied_cells(cropped))
     holes = []
     for index, cell_box in Box.of_labels(labels - 1):
-        box, cells = cell_box.scaled(CELL).within(cropped.shape), labels[cell_box.slices] == index + 1
-        group = cropped[box.slices] & cells.repeat(CELL, 0).repeat(CELL, 1)[: box.shape[0], : box.shape[1]]
+        box, cells = cell_box.scaled(CELL_SIDE).within(cropped.shape), labels[cell_box.slices] == index + 1
+        group = cropped[box.slices] & cells.repeat(CELL_SIDE, 0).repeat(CELL_SIDE, 1)[: box.shape[0], : box.shape[1]]
         for part in Box(0, 0, *group.shape).divided(_largest_part(group, mask.shape, wrap)):
             if group[part.slices].any():
                 tight = Box.around(group[part.slices]).moved(part.top, part.left)
@@ -79,7 +79,7 @@ def schedule_rounds(holes: Sequence[Hole], shape: Shape, gap: int, wrap: Wrap = 
 def _largest_part(group: Array, shape: tuple[int, ...], wrap: Wrap) -> Shape:
     """The size of the parts into which a group of pixels is cut, in a picture of this `shape`."""
     full_cells = ~_occupied_cells(~group)
-    side = max(LONGEST, MOST_ELONGATION * CELL * thickness_in_box(full_cells))
+    side = max(LONGEST, MOST_ELONGATION * CELL_SIDE * thickness_in_box(full_cells))
     # Where the picture wraps, a part spans at most a third of it, so that it cannot meet its own other end.
     down, across = (min(side, -(-length // 3)) if wraps else side for length, wraps in zip(shape, wrap, strict=True))
     return down, across
@@ -93,6 +93,6 @@ def _reach(mask: Array) -> int:
 
 def _occupied_cells(mask: Array) -> Array:
     """Which cells of the grid hold any of `mask`."""
-    height, width = (-(-side // CELL) for side in mask.shape)
-    padded = np.pad(mask, [(0, height * CELL - mask.shape[0]), (0, width * CELL - mask.shape[1])])
-    return np.asarray(padded.reshape(height, CELL, -1).any(1).reshape(height, width, CELL).any(2))
+    height, width = (-(-side // CELL_SIDE) for side in mask.shape)
+    padded = np.pad(mask, [(0, height * CELL_SIDE - mask.shape[0]), (0, width * CELL_SIDE - mask.shape[1])])
+    return np.asarray(padded.reshape(height, CELL_SIDE, -1).any(1).reshape(height, width, CELL_SIDE).any(2))

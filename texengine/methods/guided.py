@@ -29,13 +29,14 @@ def guided_fill(scene: Scene, settings: Settings, rng: np.random.Generator, repo
         source_map = patch_fill(scene, settings, rng, reporter)
         return source_map if scene.guide is None else replace(source_map, border=SKETCH_BORDER)
     planning, keeping = reporter.split([3, 1])
-    scene = replace(scene, guide=None)  # steered by a guide's blur, the patches could not stand in for it
+    others = {name: each for name, each in scene.overlays.items() if name != "guide"}
+    scene = replace(scene, overlays=others)  # steered by a guide's blur, the patches could not stand in for it
     source_map = patch_fill(scene, settings, rng, planning)
     keeping = keeping.named("adding detail to the guide")
     with POOL.local_turn(keeping):
         ours = composite_fill(source_map, scene)
         find_faults = partial(_faults, settings) if settings.has_network and settings.quality != "draft" else None
-        return replace(source_map, retouch=keep(rough, scene, ours, find_faults, rng, keeping) - ours)
+        return replace(source_map, correction=keep(rough, scene, ours, find_faults, rng, keeping) - ours)
 
 
 def _rough_fill(scene: Scene, settings: Settings, reporter: Reporter) -> RoughFill | None:

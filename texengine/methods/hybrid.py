@@ -47,7 +47,7 @@ from ..recipes import REFINEMENT
 # For draft, standard and best quality.
 CANDIDATE_COUNTS = (1, 4, 24)
 REPAIR_ROUNDS = (0, 0, 10)
-RETOUCH_EFFORTS = (0.5, 1, 1.5)
+REFINEMENT_EFFORTS = (0.5, 1, 1.5)
 
 FEWEST_CANDIDATES = 3  # that are worth a consensus; a hole that is allowed fewer begins with one
 FLAWED_CANDIDATES, FLAWED_FAULT = 3, 0.18  # it gets so many if that one's worst region has this fault
@@ -82,11 +82,11 @@ class _Contest:
         self.critic: Critic | None = None
 
     def run(self, count: int, reporter: Reporter) -> SourceMap:
-        settings, retouches = self.settings, self.settings.asks_for_network
+        settings, refines = self.settings, self.settings.asks_for_network
         rounds = self._affordable(settings.by_quality(*REPAIR_ROUNDS) * settings.effort)
-        shares = [1, 1, max(count, FLAWED_CANDIDATES) - 1, 2, rounds, 1, 3 * retouches]
-        trying, opening, competing, growing, repairing, fusing, retouching = reporter.split(shares)
-        if count < FEWEST_CANDIDATES and not retouches:
+        shares = [1, 1, max(count, FLAWED_CANDIDATES) - 1, 2, rounds, 1, 3 * refines]
+        trying, opening, competing, growing, repairing, fusing, refining = reporter.split(shares)
+        if count < FEWEST_CANDIDATES and not refines:
             self._add_candidates(1, trying)
             if not self._is_flawed(trying):
                 return self.candidates[0].source_map
@@ -95,7 +95,7 @@ class _Contest:
 
         self._add_candidates(2 - len(self.candidates), opening)
         first, second = self.candidates
-        if not (self.best_quality or retouches) and agree(first.picture, second.picture, self.hole):
+        if not (self.best_quality or refines) and agree(first.picture, second.picture, self.hole):
             return first.source_map
         self._add_candidates(count - 2, competing.with_preview(first.picture.copy))
         if not settings.has_network:
@@ -109,10 +109,10 @@ class _Contest:
             fused = fuse(
                 [fill, *self.candidates], np.stack([critic.faults(fill.picture), *critic.candidate_faults]), self.hole
             )
-        if not (retouches and self.workspace.allows_new_pixels):
+        if not (refines and self.workspace.allows_new_pixels):
             return fused
-        with POOL.local_turn(retouching):
-            return self._retouch(fused, critic, retouching.named("refining"))
+        with POOL.local_turn(refining):
+            return self._refine(fused, critic, refining.named("refining"))
 
     def _is_flawed(self, reporter: Reporter) -> bool:
         """Of the only candidate."""
@@ -166,17 +166,17 @@ class _Contest:
                 repairer.repair(FINAL, on_wave)
             return Candidate.from_patchwork(workspace, repairer.fill.patchwork, rng, graph_cut=True)
 
-    def _retouch(self, fused: SourceMap, critic: Critic, reporter: Reporter) -> SourceMap:
+    def _refine(self, fused: SourceMap, critic: Critic, reporter: Reporter) -> SourceMap:
         """For a user who sets the network's options. Its losses aim at the better two thirds of the candidates."""
         scene, picture = self.workspace.scene, self.workspace.render(fused)
         ranking = np.argsort(critic.candidate_faults[:, self.hole].mean(1))
         loss_targets = [self.candidates[index].picture for index in ranking[: 2 * len(self.candidates) // 3 + 1]]
         boundary = replace(scene.boundary, blank=~(scene.known | scene.hole))
         scene = replace(scene, canvas=picture, boundary=boundary).with_loss_targets(*loss_targets)
-        return replace(fused, retouch=refine(scene, self.settings, self.rng, reporter) - picture)
+        return replace(fused, correction=refine(scene, self.settings, self.rng, reporter) - picture)
 
 
 def refine(scene: Scene, settings: Settings, rng: np.random.Generator, reporter: Reporter) -> Array:
     from ..neural.optimise import optimise  # imports torch, which most fills never need
 
-    return optimise(scene, REFINEMENT.scaled(settings.by_quality(*RETOUCH_EFFORTS)), settings, rng, reporter)
+    return optimise(scene, REFINEMENT.scaled(settings.by_quality(*REFINEMENT_EFFORTS)), settings, rng, reporter)

@@ -82,7 +82,7 @@ def check_size(scene: Scene, recipe: Recipe) -> None:
 def largest_tile_area(scene: Scene, recipe: Recipe) -> int:
     if recipe.needs_single_tile:
         return _single_window(scene, recipe).area
-    return max(cell.area for cell in Box.around(scene.hole).divided((TILE_SIDE, TILE_SIDE)))
+    return max(part.area for part in Box.around(scene.hole).divided((TILE_SIDE, TILE_SIDE)))
 
 
 def _single_window(scene: Scene, recipe: Recipe) -> Box:
@@ -103,10 +103,10 @@ def _overlapping_tiles(scene: Scene) -> Iterator[Tile]:
         largest = (min(TILE_SIDE, ceil(height / 2)), min(TILE_SIDE, ceil(width / 2)))
         margin = min(MARGIN, min(shape) // 4)
     total_weight = np.zeros(shape, np.float32)
-    for cell in Box.around(scene.hole).divided(largest):
-        if not scene.hole[cell.slices].any():
+    for part in Box.around(scene.hole).divided(largest):
+        if not scene.hole[part.slices].any():
             continue
-        core = Box.around(scene.hole[cell.slices]).moved(cell.top, cell.left)
+        core = Box.around(scene.hole[part.slices]).moved(part.top, part.left)
         padded = core.grown(margin)
         window = padded if scene.wraps else padded.within(shape)
         index = window.wrapped(shape)

@@ -35,29 +35,29 @@ def composite_fill(
     """The scene's canvas with its hole drawn. Canvas and exemplar may have any channels, the same in both."""
     if source_map.foreign is not None:
         scene = scene.without(source_map.foreign)
-    cell, labels = source_map.cell, source_map.labels
-    frame = Box.around(block_mean(scene.hole, cell) > 0).grown(MARGIN).within(labels.shape)
-    area = frame.scaled(cell)
+    cell_side, labels = source_map.cell_side, source_map.labels
+    frame = Box.around(block_mean(scene.hole, cell_side) > 0).grown(MARGIN).within(labels.shape)
+    area = frame.scaled(cell_side)
     canvas, hole, known = (area.cut_from(plane) for plane in (scene.canvas, scene.hole, scene.known))
     canvas = _on_curve(canvas, scene.content)
-    gradients, grain = Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell)
-    rim, extremes = _Rim(canvas, hole, known, cell), _extremes(canvas, known)
+    gradients, grain = Gradients(labels[frame.slices], canvas.shape[2]), _Grain(canvas.shape, cell_side)
+    rim, extremes = _Rim(canvas, hole, known, cell_side), _extremes(canvas, known)
 
     for label, bounds in Box.of_labels(labels[frame.slices]):
         box = bounds.grown(MARGIN).within(frame.shape)
         checkpoint(0.8 * label / len(source_map.transforms))
-        place = box.moved(frame.top, frame.left).scaled(cell)
+        place = box.moved(frame.top, frame.left).scaled(cell_side)
         pixels, drawn = warp(scene.exemplar, scene.sample, source_map.transforms[label], place)
         if scene.content.reorient:
             middle = shift(np.add(place[:2], place[2:]) / 2)
             pixels = scene.content.reorient(pixels, jacobian(source_map.transforms[label] @ middle))
         pixels = _on_curve(pixels, scene.content)
-        cells, share = block_average(pixels, drawn, cell)
+        cells, share = block_average(pixels, drawn, cell_side)
         own = labels[frame.slices][box.slices] == label
         extremes += _extremes(pixels, drawn)
         gradients.add(box, cells, share > 0.5, own)
-        if cell > 1:
-            grain.add(box, pixels - enlarge(membrane(cells, share > 0), cell), drawn, own)
+        if cell_side > 1:
+            grain.add(box, pixels - enlarge(membrane(cells, share > 0), cell_side), drawn, own)
         else:  # in larger cells, fringes are part of the grain
             rim.add(box, cells, drawn, own)
 
@@ -66,10 +66,10 @@ def composite_fill(
         result = gradients.integrated(rim.colours - rim.fringe, rim.hole, rim.known, border)
     else:
         result = np.full_like(rim.colours, _on_curve(scene.exemplar[scene.sample].mean(0), scene.content))
-    if cell > 1:
+    if cell_side > 1:
         checkpoint(0.9)
-        result = enlarge(membrane(result, rim.hole | rim.known), cell) + grain.blended()
-    result += _rim_correction(canvas - result, hole, known, cell)
+        result = enlarge(membrane(result, rim.hole | rim.known), cell_side) + grain.blended()
+    result += _rim_correction(canvas - result, hole, known, cell_side)
     if extremes:  # integration may overshoot the colours that went in
         result = result.clip(np.min(extremes, axis=0), np.max(extremes, axis=0))
     whole, inside = scene.canvas.copy(), area.within(scene.hole.shape)
@@ -111,9 +111,9 @@ class _Rim:
     a tint, so the hole is joined to the rim without it.
     """
 
-    def __init__(self, canvas: Array, hole: Array, known: Array, cell: int) -> None:
-        self.colours, share = block_average(canvas, known, cell)
-        self.hole = block_mean(hole, cell) > 0
+    def __init__(self, canvas: Array, hole: Array, known: Array, cell_side: int) -> None:
+        self.colours, share = block_average(canvas, known, cell_side)
+        self.hole = block_mean(hole, cell_side) > 0
         self.known = (share > 0) & ~self.hole
         self.fringe = np.zeros_like(self.colours)
 
@@ -129,22 +129,22 @@ class _Rim:
 class _Grain:
     """The detail that is finer than a cell."""
 
-    def __init__(self, shape: tuple[int, ...], cell: int) -> None:
-        self.cell = cell
+    def __init__(self, shape: tuple[int, ...], cell_side: int) -> None:
+        self.cell_side = cell_side
         self.total, self.weight = np.zeros(shape, np.float32), np.zeros(shape[:2], np.float32)
 
     def add(self, box: Box, detail: Array, drawn: Array, own: Array) -> None:
         near = ndimage.gaussian_filter(own.astype(np.float32), FEATHER) ** 2 + 1e-3 * dilate(own, MARGIN - 1)
-        weight = enlarge(near[..., None], self.cell)[..., 0].clip(0) * drawn
-        self.total[box.scaled(self.cell).slices] += detail * weight[..., None]
-        self.weight[box.scaled(self.cell).slices] += weight
+        weight = enlarge(near[..., None], self.cell_side)[..., 0].clip(0) * drawn
+        self.total[box.scaled(self.cell_side).slices] += detail * weight[..., None]
+        self.weight[box.scaled(self.cell_side).slices] += weight
 
     def blended(self) -> Array:
         self.total /= np.maximum(self.weight, 1e-4)[..., None]
         return self.total
 
 
-def _rim_correction(residual: Array, hole: Array, known: Array, cell: int) -> Array:
+def _rim_correction(residual: Array, hole: Array, known: Array, cell_side: int) -> Array:
     """What is left of the step at the hole's rim, faded out within two cells."""
-    beyond = hole & ~dilate(~hole, 2 * cell)
+    beyond = hole & ~dilate(~hole, 2 * cell_side)
     return membrane(residual * known[..., None], known | beyond) if known.any() else np.zeros_like(residual)

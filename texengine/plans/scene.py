@@ -1,7 +1,7 @@
 """The problem that every method is given: pixels to change, and pixels to learn from."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
@@ -84,12 +84,18 @@ class Scene:
     hole: Array
     exemplar: Array
     sample: Array
+    _: KW_ONLY
     boundary: Boundary = Boundary()
-    guide: Array | None = None  # (H, W, 4): the colours that the user wants in the hole, roughly, and their opacity
+    overlays: Mapping[str, Array] = field(default_factory=dict)  # (H, W, 4): colour and opacity, by the input's name
     structure: Structure = Structure()
     content: Content = Content()
     start: Start = Start()
     rough_fill: RoughFill | None = None  # the guide around the hole, at its own resolution
+
+    @property
+    def guide(self) -> Array | None:
+        """The colours that the user wants in the hole, roughly."""
+        return self.overlays.get("guide")
 
     @property
     def known(self) -> Array:
@@ -133,7 +139,7 @@ class Scene:
         return np.full((*self.hole.shape, 3), self.exemplar[self.sample].mean(0, dtype=float), np.float32)
 
     def shrunk(self, level: int) -> "Scene":
-        """The scene after `level` halvings, without its guide, structure and content.
+        """The scene after `level` halvings, without its overlays, structure and content.
 
         The exemplar's pixels outside the sample bleed into it, so they should be interpolated first.
         """

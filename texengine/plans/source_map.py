@@ -19,8 +19,8 @@ class SourceMap:
 
     labels: Array  # (H, W): each cell's patch
     transforms: Array  # (N, 3, 3), in pixels
-    cell: int = 1  # the side of a cell, in pixels
-    retouch: Array | None = None  # (H, W, 3): colour to add to each pixel once it is drawn
+    cell_side: int = 1  # in pixels
+    correction: Array | None = None  # (H, W, 3): colour to add to each pixel once it is drawn
     foreign: Array | None = None  # the canvas's pixels that the patches were neither fitted to nor taken from
     strokes: tuple[Stroke, ...] = ()  # drawn over the patches
     border: float = 0.14  # a greater difference across a seam is an edge; spread out, it would be a haze
@@ -38,7 +38,7 @@ class SourceMap:
 
     def origins(self) -> Array:
         """(H, W, 2): the pixel of the exemplar that is nearest to each cell's source."""
-        if self.cell == 1 and (self.transforms == shift(offsets := self.transforms[:, :2, 2].round())).all():
+        if self.cell_side == 1 and (self.transforms == shift(offsets := self.transforms[:, :2, 2].round())).all():
             origins = offsets.astype(np.int32).take(self.labels, 0)
             origins[..., 0] += np.arange(origins.shape[0], dtype=np.int32)[:, None]
             origins[..., 1] += np.arange(origins.shape[1], dtype=np.int32)
@@ -46,7 +46,7 @@ class SourceMap:
         origins = np.empty((*self.labels.shape, 2), np.int32)
         places = np.zeros((self.labels.shape[1], 2))
         places[:, 1] = np.arange(len(places))
-        transforms = self.transforms @ enlargement(self.cell)
+        transforms = self.transforms @ enlargement(self.cell_side)
         for row, labels in enumerate(self.labels):
             places[:, 0] = row
             origins[row] = np.rint(moved(transforms[labels], places))
@@ -55,7 +55,7 @@ class SourceMap:
     def sources(self, places: Array, sample: Array) -> tuple[Array, Array]:
         """The row and the column of the pixel in the `sample` that is nearest to the source of each of `places`."""
         sample = sample if self.foreign is None else sample & ~self.foreign
-        cells = (places // self.cell).clip(0, np.subtract(self.labels.shape, 1))
+        cells = (places // self.cell_side).clip(0, np.subtract(self.labels.shape, 1))
         labels = self.labels[_nearest_within(self.labels != NOWHERE, cells)]
         found = np.zeros(places.shape, np.intp)
         for start in range(0, len(places), BATCH):

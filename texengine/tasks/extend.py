@@ -17,8 +17,8 @@ from ..options import Options, Settings, parse_size
 from ..picture.conversion import ImageLike, ImageT
 from ..picture.limits import MAX_INPUT_PIXELS
 from ..progress import Reporter
-from .common.guide import Guide
 from .common.material import Maps, Material
+from .common.overlay import read_overlays
 from .common.source import Source
 from .fill.choices import Choices
 from .fill.constraints import Constraints
@@ -97,7 +97,7 @@ def extend(
     source = None if sample is None else Source.of(picture, sample, np.zeros(picture.shape, bool), avoided)
     constraints = Constraints(
         source=source and replace(source, box=source.box.moved(*kept[:2])),
-        guide=None if guide is None else Guide.of(guide, (height, width), "the new canvas"),
+        overlays=read_overlays((height, width), "the new canvas", guide=guide),
         avoided=None if avoided is None else canvas.cut_from(avoided),
     )
     choices = Choices(method, avoid_things, lama)

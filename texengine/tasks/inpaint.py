@@ -23,8 +23,8 @@ from ..picture.picture import Picture
 from ..progress import Reporter
 from ..things.bystanders import EarlierLook
 from ..things.prompts import Places, Words
-from .common.guide import Guide
 from .common.material import Maps, Material, read_texture
+from .common.overlay import read_overlays
 from .common.source import Source
 from .fill.choices import Choices
 from .fill.constraints import Constraints
@@ -206,7 +206,8 @@ def inpaint(
     if steady:
         steady.begin(picture, mask)
     texture = None if exemplar is None else read_texture(exemplar, "exemplar", alpha)
-    constraints = replace(_constraints(picture, mask, sample, texture, avoid, guide), origins=origins)
+    overlays = read_overlays(picture.shape, "its image", mask.fringe, guide=guide)
+    constraints = replace(_constraints(picture, mask, sample, texture, avoid), overlays=overlays, origins=origins)
 
     sphere = sphere_of(picture, PROJECTION.check(projection))
     # A host with a window gives what the networks saw there. A sphere is filled in other views than that.
@@ -237,7 +238,6 @@ def _constraints(
     sample: ImageLike | None,
     exemplar: Picture | None,
     avoid: ImageLike | Selection | None,
-    guide: ImageLike | None,
 ) -> Constraints:
     avoided = None if avoid is None else read_avoid_mask(avoid, picture)
     source = None
@@ -245,10 +245,7 @@ def _constraints(
         source = Source.of(exemplar, sample)
     elif sample is not None:
         source = Source.of(picture, sample, hole=mask.coverage > 0, avoided=avoided).without(mask.remains)
-    if guide is None:
-        return Constraints(source, None, avoided, mask.remains)
-    fringe = (mask.coverage > 0) & (mask.selected == 0)
-    return Constraints(source, replace(Guide.of(guide, picture.shape), fringe=fringe), avoided, mask.remains)
+    return Constraints(source=source, avoided=avoided, distrusted=mask.remains)
 
 
 def _check_steady(steady: object, material: Material) -> None:

@@ -25,8 +25,8 @@ from ..plans.scene import Boundary, Scene, Structure
 from ..plans.source_map import SourceMap
 from ..plans.texture_compositor import TextureCompositor
 from ..progress import Reporter
-from .common.guide import Guide
 from .common.material import Maps, Material, read_texture
+from .common.overlay import Overlay
 from .common.weights import with_weights
 from .texture.compositing import at_final_size, composite_texture
 from .texture.exemplar import SIDE, Exemplar
@@ -192,13 +192,14 @@ def _scene(
 ) -> Scene:
     rgb, valid = tone.compress(prepared.source.rgb), prepared.source.valid
     maps, slopes = prepared.other_channels()
+    overlays = {} if guide is None else {"guide": Overlay(as_picture(guide, "guide"), shape)}
     scene = Scene(
         canvas=rgb,
         hole=np.ones(shape, bool),
         exemplar=rgb,
         sample=valid,
         boundary=Boundary(wrap=edges),
-        guide=None if guide is None else Guide(as_picture(guide, "guide"), shape).cut_to(Box(0, 0, *shape), tone),
+        overlays={name: each.cut_to(Box(0, 0, *shape), tone) for name, each in overlays.items()},
         structure=Structure(prepared.splits, maps, lattice, slopes, turn),
         content=texture_content(prepared.maps[0], rgb, valid, has_followers=prepared.has_followers),
     )

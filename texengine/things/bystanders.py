@@ -92,7 +92,7 @@ def find_bystanders(
         reporter(0.5 + 0.5 * number / len(near))
         outline = look.outline_of(detection)
         if (body := outline.on(grid)).any() and (in_hole | is_gone)[body].mean() < MOSTLY_HOLE:
-            things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell), grid).mask & ~is_gone))
+            things.append((detection, outline.widened(max(2, MARGIN * outline.grid.cell_side), grid).mask & ~is_gone))
     return Bystanders(grid, in_hole, things)
 
 

@@ -14,7 +14,7 @@ from .recogniser import FINE, QUICK, Recogniser
 from .view import View
 
 FEWEST_CELLS = 28  # along a thing's longer side. With fewer it gets a close-up,
-FINEST_CELL = 5  # unless a cell is already no more than so many pixels.
+FINEST_CELL_SIDE = 5  # unless a cell is already no more than so many pixels.
 CONTEXT = 0.8  # of a thing's size, on each side of it in its close-up
 LARGE = 2000  # pixels along the longer side of a picture whose small things the whole view misses
 TILE = 0.6  # of each side: four such tiles are searched as well
@@ -67,8 +67,10 @@ class Views:
     def viewer_of(self, picture: Picture, box: Box) -> Recogniser:
         """One that sees what is in this box in enough detail."""
         for each in (self.whole, *self._close_ups):
-            cell = max(each.view.grid.box.shape) / (each.sharpness.segmenter_side / 4)
-            if (cell <= FINEST_CELL or max(box.shape) >= FEWEST_CELLS * cell) and self.is_uncut(box, each):
+            cell_side = max(each.view.grid.box.shape) / (each.sharpness.segmenter_side / 4)
+            if (cell_side <= FINEST_CELL_SIDE or max(box.shape) >= FEWEST_CELLS * cell_side) and self.is_uncut(
+                box, each
+            ):
                 return each
         return self._add_close_up(picture, box.grown(max(32, round(CONTEXT * max(box.shape)))))
 

@@ -29,7 +29,7 @@ class Grid(NamedTuple):
         return cls(box, (max(1, round(box.shape[0] * scale)), max(1, round(box.shape[1] * scale))))
 
     @property
-    def cell(self) -> float:
+    def cell_side(self) -> float:
         """The longer side of a cell, in pixels."""
         return max(self.box.shape[0] / self.shape[0], self.box.shape[1] / self.shape[1])
 
@@ -117,7 +117,7 @@ class Outline:
         mask = self.on(grid)
         if not mask.any():
             return Outline.of_mask(grid, mask)
-        return Outline(grid, (pixels / grid.cell + 0.5 - ndimage.distance_transform_edt(~mask)).astype(np.float32))
+        return Outline(grid, (pixels / grid.cell_side + 0.5 - ndimage.distance_transform_edt(~mask)).astype(np.float32))
 
 
 def _rounded_outward(corners: Array) -> Box:

@@ -150,7 +150,7 @@ class Picker:
 
     def _sharpened(self, outline: Outline) -> Outline:
         """From a closer view, if it is too small in its own."""
-        box = outline.bounds.grown(round(outline.grid.cell)).within(self.picture.shape)
+        box = outline.bounds.grown(round(outline.grid.cell_side)).within(self.picture.shape)
         if self.views.viewer_of(self.picture, box).view.grid.box == outline.grid.box:
             return outline
         closer = self.views.in_loose_box(self.picture, box)

@@ -45,11 +45,11 @@ def select_things(views: Views, picture: Picture, prompts: Prompts, reporter: Re
         for outline in thing:
             _paint(
                 mask,
-                _widened(_with_wisps(outline), MARGIN_CELLS * outline.grid.cell, MARGIN_SHARE * size, picture),
+                _widened(_with_wisps(outline), MARGIN_CELLS * outline.grid.cell_side, MARGIN_SHARE * size, picture),
                 True,
             )
         if shadow and (cast := find_shadow(picture, thing, others)):
-            cast = _widened(cast, cast.grid.cell, PENUMBRA * size, picture)
+            cast = _widened(cast, cast.grid.cell_side, PENUMBRA * size, picture)
             if not any(cast.contains(pixel) and not _any_contains(chosen, pixel) for pixel in prompts.not_at):
                 _paint(mask, cast, True)
         part(1)
@@ -122,7 +122,7 @@ def _with_wisps(outline: Outline) -> Outline:
 
 def _widened(outline: Outline, error: float, softness: float, picture: Picture) -> Outline:
     margin = max(LEAST_MARGIN, error, softness)
-    box = outline.bounds.grown(round(margin + outline.grid.cell) + 1).within(picture.shape)
+    box = outline.bounds.grown(round(margin + outline.grid.cell_side) + 1).within(picture.shape)
     return outline.widened(margin, Grid.over(box, SIDE))
 
 

@@ -23,7 +23,7 @@ class View(NamedTuple):
     def of(cls, picture: Picture, box: Box, longest: int, hidden: Array | None = None) -> "View":
         """The `hidden` pixels of the picture are not read. A smooth surface takes their place."""
         grid = Grid.over(box, longest)
-        step = max(1, int(grid.cell / 2))  # two samples along a cell's side are enough
+        step = max(1, int(grid.cell_side / 2))  # two samples along a cell's side are enough
         index = np.s_[box.top + step // 2 : box.bottom : step, box.left + step // 2 : box.right : step]
         rgb = picture.rgb(index)
         seen = np.ones(rgb.shape[:2], bool) if hidden is None else ~hidden[index]

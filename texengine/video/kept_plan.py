@@ -57,7 +57,7 @@ class KeptPlan:
             return self.box
         places = np.vstack([self._hole_sources(hole, travel), np.reshape(hole.box, (2, 2))])
         bounds = Box(*places.min(0).tolist(), *places.max(0).tolist())
-        return bounds.grown(16 + 4 * self.source_map.cell).within(shape)
+        return bounds.grown(16 + 4 * self.source_map.cell_side).within(shape)
 
     def validate(self, frame: Picture, usable: Array, hole: Hole, travel: Array) -> Validity:
         """Compare the hole's rim and the plan's sources with what they were. Places here are relative to `box`."""
@@ -87,11 +87,11 @@ class KeptPlan:
 
     def moved_to(self, box: Box, hole: Array, travel: Array) -> SourceMap:
         """The plan for a scene that is this `box` of the current frame. `hole` is that scene's."""
-        plan, cell = self.source_map, self.source_map.cell
+        plan, cell_side = self.source_map, self.source_map.cell_side
         offset = box[:2] - travel - self.box[:2]  # from the new scene to the old
-        needed = block_mean(hole, cell) > 0
+        needed = block_mean(hole, cell_side) > 0
         rows, columns = (
-            np.rint(np.arange(count) + pixels / cell).astype(int).clip(0, side - 1)
+            np.rint(np.arange(count) + pixels / cell_side).astype(int).clip(0, side - 1)
             for count, pixels, side in zip(needed.shape, offset, plan.labels.shape, strict=True)
         )
         old_cells = np.ix_(rows, columns)
@@ -101,7 +101,7 @@ class KeptPlan:
             plan,
             labels=np.where(labelled, self.dense_labels[old_cells], NOWHERE),
             transforms=shift(-offset) @ plan.transforms @ shift(offset),
-            retouch=None if plan.retouch is None else in_old_scene.cut_from(plan.retouch),
+            correction=None if plan.correction is None else in_old_scene.cut_from(plan.correction),
             foreign=None if plan.foreign is None else in_old_scene.cut_from(plan.foreign) & ~hole,
             strokes=tuple(stroke.moved(-offset) for stroke in plan.strokes),
         )
@@ -112,7 +112,7 @@ class KeptPlan:
     def _sources(self, places: Array, travel: Array) -> Array:
         """Where the plan copies each of the `places` (N, 2) from. Both are in the current frame's pixels."""
         corner = self.box[:2] + travel
-        cells = ((places - corner) // self.source_map.cell).astype(int)
+        cells = ((places - corner) // self.source_map.cell_side).astype(int)
         transforms = self.source_map.transforms[_read(self.dense_labels, cells)]
         sources = np.rint(moved(transforms, places - corner) + corner)
         return sources.clip(-(2**20), 2**20).astype(int)  # a perspective transform may send a place to infinity

@@ -6,11 +6,11 @@ messages.
 
 wire      the format of a message
 host      the connection to the host
-surface   an image that the host holds, read on demand
+raster    an image that the host holds, read on demand
 dispatch  from a request to its last message
-tasks     the tasks, on surfaces
+tasks     the tasks, on rasters
 fill      filling a selection, with only its surroundings read
-patches   what the tasks share: their arguments from surfaces, and their results as patches
+patches   what the tasks share: their arguments from rasters, and their results as patches
 marks     outlining what was clicked on
 retouch   the Avoid, From here and Redo brushes of a preview
 server    staying alive for further requests

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import collected_notes, explain
 from .host import Host
-from .surface import Surface
+from .raster import Raster
 from .tasks import TASKS
 
 HOW_TO_GROW = "grow it by {pixels} pixels, or tick Take the fringe too"
@@ -16,10 +16,10 @@ def handle_request(host: Host, request: dict[str, Any]) -> None:
     notes: list[str] = []
     try:
         with collected_notes(notes, HOW_TO_GROW):
-            surfaces = {name: Surface(host, name, **layout) for name, layout in request["surfaces"].items()}
-            patches = TASKS[request["task"]](surfaces, progress=host.report, **request["options"])
+            rasters = {name: Raster(host, name, **layout) for name, layout in request["rasters"].items()}
+            patches = TASKS[request["task"]](rasters, progress=host.report, **request["options"])
             for name, box, pixels, changed in patches:
-                host.send({"kind": "patch", "surface": name, "box": box}, changed.tobytes() + pixels.tobytes())
+                host.send({"kind": "patch", "raster": name, "box": box}, changed.tobytes() + pixels.tobytes())
         host.send({"kind": "done", "notes": notes})
     except Exception as error:
         traceback.print_exc()

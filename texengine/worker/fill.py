@@ -19,9 +19,9 @@ from ..tasks.fill.bystanders import looks_for_bystanders, needs_looking_at
 from ..tasks.fill.preparation import PreparedMask, prepare_mask
 from ..things.bystanders import context_of
 from .marks import REMOVED, earlier_look
-from .patches import Patches, Surfaces, read_picture_arguments, run_with_maps, seen_by_task, wraps_around
+from .patches import Patches, Rasters, read_picture_arguments, run_with_maps, seen_by_task, wraps_around
+from .raster import Raster
 from .retouch import ORIGINS, Retouch
-from .surface import Surface
 
 EMPTY_LAYER = (
     "The layer is empty outside the selection. Choose the layer with the picture, "
@@ -36,24 +36,24 @@ ALL_SELECTED = "The whole layer is selected, so no texture is left to learn from
 
 
 def fill_selection(
-    surfaces: Surfaces,
+    rasters: Rasters,
     grow: int = GROW.initial,
     invert_mask: bool = False,
     hard_mask: bool = False,
     retouch: dict[str, Any] | None = None,
     **options: Any,
 ) -> Patches:
-    selection, amount = surfaces.pop("selection"), GROW.check(GROW.from_control(grow))
-    brushes = None if retouch is None else Retouch(selection.shape, surfaces.pop(ORIGINS, None), **retouch)
+    selection, amount = rasters.pop("selection"), GROW.check(GROW.from_control(grow))
+    brushes = None if retouch is None else Retouch(selection.shape, rasters.pop(ORIGINS, None), **retouch)
     if brushes and brushes.redo:
         part, extent = brushes.part_to_redo()
         options |= brushes.quality_override(options)
-        return _fill(surfaces, PreparedMask.exactly(part), extent, retouch=brushes, **options)
+        return _fill(rasters, PreparedMask.exactly(part), extent, retouch=brushes, **options)
     selection.read()
     margin = (amount if isinstance(amount, int) else MOST_GROWTH) + REMAINS_REACH
     extent = Box(0, 0, *selection.shape) if invert_mask else selection.extent.grown(margin).within(selection.shape)
     _, mask = prepare_mask(
-        Picture(surfaces["image"].read(extent)),
+        Picture(rasters["image"].read(extent)),
         Selection(selection.data[extent.slices][..., 0]),
         grow=amount,
         invert_mask=invert_mask,
@@ -62,18 +62,18 @@ def fill_selection(
     )
     if not mask.coverage.any():
         raise TexengineError("Nothing of the layer is selected. Select a part of it to fill.")
-    return _fill(surfaces, mask, extent, retouch=brushes, **options)
+    return _fill(rasters, mask, extent, retouch=brushes, **options)
 
 
-def extend_canvas(surfaces: Surfaces, **options: Any) -> Patches:
-    image = surfaces["image"]
+def extend_canvas(rasters: Rasters, **options: Any) -> Patches:
+    image = rasters["image"]
     new = np.full(image.shape, 255, np.uint8)
     new[image.extent.slices] = 0
-    return _fill(surfaces, PreparedMask.exactly(new), Box(0, 0, *image.shape), **options) if new.any() else iter(())
+    return _fill(rasters, PreparedMask.exactly(new), Box(0, 0, *image.shape), **options) if new.any() else iter(())
 
 
 def _fill(
-    surfaces: Surfaces,
+    rasters: Rasters,
     prepared: PreparedMask,
     extent: Box,
     everywhere: bool = False,
@@ -87,7 +87,7 @@ def _fill(
     Only the holes' surroundings are read. The result is the same as from the whole image.
     `picture` is the name under which the host had the image outlined.
     """
-    image, coverage = surfaces["image"], prepared.coverage
+    image, coverage = rasters["image"], prepared.coverage
     mask = Box(0, 0, *image.shape).inside(extent).cut_from(coverage)
     holes = [hole.moved(extent.top, extent.left) for hole in find_holes(coverage > 0)]
 
@@ -103,7 +103,7 @@ def _fill(
     if looks:
         region = Box.enclosing([region, context_of(large, image.shape)])
         image.read(region)
-    if wraps_around(options) or everywhere or surfaces.keys() & {"sample", "avoid"}:
+    if wraps_around(options) or everywhere or rasters.keys() & {"sample", "avoid"}:
         region = Box(0, 0, *image.shape)
         image.read(region)
     source = retouch.source if retouch else None
@@ -112,18 +112,18 @@ def _fill(
             raise TexengineError(NO_SOURCE)
         region = Box.enclosing([region, Box.around(source)])
         image.read(region)
-    if "exemplar" not in surfaces:
+    if "exemplar" not in rasters:
         _check_surroundings(image, mask, holes, region, options)
-    removed = surfaces.pop(REMOVED, None)
+    removed = rasters.pop(REMOVED, None)
     if looks and (look := earlier_look(picture, removed, region)):
         options["avoid_things"] = look
-    options |= read_picture_arguments(surfaces, region)
+    options |= read_picture_arguments(rasters, region)
     if (brushed := avoided[region.slices]).any():
         marked = options["avoid"].coverage > 0 if "avoid" in options else False
         options["avoid"] = Selection((brushed | marked).view(np.uint8))
     if source is not None:
         options |= {"sample": Selection(source[region.slices].view(np.uint8)), "exemplar": None}
-    elif everywhere and "exemplar" not in surfaces:
+    elif everywhere and "exemplar" not in rasters:
         options["sample"] = np.ones(image.shape, bool)
 
     def task(*arguments: Any, **options: Any) -> Any:
@@ -133,9 +133,9 @@ def _fill(
         retouch.record_origins(holes, origins, region)
         return result
 
-    for name, result in run_with_maps(task, surfaces, region, mask=prepared.cut_to(region.inside(extent)), **options):
+    for name, result in run_with_maps(task, rasters, region, mask=prepared.cut_to(region.inside(extent)), **options):
         if keep_alpha and Picture(result).has_alpha:
-            result[..., -1] = surfaces[name].data[region.slices][..., -1]
+            result[..., -1] = rasters[name].data[region.slices][..., -1]
         for hole in holes:
             yield name, hole.box, result[hole.box.inside(region).slices], hole.mask
     if retouch:
@@ -143,7 +143,7 @@ def _fill(
 
 
 def _check_surroundings(
-    image: Surface, mask: Array, holes: Sequence[Hole], region: Box, options: dict[str, Any]
+    image: Raster, mask: Array, holes: Sequence[Hole], region: Box, options: dict[str, Any]
 ) -> None:
     around = mask[region.slices] == 0
     picture = seen_by_task(image.data[region.slices], options, around)
@@ -153,7 +153,7 @@ def _check_surroundings(
         note(EMPTY_SURROUNDINGS)
 
 
-def _is_isolated(hole: Hole, image: Surface) -> bool:
+def _is_isolated(hole: Hole, image: Raster) -> bool:
     """Whether the layer is transparent in the hole and beside it, as one that holds only earlier fills is."""
     box = hole.box.grown(2).within(image.shape)
     return not Picture(image.data[box.slices]).alpha().any()

@@ -14,19 +14,19 @@ from ..picture.picture import Picture
 from ..progress import Reporter
 from ..tasks.marks import STROKES, Mark, Marker
 from ..things.bystanders import EarlierLook
-from .patches import Patches, Surfaces
-from .surface import Surface
+from .patches import Patches, Rasters
+from .raster import Raster
 
 OUTLINE = "outline"  # a patch with no pixels, whose mask is 255 on what is marked
-REMOVED = "removed"  # a surface that is not 0 where earlier removals lie
+REMOVED = "removed"  # a raster that is not 0 where earlier removals lie
 _latest: dict[str, Marker] = {}  # by the host's name for its picture
 
 
 def outline_marks(
-    surfaces: Surfaces, picture: str, marks: Sequence[dict[str, Any]], shadow: bool = True, **options: Unpack[Options]
+    rasters: Rasters, picture: str, marks: Sequence[dict[str, Any]], shadow: bool = True, **options: Unpack[Options]
 ) -> Patches:
     """The image is read once for each `picture`. With no marks, the networks only look at it."""
-    image = surfaces["image"]
+    image = rasters["image"]
     marker = _latest.get(picture) or Marker(image.shape, lambda: Picture(image.read()))
     if not marks or any(each["kind"] not in STROKES for each in marks):
         _ = marker.picture  # now, while this connection is open
@@ -40,7 +40,7 @@ def outline_marks(
         settings,
         reporter,
         shadow=shadow,
-        removed_in=(lambda box: surfaces[REMOVED].read(box)[..., 0] > 0) if REMOVED in surfaces else None,
+        removed_in=(lambda box: rasters[REMOVED].read(box)[..., 0] > 0) if REMOVED in rasters else None,
     )
     if failures:
         raise TexengineError(failures[min(failures)])
@@ -48,7 +48,7 @@ def outline_marks(
     yield OUTLINE, box, np.zeros(0), marked * np.uint8(255)
 
 
-def earlier_look(picture: str, removed: Surface | None, region: Box) -> EarlierLook | None:
+def earlier_look(picture: str, removed: Raster | None, region: Box) -> EarlierLook | None:
     """For a fill of this `region`, if the networks have seen the `picture`."""
     if (marker := _latest.get(picture)) is None:
         return None

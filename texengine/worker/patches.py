@@ -1,4 +1,4 @@
-"""What the tasks share: reading their arguments from surfaces, and the form of their results."""
+"""What the tasks share: reading their arguments from rasters, and the form of their results."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,11 +10,11 @@ from ..imaging import Array
 from ..imaging.regions import Box
 from ..masks.reading import Selection
 from ..picture.picture import Picture
-from .surface import Surface
+from .raster import Raster
 
-Surfaces = dict[str, Surface]
-Patches = Iterator[tuple[str, Box, Array, Array]]  # a surface's name, a box, its new pixels, and which of them to use
-MAP_PREFIX = "map"  # begins the names of the surfaces that hold a material's other maps
+Rasters = dict[str, Raster]
+Patches = Iterator[tuple[str, Box, Array, Array]]  # a raster's name, a box, its new pixels, and which of them to use
+MAP_PREFIX = "map"  # begins the names of the rasters that hold a material's other maps
 
 
 def wraps_around(options: dict[str, Any]) -> bool:
@@ -27,22 +27,22 @@ def seen_by_task(pixels: Array, options: dict[str, Any], among: Array | bool = T
     return visible_part(picture, ALPHA.check(options.get("alpha")), among) if picture.has_alpha else picture
 
 
-def run_with_maps(task: Callable[..., Any], surfaces: Surfaces, region: Box, **options: Any) -> list[tuple[str, Array]]:
+def run_with_maps(task: Callable[..., Any], rasters: Rasters, region: Box, **options: Any) -> list[tuple[str, Array]]:
     """Run `task` on the image, whose `region` has been read, with any other maps. Returns each result by its name."""
-    image = surfaces["image"].data[region.slices]
-    maps = {name: surface.read(region) for name, surface in surfaces.items() if name.startswith(MAP_PREFIX)}
+    image = rasters["image"].data[region.slices]
+    maps = {name: raster.read(region) for name, raster in rasters.items() if name.startswith(MAP_PREFIX)}
     if not maps:
         return [("image", task(image, **options))]
     image, maps = task(image, maps=maps, **options)
     return [("image", image), *maps.items()]
 
 
-def read_picture_arguments(surfaces: Surfaces, region: Box | None) -> dict[str, Any]:
-    """Read the other surfaces, as the task's arguments of those names. All but an exemplar are cut to `region`."""
+def read_picture_arguments(rasters: Rasters, region: Box | None) -> dict[str, Any]:
+    """Read the other rasters, as the task's arguments of those names. All but an exemplar are cut to `region`."""
     pictures: dict[str, Any] = {}
-    for name in surfaces.keys() - {"image", "selection"}:
+    for name in rasters.keys() - {"image", "selection"}:
         if not name.startswith(MAP_PREFIX):
-            pictures[name] = surfaces[name].read(None if name == "exemplar" else region)
+            pictures[name] = rasters[name].read(None if name == "exemplar" else region)
     if "exemplar" in pictures and not visible_part(Picture(pictures["exemplar"])).alpha().any():
         raise TexengineError("The texture layer is empty. Choose one with some texture in it.")
     if "sample" in pictures and not pictures["sample"].any():
@@ -50,7 +50,7 @@ def read_picture_arguments(surfaces: Surfaces, region: Box | None) -> dict[str, 
     if "guide" in pictures and not Picture(pictures["guide"]).alpha().any():
         del pictures["guide"]  # nothing is drawn on it here
     if "avoid" in pictures:
-        extent = surfaces["image"].extent.inside(region or surfaces["avoid"].extent)
+        extent = rasters["image"].extent.inside(region or rasters["avoid"].extent)
         pictures["avoid"] = Selection(_painted_coverage(Picture(pictures["avoid"]), extent))
     return pictures
 

@@ -16,9 +16,9 @@ from ..masks.brush import rasterise_strokes
 from ..masks.holes import Hole
 from ..masks.loops import BrushStroke
 from .patches import Patches
-from .surface import Surface
+from .raster import Raster
 
-# A surface of two int32. A filled pixel holds its source's row and column plus OFFSET, or UNKNOWN. Others are 0.
+# A raster of two int32. A filled pixel holds its source's row and column plus OFFSET, or UNKNOWN. Others are 0.
 ORIGINS = "origins"
 UNKNOWN, OFFSET = 1, 2
 SOURCES = "sources"  # a patch with no pixels, whose mask covers all that the fill was copied from
@@ -30,7 +30,7 @@ Strokes = Sequence[dict[str, Any]]  # each has `points`, as (x, y), and a `radiu
 
 class Retouch:
     def __init__(
-        self, shape: Shape, origins: Surface | None, avoid: Strokes = (), source: Strokes = (), redo: Strokes = ()
+        self, shape: Shape, origins: Raster | None, avoid: Strokes = (), source: Strokes = (), redo: Strokes = ()
     ) -> None:
         self.shape, self.redo = shape, redo
         self.avoided = _rasterise(avoid, shape)
@@ -68,7 +68,7 @@ class Retouch:
         return {"quality": "draft"} if is_minor and options.get("method", "hybrid") == "hybrid" else {}
 
     def record_origins(self, holes: Sequence[Hole], origins: Array, region: Box) -> None:
-        """Keep the source map that `inpaint` returned for this `region`, in the surface's coordinates."""
+        """Keep the source map that `inpaint` returned for this `region`, in the raster's coordinates."""
         self._holes = holes
         for hole in holes:
             found = origins[hole.box.inside(region).slices][hole.mask]

@@ -28,7 +28,7 @@ class Layout:
     foreign: Array | None = None  # at full size: the pixels that are neither continued nor copied
 
 
-def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float) -> Layout:
+def analyse_layout(scene: Scene, small: Scene, cell_side: int, thickness: float) -> Layout:
     """`small` is the scene in cells, and `thickness` is its hole's."""
     shape = small.hole.shape
     around = Surroundings(small.canvas, small.known, small.hole)
@@ -41,8 +41,8 @@ def analyse_layout(scene: Scene, small: Scene, cell: int, thickness: float) -> L
     line_traces = [trace for line in lines for trace in line.traces]
     on_lines = _rasterise([(_extend_inward(trace), trace.width / 2 + LINE_MARGIN) for trace in line_traces], shape)
     on_edges = _rasterise([(_extend_inward(edge)[:3], 2) for edge in edges if edge.length > LONG_TRACE], shape)
-    foreign = find_foreign(scene, cell, on_lines, on_edges)
-    foreign |= scene.known & repeated(on_lines, cell, foreign.shape)
+    foreign = find_foreign(scene, cell_side, on_lines, on_edges)
+    foreign |= scene.known & repeated(on_lines, cell_side, foreign.shape)
     if not (scene.sample & ~foreign).any():
         return Layout(*_split_by_certainty(curves))
     followed = [curve for curve in curves if not any(curve is line for line in lines)]

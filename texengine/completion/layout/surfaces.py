@@ -30,7 +30,7 @@ CLUTTER_SHARE, CLUTTER_SIDE = 0.3, 13  # a square of so many cells is foreign if
 MEAN_SIGMA = 4  # cells over which colours are also averaged
 
 
-def find_foreign(scene: Scene, cell: int, occluded: Array, on_edges: Array) -> Array:
+def find_foreign(scene: Scene, cell_side: int, occluded: Array, on_edges: Array) -> Array:
     """(H, W). `occluded` marks the cells at the rim that show something in front of the hole.
 
     The colours of the cells `on_edges` count however rare they are.
@@ -39,20 +39,20 @@ def find_foreign(scene: Scene, cell: int, occluded: Array, on_edges: Array) -> A
     box = Box.around(scene.hole).grown(RIM_DEPTH).within(shape).slices
     rim = np.zeros_like(known)
     rim[box] = dilate(scene.hole[box], RIM_DEPTH) & known[box]
-    rim &= ~repeated(occluded, cell, shape)
+    rim &= ~repeated(occluded, cell_side, shape)
     if not rim.any():
         return np.zeros_like(known)
-    certain = rim & repeated(on_edges, cell, shape)
-    colours, tolerance = _rim_colours(scene.canvas[box], rim[box], certain[box], LAG * cell)
+    certain = rim & repeated(on_edges, cell_side, shape)
+    colours, tolerance = _rim_colours(scene.canvas[box], rim[box], certain[box], LAG * cell_side)
     outliers = known & ~Gamut(colours, tolerance).holds(scene.canvas)
     far_outliers = np.zeros_like(outliers)
     far_outliers[outliers] = ~Gamut(colours, FAR_OUTLIER * tolerance).holds(scene.canvas[outliers])
 
-    rim_cells = block_mean(rim, cell) > 0
-    cells, known_share = block_average(scene.canvas, known, cell)
-    foreign = block_mean(outliers, cell) > OUTLIER_SHARE * known_share
+    rim_cells = block_mean(rim, cell_side) > 0
+    cells, known_share = block_average(scene.canvas, known, cell_side)
+    foreign = block_mean(outliers, cell_side) > OUTLIER_SHARE * known_share
     foreign &= _opening(foreign | (known_share == 0), SPECK_RADIUS)  # any texture has specks that its rim lacks
-    foreign |= block_mean(far_outliers, cell) > OUTLIER_SHARE * known_share
+    foreign |= block_mean(far_outliers, cell_side) > OUTLIER_SHARE * known_share
     cluttered = ndimage.uniform_filter(foreign.astype(np.float32), CLUTTER_SIDE) > CLUTTER_SHARE
     # Another surface may have the same colours in other proportions, and so another mean.
     means = local_mean(cells, (known_share > 0) & (rim_cells | ~foreign), MEAN_SIGMA)
@@ -61,9 +61,9 @@ def find_foreign(scene: Scene, cell: int, occluded: Array, on_edges: Array) -> A
 
     labels, count = ndimage.label(rim_cells | ((known_share > 0) & ~foreign))
     touches_rim = np.bincount(labels[rim_cells], minlength=count + 1) > 0
-    cut_off = ~repeated(touches_rim[labels], cell, shape)
+    cut_off = ~repeated(touches_rim[labels], cell_side, shape)
     # In the rim's own cells the test is by pixel, so that a margin narrower than a cell is kept.
-    return known & ~rim & np.where(repeated(rim_cells, cell, shape), outliers, cut_off)
+    return known & ~rim & np.where(repeated(rim_cells, cell_side, shape), outliers, cut_off)
 
 
 def _opening(mask: Array, radius: int) -> Array:

@@ -23,7 +23,7 @@ class Choices(NamedTuple):
         self, settings: Settings, constraints: Constraints, has_maps: bool, reporter: Reporter
     ) -> tuple[Fill, Reporter]:
         """The fill that they make, and the reporter for what is left after any download."""
-        if self.lama and (constraints.guide or constraints.source or has_maps or self.method != "hybrid"):
+        if self.lama and ("guide" in constraints.overlays or constraints.source or has_maps or self.method != "hybrid"):
             note("LaMa is left out, since a guide, a sample, an exemplar, maps or another method decides the layout.")
         elif self.lama:
             settings, reporter = with_lama(settings, reporter)

@@ -50,8 +50,8 @@ def _colour_and_alpha(crop: Crop, scene: Scene, source_map: SourceMap, reporter:
             exemplar=np.dstack([scene.exemplar, crop.exemplar.extras() * scene.sample[..., None]]),
         )
     image = composite_fill(source_map, scene, reporter)
-    if source_map.retouch is not None:
-        image[crop.own, :3] += source_map.retouch[crop.own]
+    if source_map.correction is not None:
+        image[crop.own, :3] += source_map.correction[crop.own]
     if is_height_map(crop.scene.exemplar, crop.scene.sample):
         image[..., :3] = _without_creases(image, scene)
     pixels = image[crop.own]

@@ -85,9 +85,10 @@ class Cropper:
 
         boundary = Boundary(~known, origin if source is None or source.own else None)
         content = content_of(self.picture, *parts, has_followers=self.has_followers or cut_out)
-        scene = Scene(canvas, filled, exemplar, sample, boundary, content=content)
-        if guide := self.constraints.guide:
-            scene = replace(scene, guide=guide.cut_to(box, tone), rough_fill=guide.around(filled, box, tone))
+        overlays = {name: each.cut_to(box, tone) for name, each in self.constraints.overlays.items()}
+        scene = Scene(canvas, filled, exemplar, sample, boundary=boundary, overlays=overlays, content=content)
+        if guide := self.constraints.overlays.get("guide"):
+            scene = replace(scene, rough_fill=guide.around(filled, box, tone))
         return Crop(self.picture, box, own, scene, tone, source, cut_out)
 
     def _original(self, box: Box) -> Array:

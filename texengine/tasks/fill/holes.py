@@ -129,7 +129,9 @@ class _Job:
 
     def _can_be_batched(self, hole: Hole) -> bool:
         """A speck that needs nothing but its own surroundings."""
-        is_steered = self.constraints.source or self.constraints.guide or self.tracks or self.settings.asks_for_network
+        is_steered = (
+            self.constraints.source or self.constraints.overlays or self.tracks or self.settings.asks_for_network
+        )
         return self.method is FILL_METHODS["hybrid"] and not is_steered and bool(hole.mask.sum() < SPECK_AREA)
 
     def _fill_batch(self, holes: Sequence[Hole], reporter: Reporter) -> None:
@@ -192,8 +194,8 @@ class _Job:
             found = np.stack(source_map.sources(np.argwhere(crop.own), crop.scene.sample), axis=-1)
             corner = (crop.source or crop).box[:2]
             found = (found + corner) % self.leader.shape
-            if source_map.retouch is not None:
-                found[np.abs(source_map.retouch[crop.own]).max(1) > 1 / 255] = -1
+            if source_map.correction is not None:
+                found[np.abs(source_map.correction[crop.own]).max(1) > 1 / 255] = -1
             origins[hole.box.slices][hole.mask] = found
 
     def _preview(self, hole: Hole, crop: Crop, canvas: Array) -> Array:

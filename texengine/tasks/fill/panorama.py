@@ -15,10 +15,10 @@ from ...imaging.morphology import dilate, erode
 from ...imaging.pyramid import block_mean, repeated
 from ...imaging.regions import Box, Wrap
 from ...imaging.sphere import Sphere, View
-from ...masks.holes import CELL, Hole
+from ...masks.holes import CELL_SIDE, Hole
 from ...picture.picture import Picture
 from ...progress import Reporter
-from ..common.guide import Guide
+from ..common.overlay import Overlay
 from ..common.source import Source
 from .constraints import Constraints
 from .holes import Fill, blend_in
@@ -87,7 +87,7 @@ def fill_sphere(
 
 def _areas(sphere: Sphere, mask: Array) -> Iterator[Hole]:
     """The mask's parts. Those that meet across the edge or at a pole are one."""
-    labels, _ = ndimage.label(block_mean(mask, CELL) > 0, np.ones((3, 3)))
+    labels, _ = ndimage.label(block_mean(mask, CELL_SIDE) > 0, np.ones((3, 3)))
     meetings = [labels[row : row + 1, [0, -1]] for row in range(len(labels))] if sphere.wraps else []
     at_pole = np.abs(sphere.latitudes(np.array([-1, mask.shape[0]]))) >= np.pi / 2
     meetings += [labels[row] for row, is_pole in zip((0, -1), at_pole, strict=True) if is_pole]
@@ -97,8 +97,8 @@ def _areas(sphere: Sphere, mask: Array) -> Iterator[Hole]:
         names[np.isin(names, met)] = met.min(initial=names.max())
     labels = names[labels]
     for label, cells in Box.of_labels(labels - 1):
-        box = cells.scaled(CELL).within(mask.shape)
-        yield Hole(box, mask[box.slices] & repeated(labels[cells.slices] == label + 1, CELL, box.shape), 0)
+        box = cells.scaled(CELL_SIDE).within(mask.shape)
+        yield Hole(box, mask[box.slices] & repeated(labels[cells.slices] == label + 1, CELL_SIDE, box.shape), 0)
 
 
 def _view_for(sphere: Sphere, hole: Hole) -> View | None:
@@ -155,8 +155,14 @@ def _fill_in_view(
     distrusted = None if constraints.distrusted is None else lookup.mask(constraints.distrusted)
     seen = [lookup.picture(each, pending) for each in pictures]
     source = constraints.source and _source_in_view(constraints.source, lookup, seen[0], mask | avoided)
-    guide = constraints.guide and Guide(lookup.scaled(constraints.guide.picture), view.shape)
-    constraints = Constraints(source, guide, avoided if (avoided & ~mask).any() else None, distrusted)
+    constraints = Constraints(
+        source=source,
+        overlays={
+            name: Overlay(lookup.scaled(each.picture), view.shape) for name, each in constraints.overlays.items()
+        },
+        avoided=avoided if (avoided & ~mask).any() else None,
+        distrusted=distrusted,
+    )
     results = fill(seen, mask, reporter=reporter, constraints=constraints, wrap=Wrap(), **more)
 
     box = Box.around(mask).grown(OVERLAP).within(view.shape)

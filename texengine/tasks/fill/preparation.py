@@ -32,6 +32,10 @@ class PreparedMask:
         """For an area that held no object, and so has no fringe."""
         return cls(coverage, coverage, np.zeros(coverage.shape, bool))
 
+    def fringe(self) -> Array:
+        """What it was grown over."""
+        return (self.coverage > 0) & (self.selected == 0)
+
     def cut_to(self, box: Box) -> "PreparedMask":
         """For another part of the picture. Nothing is selected where the box overhangs."""
         return PreparedMask(box.cut_from(self.selected), box.cut_from(self.coverage), box.cut_from(self.remains))

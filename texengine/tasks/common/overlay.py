@@ -1,5 +1,6 @@
-"""A user's sketch or rough fill, of any size, which the real fill is to follow."""
+"""A picture of any size that is laid over the image to steer a task, as a guide is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,26 +21,10 @@ MARGIN = 10  # of its pixels, around the hole
 
 
 @dataclass(frozen=True)
-class Guide:
+class Overlay:
     picture: Picture
     shape: Shape  # of the image that it stands for
-    fringe: Array | None = (
-        None  # of that shape: what the mask was grown over, where the guide may still show the object
-    )
-
-    @classmethod
-    def of(cls, guide: ImageLike, shape: Shape, subject: str = "its image") -> "Guide":
-        picture = as_picture(guide, "guide")
-        (height, width), (rows, columns) = shape, picture.shape
-        # Trained models round their sizes to multiples of 8, and any small guide is rounded to whole pixels.
-        if abs(rows * width - columns * height) > max(0.04 * rows * width, width, height):
-            raise TexengineError(
-                f"The guide is {columns}x{rows} but {subject} is {width}x{height}; "
-                "give it the same proportions, at any size."
-            )
-        if not picture.alpha().any():
-            raise TexengineError("The guide is wholly transparent; paint the layout that you want in the hole.")
-        return cls(picture, shape)
+    fringe: Array | None = None  # of that shape: what the mask grew over, where this may still show the object
 
     def cut_to(self, box: Box, tone: ToneCurve) -> Array:
         """(H, W, 4): its colours in this box of the image, and its opacity."""
@@ -69,3 +54,22 @@ class Guide:
         rgba = np.dstack([np.asarray(Image.fromarray(plane).resize(shape[::-1], kernel, area)) for plane in planes])
         rgba[..., :3] /= np.maximum(rgba[..., 3:], 1e-6)
         return rgba
+
+
+def read_overlays(
+    shape: Shape, subject: str, fringe: Callable[[], Array] | None = None, **given: ImageLike | None
+) -> dict[str, Overlay]:
+    """Those that are not None, by name. `subject` is what a message calls the image, which has this `shape`."""
+    overlays = {}
+    for name, picture in ((name, as_picture(each, name)) for name, each in given.items() if each is not None):
+        (height, width), (rows, columns) = shape, picture.shape
+        # Trained models round their sizes to multiples of 8, and any small picture is rounded to whole pixels.
+        if abs(rows * width - columns * height) > max(0.04 * rows * width, width, height):
+            raise TexengineError(
+                f"The {name} is {columns}x{rows} but {subject} is {width}x{height}; "
+                "give it the same proportions, at any size."
+            )
+        if not picture.alpha().any():
+            raise TexengineError(f"The {name} is wholly transparent; paint the layout that you want in the hole.")
+        overlays[name] = Overlay(picture, shape, fringe() if fringe else None)
+    return overlays

@@ -7,7 +7,7 @@ from ..imaging.regions import Box
 from .host import Host
 
 
-class Surface:
+class Raster:
     """`data` is zero, and takes no memory, until a part of it is read."""
 
     def __init__(self, host: Host, name: str, shape: list[int], dtype: str, extent: list[int]) -> None:
@@ -18,7 +18,7 @@ class Surface:
     def read(self, box: Box | None = None) -> Array:
         """Fetch this box, or the whole extent, into `data`, and return that part of it."""
         box = box or self.extent
-        self._host.send({"kind": "read", "surface": self._name, "box": box})
+        self._host.send({"kind": "read", "raster": self._name, "box": box})
         part = self.data[box.slices]
         part[:] = np.frombuffer(self._host.receive()[1], self.data.dtype).reshape(part.shape)
         return part

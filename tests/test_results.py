@@ -1,7 +1,8 @@
 """A seeded run of each task, kind of method and kind of content, so that a change of result is seen.
 
-Processors round differently, so results are compared by perceptual hash. If a change is meant, look at the new
-picture, whose path the failure gives, and put its hash into results.json.
+Processors round differently, so results are compared by perceptual hash, and by each channel's mean and contrast,
+which the hash ignores. If a change is meant, look at the new picture, whose path the failure gives, and put its summary
+into results.json.
 """
 
 import json
@@ -18,6 +19,7 @@ from texengine.neural.vgg import load_vgg
 
 KNOWN = json.loads(Path(__file__).with_name("results.json").read_text())
 MOST_BITS = 24  # of 256, that may differ; another seed changes about half of them
+MOST_TINT, MOST_CONTRAST = 2, 0.03  # in 8-bit levels, and as a share
 
 FIG, GRASS, GRAVEL, CRAG = (texture(name, 96) for name in ("fig", "grass", "gravel", "crag"))
 HOLE, INSIDE, DRAFT = hole((96, 96), 28, 28, 40), np.s_[28:68, 28:68], {"quality": "draft"}
@@ -64,14 +66,32 @@ def differing_bits(first, second):
     return (int(first, 16) ^ int(second, 16)).bit_count()
 
 
+def summary(image):
+    colours = image[..., :3].reshape(-1, 3).astype(float)
+    mean, contrast = (each.round(1).tolist() for each in (colours.mean(0), colours.std(0)))
+    return {"hash": perceptual_hash(image), "mean": mean, "contrast": contrast}
+
+
+def changes(found, known):
+    differs = {
+        "layout": differing_bits(found["hash"], known["hash"]) > MOST_BITS,
+        "tint": not np.allclose(found["mean"], known["mean"], rtol=0, atol=MOST_TINT),
+        "contrast": not np.allclose(found["contrast"], known["contrast"], rtol=MOST_CONTRAST),
+    }
+    return [name for name in differs if differs[name]]
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_the_result_is_as_it_was(name, tmp_path):
     result = RUNS[name](0)
     Image.fromarray(result.astype(np.uint8)).save(path := tmp_path / "result.png")
-    found = perceptual_hash(result)
-    assert differing_bits(found, KNOWN[name]) <= MOST_BITS, f"{path} has the hash {found}"
+    assert not changes(summary(result), KNOWN[name]), f"{path} has {json.dumps(summary(result))}"
 
 
 @pytest.mark.parametrize("name", ["draft fill", "draft texture"])
-def test_the_hash_tells_another_seed_apart(name):
-    assert differing_bits(*(perceptual_hash(RUNS[name](seed)) for seed in (0, 1))) > 2 * MOST_BITS
+def test_another_seed_a_tint_and_a_loss_of_contrast_are_each_told_apart(name):
+    result, other = (RUNS[name](seed).astype(np.float32) for seed in (0, 1))
+    known, mean = summary(result), result.mean((0, 1))
+    assert differing_bits(perceptual_hash(other), known["hash"]) > 2 * MOST_BITS
+    assert changes(summary(result + (3, 0, -3)), known) == ["tint"]
+    assert changes(summary(mean + 0.95 * (result - mean)), known) == ["contrast"]

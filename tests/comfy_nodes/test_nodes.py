@@ -97,6 +97,19 @@ def test_a_note_gives_the_whole_growth_that_is_needed(nodes, inpaint):
     assert isinstance(node.run(**inputs, grow=advised), tuple)  # without a note
 
 
+def test_a_missing_requirement_gets_its_command_in_a_note_and_in_an_error(nodes, inpaint, monkeypatch, tmp_path):
+    requirements = importlib.import_module("pack.comfy_nodes.requirements")
+    (file := tmp_path / "requirements.txt").write_text("# A comment\nnumpy>=1\nscipy>=999\nno-such-package\n")
+    monkeypatch.setattr(requirements, "FILE", file)
+    monkeypatch.setattr(requirements, "advice", requirements.advice.__wrapped__)
+    advice = f"lacks scipy, no-such-package, .*{re.escape(sys.executable)}. -m pip install -r .{re.escape(str(file))}"
+    inputs = {"image": IMAGES[:1], "mask": MASK, "quality": "draft", "seed": 0}
+    assert re.search(advice, nodes["TexengineInpaint"]().run(**inputs)["ui"]["texengine_notes"][0])
+    monkeypatch.setitem(sys.modules, "pack.texengine.methods.guided", None)
+    with pytest.raises(ValueError, match=advice):
+        nodes["TexengineInpaint"]().run(**inputs)
+
+
 def test_weights_are_found_among_comfyuis_models_wherever_it_keeps_them(nodes, inpaint, tmp_path):
     find = importlib.import_module("pack.comfy_nodes.models").find_weights
     sys.modules["folder_paths"].folder_names_and_paths["texengine"] = [tmp_path / "extra"], set()

@@ -24,8 +24,8 @@ def session(folder, **options):
     Image.fromarray(PHOTO).save(folder / "photo.png")
     Image.fromarray(texture("grass", 128)).save(folder / "grass.png")
     gimp = Gimp(folder, **options)
-    yield gimp
-    gimp.close()
+    with contextlib.closing(gimp):
+        yield gimp
 
 
 def pixels(gimp, drawable="layer", encoding=None):

@@ -44,11 +44,12 @@ def beside_gimp(command, scratch):
 
 
 class Gimp:
-    def __init__(self, scratch, *, window=False):
+    def __init__(self, scratch, *, window=False, alter=lambda plug_in: None):
         self.scratch, self.profile, self.calls = scratch, scratch / "profile", 0
         self.plug_in = self.profile / "plug-ins" / "texengine"
         installed = command_line("install", "gimp", "--dir", self.plug_in.parent)
         assert installed.returncode == 0, installed.stderr
+        alter(self.plug_in)
         (self.profile / "gimprc").write_text(GIMPRC)
         # A virtual environment on PATH would take the place of GIMP's own Python.
         self.environment = os.environ | {"GIMP3_DIRECTORY": str(self.profile), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin"}

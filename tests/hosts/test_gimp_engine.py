@@ -1,5 +1,6 @@
 """How long the engine lives beside a real GIMP 3."""
 
+import contextlib
 import json
 import stat
 from pathlib import Path
@@ -64,3 +65,28 @@ def test_after_an_upgrade_the_old_engine_gives_way_to_a_new_one(gimp):
     run(gimp)
     wait_for(lambda: not alive(old), 10)
     assert engine_of(gimp)
+
+
+RECORD_TILE = """
+import os, pathlib, runpy, texengine
+def tile(image, zest, verve, **_):
+    pathlib.Path(os.environ["SCRATCH"], "given").write_text(f"{zest} {verve}")
+    return image
+texengine.tile = tile
+runpy.run_module("texengine.worker", run_name="__main__")
+"""
+
+
+def add_inputs(plug_in):
+    """As the installer would write them if `tile` had a new input, and all tasks a new option."""
+    declared, record = (json.loads((plug_in / name).read_text()) for name in ("options.json", "engine.json"))
+    declared["tile"]["zest"] = declared["options"]["verve"] = declared["tile"]["band"]
+    (plug_in / "options.json").write_text(json.dumps(declared))
+    (plug_in / "engine.json").write_text(json.dumps({"command": [record["command"][0], "-c", RECORD_TILE]}))
+
+
+def test_a_new_input_and_a_new_option_reach_the_task(tmp_path_factory):
+    with contextlib.contextmanager(session)(tmp_path_factory.mktemp("new"), alter=add_inputs) as gimp:
+        gimp("image, layer = load('photo.png')")
+        run(gimp, "make-seamless", "zest=7, verve=8")
+        assert (gimp.scratch / "given").read_text() == "7 8"

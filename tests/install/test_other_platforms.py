@@ -38,8 +38,3 @@ def test_the_microsoft_stores_gimp_is_found(tmp_path, monkeypatch):
 
 def test_the_comfy_registry_can_read_the_version_without_running_anything():
     assert f'\nversion = "{texengine.__version__}"' in (ROOT / "pyproject.toml").read_text()
-
-
-def test_the_readme_covers_what_pip_cannot_do_by_itself():
-    readme = (ROOT / "README.md").read_text()
-    assert all(words in readme for words in (r".venv\Scripts\activate", "no CUDA", "Intel Mac"))

@@ -101,8 +101,11 @@ def test_an_instant_method_can_be_cancelled_before_its_one_step(method):
 @pytest.mark.parametrize("method", ["auto", "random-phase", "heeger-bergen", "quilting", "mslg", "sgan"])
 def test_tiles_have_no_seam(method):
     exemplar = texture("gravel", 96)
-    tiled = synthesize(exemplar, (56, 48), tile=True, method=method, iterations=12)
+    iterations = None if method == "auto" else 12  # they would turn the default into the neural method
+    tiled = synthesize(exemplar, (56, 48), tile=True, method=method, iterations=iterations)
     assert seam(tiled) < 1.25 < seam(exemplar)
+    if method == "auto":
+        assert seam(synthesize(exemplar, (56, 48))) > 1.25
     if method == "sgan":  # after so few steps its noise would hide a seam, so its generator has a test of its own
         assert gap(tiled, synthesize(exemplar, (56, 48), method=method, iterations=12)) > 1
 

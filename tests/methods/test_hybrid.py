@@ -16,37 +16,20 @@ from texengine import inpaint, tile
 from texengine.completion import candidates
 from texengine.completion.growth import Grower
 from texengine.completion.prior import Prior
-from texengine.completion.repair import Repairer
-from texengine.imaging.warp import shift
 from texengine.methods import hybrid
 from texengine.neural.vgg import load_vgg
-from texengine.plans.source_map import NOWHERE, SourceMap
 
 
 @pytest.fixture
 def grown(monkeypatch):
-    """The area of the hole, for each draft, candidate or consensus that is asked for.
+    """The area of the hole, for each draft, candidate or consensus that is grown."""
+    areas, grow = [], Grower.grow
 
-    Only a hole's first two candidates are really grown, since they alone decide how many follow.
-    """
-    areas, first_two, grow = [], {}, hybrid.grow_candidate
+    def watched(grower, *arguments):
+        areas.append(grower.workspace.scene.hole.sum())
+        return grow(grower, *arguments)
 
-    def candidate(workspace, number, *rest):
-        areas.append(workspace.scene.hole.sum())
-        if number < 2:
-            first_two[number] = grow(workspace, number, *rest)
-        return first_two[number % 2]
-
-    def consensus(workspace, *_):
-        areas.append(workspace.scene.hole.sum())
-        return first_two[0]
-
-    def draft(scene, *_):
-        areas.append(scene.hole.sum())
-        return SourceMap(np.where(scene.hole, 0, NOWHERE), shift([(0, -45)]))
-
-    for name, stand_in in {"grow_candidate": candidate, "grow_consensus": consensus, "draft_fill": draft}.items():
-        monkeypatch.setattr(hybrid, name, stand_in)
+    monkeypatch.setattr(Grower, "grow", watched)
     return areas
 
 
@@ -93,17 +76,11 @@ def test_each_length_of_a_tiles_seam_gets_the_full_effort(grown):
 
 
 def test_an_easy_hole_stops_once_two_candidates_agree(grown):
-    inpaint(scenes.graded_sky(160), disc((160, 160), 30))
-    assert len(grown) == 2
+    sky = scenes.graded_sky(160)
+    without_grain = ndimage.gaussian_filter(filled(sky, disc((160, 160), 30)) - sky, (4, 4, 0))
+    assert 255 * np.abs(without_grain).max() < 2 and len(grown) == 2
     inpaint(texture("gravel", 160), disc((160, 160), 30))
     assert len(grown) == 2 + 4 + 1
-
-
-def test_best_fills_the_worst_regions_again(grown, monkeypatch):
-    rounds = []
-    monkeypatch.setattr(Repairer, "repair", lambda *_: rounds.append(1))
-    inpaint(WALL[:90, :90], disc((90, 90), 21), quality="best")
-    assert len(rounds) > 3 and len(grown) == 24 + 1
 
 
 WITHOUT_TORCH = """
@@ -150,6 +127,16 @@ def test_the_default_takes_a_flawed_region_from_another_candidate(monkeypatch):
     mended = inpaint(WALL, MASK)
     monkeypatch.setattr(hybrid, "fuse", lambda fills, faults, _: fills[0].source_map)
     assert np.abs(mended - WALL)[SPOT].mean() < 0.75 * np.abs(inpaint(WALL, MASK) - WALL)[SPOT].mean()
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("grown_once")
+def test_best_fills_the_worst_region_again(monkeypatch):
+    spoilt_consensus(monkeypatch)
+    monkeypatch.setattr(hybrid, "CANDIDATE_COUNTS", (4, 4, 4))
+    monkeypatch.setattr(hybrid, "fuse", lambda fills, faults, _: fills[0].source_map)  # it would mend the spot too
+    standard, best = (np.abs(inpaint(WALL, MASK, quality=each) - WALL)[SPOT].mean() for each in ("standard", "best"))
+    assert best < 0.75 * standard
 
 
 @pytest.mark.slow

@@ -6,7 +6,6 @@ Test files name this module in `pytest_plugins`, and so share one ComfyUI. They 
 import contextlib
 import json
 import subprocess
-import time
 import urllib.request
 import uuid
 
@@ -101,7 +100,10 @@ def open_workflow(page, comfy, name, workflow=None):
             "window.app?.vueAppReady && window.app.graph && !!LiteGraph.registered_node_types.SaveImage",
             timeout=120_000,
         )
-        time.sleep(2)
+        # The page opens a workflow of its own, which would replace ours.
+        page.wait_for_function(
+            "window.app.extensionManager.workflow.activeWorkflow && !window.app.extensionManager.spinner"
+        )
     workflow = workflow or json.loads(comfy.request(f"/api/workflow_templates/texengine/{name}.json"))
     page.evaluate("workflow => window.app.loadGraphData(workflow).then(() => null)", workflow)
     return page.evaluate("window.app.graphToPrompt().then(prompt => prompt.output)")

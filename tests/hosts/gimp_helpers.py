@@ -45,7 +45,35 @@ def run(gimp, name="fill-selection", arguments="", quality="draft"):
 def show(window, options=""):
     window("'display' in globals() and display.delete()")
     window(f"image, layer = load('photo.png', {options}); {SELECT}; display = Gimp.Display.new(image)")
-    time.sleep(1)
+    await_display(window)
+
+
+def await_display(window):
+    """The window's title has the image's number."""
+    title = rf".-{window('image.get_id()')}\.[0-9]+ .*GIMP$"
+    wait_for(lambda: window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30)
+    await_rest(psutil.Process(window.processes[-1].pid))
+
+
+def await_rest(process):
+    """Until it has drawn all that it had to, and waits for input."""
+
+    def is_resting():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return not process or not (busy(process) or process.status() == psutil.STATUS_RUNNING)
+        return True
+
+    wait_for(is_resting, 30)
+
+
+def plug_in_of(gimp):
+    return gimp.descendant("texengine/texengine.py")
+
+
+def await_end(gimp):
+    """Of a run of the plug-in that was started by keys."""
+    wait_for(lambda: not plug_in_of(gimp), 30)
+    await_rest(psutil.Process(gimp.processes[-1].pid))
 
 
 def press(window, title, *keys):
@@ -70,7 +98,7 @@ def forget_settings(gimp):
 
 def await_log(window, words):
     wait_for(lambda: words in log(window), 90)
-    time.sleep(0.5)
+    await_rest(plug_in_of(window))
 
 
 def point(window, title, *actions):
@@ -104,8 +132,12 @@ def select_by_mouse(window, left, top, width, height):
 
 
 def undo(window):
+    def state():
+        return layer_names(window), *(each.tobytes() for each in (canvas(window), selection(window)))
+
+    before = state()
     press(window, MAIN, "ctrl+z")
-    time.sleep(1)
+    wait_for(lambda: state() != before, 30)
 
 
 def engine_of(gimp):
@@ -127,7 +159,7 @@ def kill_engine(gimp):
     while engine := engine_of(gimp):
         with contextlib.suppress(psutil.NoSuchProcess):
             engine.kill()
-        time.sleep(1)
+        time.sleep(1)  # no event says that none will follow
 
 
 def alive(process):

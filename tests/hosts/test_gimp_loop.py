@@ -1,6 +1,5 @@
 """Retouching in a real GIMP 3, by mouse and keys: fill, look, fix a part, go on."""
 
-import time
 
 import numpy as np
 import pytest
@@ -13,7 +12,9 @@ from hosts.gimp_helpers import (
     MAIN,
     MASK,
     PHOTO,
+    await_end,
     await_log,
+    await_rest,
     corners,
     drag,
     engine_of,
@@ -23,6 +24,7 @@ from hosts.gimp_helpers import (
     open_dialog,
     pixels,
     places,
+    plug_in_of,
     point,
     press,
     screenshot,
@@ -143,7 +145,7 @@ def test_redo_changes_only_the_painted_part_and_can_be_varied_and_taken_back(win
     drag(window, FILL, at(66, 40), at(66, 95))  # 20 pixels to each side, so it reaches column 86
     await_log(window, "redo 1: the result")
     point(window, FILL, at(0, 0))  # with the brush's ring
-    time.sleep(0.3)
+    await_rest(plug_in_of(window))
     redone = seen(window, at)[HOLE]
     press(window, FILL, "alt+a")
     await_log(window, "redo 2: the result")
@@ -199,7 +201,7 @@ def test_a_saved_channel_is_the_sample_and_repeat_last_keeps_it_with_another_see
     for seed in (0, 1, 2):
         expected = texengine.inpaint(expected, MASK, sample=sample, grow=2, seed=seed, quality="draft")
         wait_for(lambda: np.array_equal(pixels(window), expected), 30)  # noqa: B023
-        time.sleep(0.5)
+        await_end(window)
         window("image.set_selected_layers([layer])")
         if seed < 2:
             press(window, MAIN, "ctrl+f")

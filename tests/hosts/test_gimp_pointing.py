@@ -1,7 +1,6 @@
 """Remove Objects and Select Object in a real GIMP 3, by mouse and keys, with the real models."""
 
 import re
-import time
 
 import numpy as np
 import pytest
@@ -9,7 +8,10 @@ from PIL import Image
 
 from hosts.gimp_helpers import (
     MAIN,
+    await_display,
+    await_end,
     await_log,
+    await_rest,
     canvas,
     corners,
     drag,
@@ -21,6 +23,7 @@ from hosts.gimp_helpers import (
     open_dialog,
     pixels,
     places,
+    plug_in_of,
     point,
     press,
     screenshot,
@@ -55,7 +58,7 @@ def show(window, photo, stack=""):
     Image.fromarray(photo).save(window.scratch / "scene.png")
     window("'display' in globals() and display.delete()")
     window(f"image, layer = load('scene.png'); display = Gimp.Display.new(image); {stack}")
-    time.sleep(1)
+    await_display(window)
 
 
 def locate(window, picture=MEADOW, title=REMOVE):
@@ -71,7 +74,7 @@ def finished(window, action, steps):
     start = len(log(window))
     action()
     wait_for(lambda: re.search(f"Shown with {steps} steps", log(window)[start:].rpartition(", after")[2]), 120)
-    time.sleep(0.3)
+    await_rest(plug_in_of(window))
 
 
 def seen(window, at, photo=MEADOW):
@@ -99,7 +102,7 @@ def test_three_removals_and_a_repair_take_seven_actions_and_are_one_undo_step(wi
     preview = screenshot(window, REMOVE)
     press(window, REMOVE, "alt+o")  # 7
     wait_for(lambda: layer_names(window) == ["Fill", "Background"], 30)
-    time.sleep(1)
+    await_end(window)
     result = canvas(window)
     assert all(is_gone(result, each) for each in (BOULDER, STONE, SNOW)) and places(preview, result[:290]) == 1
     assert places(preview, result[300:400, 560:]) == 1  # beside the brush's ring
@@ -117,7 +120,7 @@ def test_a_loop_snaps_to_its_thing_and_strokes_correct_it_and_choose_its_source(
 
     def changed():
         point(window, REMOVE, (2, 2))
-        time.sleep(0.2)
+        await_rest(plug_in_of(window))
         return (seen(window, at) != MEADOW).any(2)
 
     loop = [at(round(550 + 70 * np.cos(turn)), round(345 + 70 * np.sin(turn))) for turn in np.linspace(0, 6.1, 10)]

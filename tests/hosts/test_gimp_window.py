@@ -1,7 +1,6 @@
 """The plug-in in a real GIMP 3, through its window."""
 
 import shutil
-import time
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ from hosts.gimp_helpers import (
     HOLE,
     MAIN,
     PHOTO,
+    await_end,
     await_log,
     busy,
     engine_of,
@@ -44,13 +44,13 @@ def test_the_dialog_remembers_and_repeats_and_one_undo_restores_all(window):
     press(window, "Search Actions", *"Replace", "space", *"texture", "sleep", 1, "key", "Return")
     press(window, "^Fill Selection$", "alt+e", "ctrl+a", "4", "2", "Tab", "alt+o")
     wait_for(lambda: (pixels(window) != before).any(), 90)
-    time.sleep(1)
+    await_end(window)
     first = pixels(window)
     undo(window)
     assert pixels(window).tobytes() == before.tobytes()
     press(window, MAIN, "ctrl+f")
     wait_for(lambda: (pixels(window) != before).any(), 90)
-    time.sleep(1)
+    await_end(window)
     repeated = pixels(window)
     assert (repeated != first).any()
     for seed, expected in ((42, first), (43, repeated)):  # a script's seed is exact
@@ -186,8 +186,8 @@ def test_cancel_stops_the_work_within_two_seconds(window, accept_first):
     wait_for(lambda: all(busy(engine) for _ in range(25)), 60)
     press(window, title, "alt+o" if accept_first else "Escape")
     if accept_first:
-        time.sleep(1)
-        assert busy(engine)
+        wait_for(lambda: not window.tool("xdotool", "search", "--onlyvisible", "--name", title), 30)
+        assert all(busy(engine) for _ in range(5))
         main = window.tool("xdotool", "search", "--onlyvisible", "--name", MAIN).split()[-1]
         window.tool("xdotool", "mousemove", "--window", main, 520, 582, "click", 1)  # Cancel, in the status bar
     wait_for(lambda: not busy(engine), 2)

@@ -48,7 +48,7 @@ comfyui() {
     local site='import sysconfig; print(sysconfig.get_path("purelib"))'
     "$python" -c "$site" >"$("$home/.venv/bin/python" -c "$site")/borrowed.pth"
     grep -v workflow-templates "$home/requirements.txt" >"$home/needed.txt"
-    "$home/.venv/bin/python" -m pip install -q --no-compile -r "$home/needed.txt"
+    "$home/.venv/bin/python" -m pip install -q -r "$home/needed.txt"
 }
 
 browser() { command -v chromium >/dev/null || packages chromium; }

@@ -70,6 +70,12 @@ def test_a_narrow_strip_of_sky_is_extended_as_sky_with_its_grain(rock, options):
     assert (np.abs(new - sky.mean((0, 1))).max(2) < 0.05).mean() > 0.98 and np.diff(new, axis=1).std() > 0.005
 
 
+def test_bricks_that_the_edge_cuts_are_extended_as_a_wall_and_not_as_a_plain_surface():
+    scrap = texture("brick", 208)[48:, 48:]
+    result = extend(scrap, 256)
+    assert all(part.std() > 0.6 * scrap.std() for part in (result[:40], result[-40:, :100]))
+
+
 def test_a_fringe_of_colour_along_the_rim_does_not_tint_the_fill():
     truth = np.float32([0.7, 0.35, 0.25]) + 0.02 * clouds((200, 200), 2)[..., None]
     truth[[79, 120]] += np.float32([0, -0.04, 0.04])

@@ -1,6 +1,5 @@
 """Retouching in a real GIMP 3, by mouse and keys: fill, look, fix a part, go on."""
 
-
 import numpy as np
 import pytest
 from PIL import Image

@@ -128,11 +128,14 @@ def save_result(image: Array, folder: str, name: str) -> Array:
 def save_sheet(cells: Sequence[tuple[str, Array]], columns: int, name: str) -> None:
     """Save captioned pictures in a grid, unscaled, as docs/images/NAME.jpg."""
     height = max(image.shape[0] for _, image in cells) + CAPTION_HEIGHT + ROW_GAP
-    width = max(image.shape[1] for _, image in cells) + COLUMN_GAP
+    widths = [
+        max(image.shape[1] for _, image in cells[column::columns]) + COLUMN_GAP
+        for column in range(min(columns, len(cells)))
+    ]
     rows = math.ceil(len(cells) / columns)
-    sheet = Image.new("RGB", (columns * width - COLUMN_GAP, rows * height), "white")
+    sheet = Image.new("RGB", (sum(widths) - COLUMN_GAP, rows * height), "white")
     for index, (caption, image) in enumerate(cells):
-        left, top = index % columns * width, index // columns * height
+        left, top = sum(widths[: index % columns]), index // columns * height
         ImageDraw.Draw(sheet).text((left, top + 4), caption, "black", ImageFont.load_default(14))
         sheet.paste(Image.fromarray(image), (left, top + CAPTION_HEIGHT))
     sheet.save(PICTURES / f"{name}.jpg", quality=88, subsampling=0)

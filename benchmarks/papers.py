@@ -1,9 +1,8 @@
 """The claims of Yin and Chua and of Berger and Memisevic, each on three exemplars with two seeds.
 
-Words on the command line pick among them: scales, larger, shifts, symmetry, fill, cost.
+Words on the command line pick among them: scales, larger, shifts, symmetry, fill.
 """
 
-import statistics
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import product
@@ -15,7 +14,7 @@ import texengine
 from texengine.imaging import Array
 
 from . import patterns, scores
-from .common import example, in_parallel, print_row, run_named, save_sheet, timed
+from .common import example, in_parallel, print_row, run_named, save_sheet
 
 SIDE, SEEDS = 128, (0, 1)
 PHOTOGRAPHS = ("brick", "fig", "crag")
@@ -95,19 +94,5 @@ def fill() -> None:
     )
 
 
-def cost() -> None:
-    """The sliced losses' time over gonthier's. The methods take turns, since a machine's speed drifts."""
-    methods, image = ("gonthier", "heitz", "yin"), example("fig", SIDE)
-    synthesis("yin", iterations=1)(image)  # prepares the network
-    ratios: dict[str, list[float]] = {method: [] for method in methods[1:]}
-    for _ in range(3):
-        seconds = {method: timed(partial(synthesis(method), image))[0] for method in methods}
-        for method, found in ratios.items():
-            found.append(seconds[method] / seconds["gonthier"])
-    for method, found in ratios.items():
-        spread = f"{min(found):.1f} to {max(found):.1f}"
-        print_row("cost", f"{method}: {statistics.median(found):.1f} times gonthier's ({spread})")
-
-
 if __name__ == "__main__":
-    run_named(scales, larger, shifts, symmetry, fill, cost)
+    run_named(scales, larger, shifts, symmetry, fill)

@@ -4,24 +4,46 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 import texengine
+from texengine.imaging import Array
 
-from .common import EXAMPLES, example, run_named, save_sheet
+from .common import EXAMPLES, PICTURES, example, run_named, save_sheet
 
-README_SIZE = (800, 531)
+REMOVAL_SIZE = (800, 531)
+CLICK = (650, 545)  # on the boulder
+OVERVIEW_SIDE = 360
+
+
+def overview() -> None:
+    """The README's picture. The screenshot in it is docs/images/gimp.jpg."""
+    x, side = CLICK[0], OVERVIEW_SIDE
+    before, after = (each[-side:, x - side // 2 : x + side // 2] for each in _clicked())
+    window = Image.open(PICTURES / "gimp.jpg")
+    window.thumbnail((2 * side, side))
+    scrap = example("gravel")[:128, :128]
+    tiled = np.tile(texengine.synthesize(scrap, 240, tile=True), (2, 2, 1))[:side, :side]
+    tiled[:132, :132] = 255
+    tiled[:128, :128] = scrap
+    cells = [("One click", before), ("and it is gone", after), ("In GIMP", np.array(window))]
+    save_sheet([*cells, ("A scrap, and a tile from it, repeated", tiled)], 4, "overview")
 
 
 def removal() -> None:
     photo, mask = example("fir"), Image.open(EXAMPLES / "fir-mask.png")
     pair = {"before": photo, "after": texengine.inpaint(photo, mask)}
-    cells = [(name, np.array(Image.fromarray(image).resize(README_SIZE))) for name, image in pair.items()]
+    cells = [(name, np.array(Image.fromarray(image).resize(REMOVAL_SIZE))) for name, image in pair.items()]
     save_sheet(cells, 2, "inpaint")
 
 
+def _clicked() -> tuple[Array, Array]:
+    photo = Image.open(EXAMPLES / "boulder.jpg")
+    result = texengine.inpaint(photo, at=CLICK)
+    ImageDraw.Draw(photo).circle(CLICK, 7, "yellow", "black", 2)
+    return np.array(photo), np.array(result)
+
+
 def click() -> None:
-    photo, (x, y) = Image.open(EXAMPLES / "boulder.jpg"), (650, 545)
-    result = texengine.inpaint(photo, at=(x, y))
-    ImageDraw.Draw(photo).circle((x, y), 7, "yellow", "black", 2)
-    save_sheet([(f"--at {x},{y}", np.array(photo)), ("after", np.array(result))], 2, "click")
+    before, after = _clicked()
+    save_sheet([(f"--at {CLICK[0]},{CLICK[1]}", before), ("after", after)], 2, "click")
 
 
 def tasks() -> None:
@@ -56,4 +78,4 @@ def turns() -> None:
 
 
 if __name__ == "__main__":
-    run_named(removal, click, tasks, blend, turns)
+    run_named(overview, removal, click, tasks, blend, turns)

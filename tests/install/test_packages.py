@@ -56,7 +56,7 @@ def wheel(folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("source", [wheel, lambda _: f"git+{ROOT.as_uri()}"], ids=["wheel", "git"])
-def test_with_no_extras_and_no_connection_the_readmes_first_command_runs(tmp_path, source):
+def test_with_no_extras_and_no_connection_the_readmes_fill_runs(tmp_path, source):
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--target", tmp_path / "site", source(tmp_path)], check=True)
     (installed,) = importlib.metadata.distributions(path=[str(tmp_path / "site")])
@@ -77,7 +77,7 @@ def test_with_no_extras_and_no_connection_the_readmes_first_command_runs(tmp_pat
             assert outcome.returncode == 0, outcome.stderr
             return outcome.stderr
 
-        first = re.search(r"^texengine .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
+        first = re.search(r"^texengine .* --mask .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
         assert re.search("the connection to their publisher failed .*; run `texengine install weights`", run(first))
         assert set(asked := list(proxy.asked)) == {"huggingface.co:443", "storage.googleapis.com:443"}
         run("texengine tile phone.heic -o phone.png")

@@ -160,7 +160,5 @@ SYNTHESIS_METHODS = {
         "survey.sgan:sgan", "Large results from a generator fitted once; rough.", takes_start=False, largest_side=4096
     ),
     "pulles": Method("methods.papers:pulles", "gatys as Pulles runs it: deeper, and with strict masks.", VGG),
-    "neural": Method(
-        "methods.neural_texture:neural_texture", "New pixels throughout. Slow, and large things melt.", VGG
-    ),
+    "neural": Method("methods.neural_texture:neural_texture", "New pixels throughout. Slow, and outlines blur.", VGG),
 }

@@ -15,6 +15,7 @@ def read(path: Path) -> list[Picture]:
     with NetpbmFile(path) as file:
         if file.maxval <= 255:
             return pillow.read(path)
-        check_pixel_count(file.width, file.height, str(path), frames=file.frames)
-        frames = file.asarray().reshape(-1, file.height, file.width, file.depth)
-        return [Picture.of_levels(levels.astype(np.uint16), file.maxval) for levels in frames]
+        check_pixel_count(file.width, file.height, str(path))
+        # The library takes whatever follows the first picture for more of them, even a further header.
+        levels = file.asarray().reshape(-1, file.height, file.width, file.depth)[0]
+        return [Picture.of_levels(levels.astype(np.uint16), file.maxval)]

@@ -10,14 +10,7 @@ from pathlib import Path
 from PIL import Image
 
 DEPTH, TRANSPARENCY = "its depth beyond 8 bits", "its transparency"
-READ_WHOLE = (
-    "TGA",
-    "PCX",
-    "QOI",
-    "WEBP",
-    "PPM",
-    "JPEG2000",
-)  # the deep kinds of the last two have readers of their own
+READ_WHOLE = ("TGA", "PCX", "QOI", "WEBP", "PPM", "JPEG2000")  # if deep, the last two have other readers
 DDS_HAS_ALPHA, DDS_IS_RGB = 0x1, 0x40
 DDS_PIXEL_FLAGS = 80  # their offset. A codec, a depth, and the bit masks of R, G, B and A follow
 PSD_TRANSPARENT_INDEX = 1047  # the code of that resource

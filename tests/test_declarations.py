@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import json
 import sys
 from dataclasses import replace
 from types import ModuleType
@@ -62,6 +63,11 @@ def test_a_new_flag_reaches_the_task(pack, tile, tmp_path):
     line = [str(path), "--zest", "7", "-o", str(tmp_path / "out.png")]
     pack("texengine.cli.commands").tile_command.main(line, standalone_mode=False)
     assert tile.call_args.kwargs["zest"] == 7
+
+
+def test_a_new_input_is_declared_to_gimp_after_the_others(pack, tmp_path):
+    plug_in = pack("texengine.install.gimp").install(tmp_path)
+    assert list(json.loads((plug_in / "options.json").read_text())["tile"])[-1] == "zest"
 
 
 def test_a_new_widget_goes_last_and_reaches_the_task(pack, tile, monkeypatch, tmp_path):

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -81,6 +82,13 @@ def test_an_easy_hole_stops_once_two_candidates_agree(grown):
     assert 255 * np.abs(without_grain).max() < 2 and len(grown) == 2
     inpaint(texture("gravel", 160), disc((160, 160), 30))
     assert len(grown) == 2 + 4 + 1
+
+
+@pytest.mark.slow
+def test_best_compares_six_times_as_many_candidates(monkeypatch):
+    monkeypatch.setattr(hybrid, "grow_candidate", grow := Mock(wraps=hybrid.grow_candidate))
+    inpaint(WALL[:90, :90], disc((90, 90), 21), quality="best")
+    assert grow.call_count == 24
 
 
 WITHOUT_TORCH = """

@@ -126,7 +126,7 @@ def test_a_stroke_keeps_its_corners_while_the_dialog_is_busy(window):
     square = []  # of side 60, in a mouse's small moves
     for across, down in (2, 0), (0, 2), (-2, 0), (0, -2):
         square += 30 * ["mousemove_relative", "--", across, down]
-    with held_still(window.descendant("texengine.py")):
+    with held_still(plug_in_of(window)):
         drag(window, FILL, at(130, 10), *square)
     await_log(window, "avoiding 1: the result")
     wait_for(lambda: (seen(window, at)[10:70, 130:190] != PHOTO[10:70, 130:190]).any(2).mean() > 0.99, 10)

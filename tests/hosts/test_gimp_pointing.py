@@ -50,7 +50,7 @@ def window(tmp_path_factory):
 def no_window_is_left(window):
     """One would hold up every later test."""
     yield
-    if plug_in := window.descendant("texengine.py"):
+    if plug_in := plug_in_of(window):
         plug_in.kill()
 
 

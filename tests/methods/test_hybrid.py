@@ -17,6 +17,7 @@ from texengine import inpaint, tile
 from texengine.completion import candidates
 from texengine.completion.growth import Grower
 from texengine.completion.prior import Prior
+from texengine.completion.repair import Repairer
 from texengine.methods import hybrid
 from texengine.neural.vgg import load_vgg
 
@@ -85,10 +86,13 @@ def test_an_easy_hole_stops_once_two_candidates_agree(grown):
 
 
 @pytest.mark.slow
-def test_best_compares_six_times_as_many_candidates(monkeypatch):
+def test_best_compares_more_candidates_and_repairs_several_times(monkeypatch):
+    rounds, repair = [], Repairer.repair
+    monkeypatch.setattr(Repairer, "repair", lambda *given: rounds.append(1) or repair(*given))
+    monkeypatch.setattr(hybrid, "grow_consensus", consensus := Mock(wraps=hybrid.grow_consensus))
     monkeypatch.setattr(hybrid, "grow_candidate", grow := Mock(wraps=hybrid.grow_candidate))
     inpaint(WALL[:90, :90], disc((90, 90), 21), quality="best")
-    assert grow.call_count == 24
+    assert len(rounds) > 3 and (grow.call_count, consensus.call_count) == (24, 1)
 
 
 WITHOUT_TORCH = """
